@@ -16,7 +16,7 @@ PEERS := build/peers
 PAPER := configs/validation/great-wicomico.yaml
 INSTALLED := .venv/installed
 RUN = $(BIN)/spatfall run "$(STUDY)" $(foreach setting,$(SET),--set '$(setting)')
-PACKAGES := formats hydro particles population pipeline portal
+PACKAGES := core formats hydro particles population pipeline portal
 
 FETCHED := validation-data
 AT_HAND := $(firstword $(wildcard ../shared/data $(FETCHED)))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from public_data.derivations import DERIVATIONS
 from public_data.download import Unavailable, digest, download, is_sound
-from spatfall.formats.atomic import replacing
+from spatfall.core.atomic import replacing
 
 LIST = Path(__file__).parent / "public_data/sources.csv"
 

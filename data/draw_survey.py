@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.atomic import write_text
+from spatfall.core.atomic import write_text
 
 # Acres, the gear in m², oysters a m², their mean length in mm, and shell and limestone in g/m².
 STATIONS = {

@@ -9,10 +9,10 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from schema import SCHEMA, schema
-from spatfall.formats.atomic import write_text
-from spatfall.formats.settings import Section
-from spatfall.pipeline.commands.quota_results import QuotaSettings
-from spatfall.pipeline.study import Study
+from spatfall.core.atomic import write_text
+from spatfall.core.settings.section import Section
+from spatfall.pipeline.cli.commands.quota_results import QuotaSettings
+from spatfall.pipeline.study.study import Study
 from spatfall.population.energy_flow import Experiment
 from spatfall.population.surface_area.settings import MsySettings
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from spatfall.formats.settings import Section
-from spatfall.pipeline.study import Study
+from spatfall.core.settings.section import Section
+from spatfall.pipeline.study.study import Study
 
 SCHEMA = Path(__file__).parents[1] / "configs/study.schema.json"
 _SCALAR = {"type": ["string", "number"]}

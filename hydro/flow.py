@@ -8,11 +8,11 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.netcdf import LIBRARY_LOCK, opened, unreadable
-from spatfall.formats.times import DAY_S, spell
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.core.times import DAY_S, spell
+from spatfall.core.variables import VARIABLES
+from spatfall.formats.output.netcdf import LIBRARY_LOCK, opened, unreadable
 from spatfall.hydro.mesh.reefs import Reefs
 from spatfall.hydro.mesh.ugrid import dataset_mesh
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.tasks import Progress, TaskMap, one_by_one, unwatched
-from spatfall.formats.times import DAY_S
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.tasks import Progress, TaskMap, one_by_one, unwatched
+from spatfall.core.times import DAY_S
 from spatfall.hydro.flow import Flow
 from spatfall.particles.tracker import larva
 from spatfall.particles.tracking import Tracker

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.netcdf import stamp
-from spatfall.formats.tasks import TaskMap, one_by_one
-from spatfall.formats.times import from_seconds
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.tasks import TaskMap, one_by_one
+from spatfall.core.times import from_seconds
+from spatfall.formats.output.netcdf import stamp
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.ugrid import mesh_dataset
 from spatfall.particles.census import EVENTS, OUTCOMES, Census, pooled, take_census

@@ -5,9 +5,9 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.errors import InputError, about, listing, suggestion
-from spatfall.formats.reefs import read_reefs
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.errors import InputError, about, listing, suggestion
+from spatfall.formats.gis.reefs import read_reefs
 from spatfall.formats.settings import ReefSettings
 from spatfall.hydro.mesh.reefs import Reefs, place_reefs
 from spatfall.hydro.mesh.spatial import by_node

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.spans import covered_spans, spell_spans
-from spatfall.formats.times import DAY_S, Period, from_seconds, spell, to_seconds
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.core.times import DAY_S, Period, from_seconds, spell, to_seconds
+from spatfall.formats.series.gaps import covered_spans, spell_spans
 from spatfall.particles.settings import ParticleSettings
 
 _WIDEN = "Widen start and end (and the solver's hydro.output.currents_months)"

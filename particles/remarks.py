@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from spatfall.formats.errors import listing
+from spatfall.core.errors import listing
 from spatfall.particles.census import OUTCOMES
 from spatfall.particles.tracking import Tracker
 

@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, WrapValidator, model_validator
 
-from spatfall.formats.settings import ReefSettings, Section, Series, Time, refusal
-from spatfall.hydro.mesh.settings import Spatial
+from spatfall.core.settings.section import Section, Time, refusal
+from spatfall.formats.settings import ReefSettings, Series
+from spatfall.hydro.settings.mesh import Spatial
 from spatfall.particles.behaviours.settings import Ages, Behaviour
 
 

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator
 import numpy as np
 from scipy.special import ndtri
 
-from spatfall.formats.arrays import Ints
-from spatfall.formats.errors import InputError, RunError, about
-from spatfall.formats.times import DAY_S, Period
+from spatfall.core.arrays import Ints
+from spatfall.core.errors import InputError, RunError, about
+from spatfall.core.times import DAY_S, Period
 from spatfall.hydro.flow import Flow
 from spatfall.particles.behaviours.settings import MOST_DEVIATIONS
 from spatfall.particles.behaviours.swimmer import prepare

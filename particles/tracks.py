@@ -12,9 +12,9 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.atomic import replacing
-from spatfall.formats.netcdf import LIBRARY_LOCK, TIME_UNITS, stamp, write_dataset, writing
+from spatfall.core.arrays import Floats
+from spatfall.core.atomic import replacing
+from spatfall.formats.output.netcdf import LIBRARY_LOCK, TIME_UNITS, stamp, write_dataset, writing
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.ugrid import coordinates
 from spatfall.particles.census import OUTCOMES, outcomes

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, about
-from spatfall.formats.gaps import Record
-from spatfall.formats.lanes import WIDTH, empty_rows
-from spatfall.formats.series import Sources
-from spatfall.formats.sun import sun_height
-from spatfall.formats.times import Period
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.simd import WIDTH, empty_rows
+from spatfall.core.errors import InputError, about
+from spatfall.core.sun import sun_height
+from spatfall.core.times import Period
+from spatfall.formats.series.gaps import Record
+from spatfall.formats.series.loading import Sources
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.particles.settings import LarvalWater

@@ -7,8 +7,8 @@ from typing import Any
 
 from spatfall.pipeline.results import Results
 from spatfall.pipeline.runner import Runner
-from spatfall.pipeline.study import Study
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
+from spatfall.pipeline.study.study import Study
 
 
 def load_study(path: str | PathLike[str]) -> Study:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from spatfall.formats.tasks import Progress
+from spatfall.core.tasks import Progress
 
 _LOG_EVERY_S = 10
 

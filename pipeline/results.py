@@ -7,8 +7,8 @@ from typing import Any
 
 import xarray as xr
 
-from spatfall.formats.errors import InputError, suggestion
-from spatfall.formats.netcdf import opened, read_dataset
+from spatfall.core.errors import InputError, suggestion
+from spatfall.formats.output.netcdf import opened, read_dataset
 from spatfall.pipeline.run_folder import RunFolder
 
 

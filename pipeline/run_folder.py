@@ -13,8 +13,8 @@ from typing import Any
 import locket
 
 from spatfall import __version__
-from spatfall.formats.atomic import write_text
-from spatfall.formats.errors import InputError
+from spatfall.core.atomic import write_text
+from spatfall.core.errors import InputError
 
 FORMAT_VERSION = 1
 Record = dict[str, Any]

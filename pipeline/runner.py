@@ -5,20 +5,20 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from spatfall.formats.errors import InputError, listing, suggestion
+from spatfall.core.errors import InputError, listing, suggestion
 from spatfall.pipeline.cluster.crews import hire
 from spatfall.pipeline.cluster.driver import Driver
-from spatfall.pipeline.cluster.scratch import Scratch, clear_away, permit_in, stop_orphans
-from spatfall.pipeline.cluster.settings import ClusterSettings
-from spatfall.pipeline.experiments.variants import in_variant
-from spatfall.pipeline.graph import Graph, variants_for
+from spatfall.pipeline.cluster.local import usable
+from spatfall.pipeline.engine.graph import Graph, variants_for
+from spatfall.pipeline.engine.steps import Step, Variant
+from spatfall.pipeline.engine.task_files import Scratch, clear_away, permit_in, stop_orphans
 from spatfall.pipeline.progress import progress_bars
 from spatfall.pipeline.run_folder import Record
 from spatfall.pipeline.stages import STAGES
 from spatfall.pipeline.stages.work import Estimate
-from spatfall.pipeline.steps import Step, Variant
-from spatfall.pipeline.study import Study
-from spatfall.pipeline.workers import usable
+from spatfall.pipeline.study.sections.cluster import ClusterSettings
+from spatfall.pipeline.study.study import Study
+from spatfall.pipeline.study.variants import in_variant
 
 if TYPE_CHECKING:
     from spatfall.pipeline.stages.inputs import Inputs

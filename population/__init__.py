@@ -4,15 +4,15 @@
 asks of a model of living oysters.
 """
 
-from spatfall.formats.public_names import on_first_use
+from spatfall.core.public_names import on_first_use
 
 _HOMES = {
-    "PopulationSettings": "settings",
-    "anova": "variance",
-    "plan_summary": "summary",
-    "project": "projection",
-    "read_connectivity": "connectivity",
-    "reef_summary": "summary",
+    "PopulationSettings": "projection.settings",
+    "anova": "projection.variance",
+    "plan_summary": "projection.summary",
+    "project": "projection.project",
+    "read_connectivity": "projection.connectivity",
+    "reef_summary": "projection.summary",
 }
 __all__ = list(_HOMES)
 __getattr__ = on_first_use(__name__, _HOMES)

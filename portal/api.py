@@ -13,7 +13,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.views.decorators.csrf import csrf_exempt
 
-from spatfall.formats.errors import InputError, suggestion
+from spatfall.core.errors import InputError, suggestion
 from spatfall.portal import budgets, history
 from spatfall.portal.access import View, visible
 from spatfall.portal.choices import Choices

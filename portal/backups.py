@@ -17,8 +17,8 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from spatfall import __version__
-from spatfall.formats.atomic import replacing
-from spatfall.formats.errors import InputError
+from spatfall.core.atomic import replacing
+from spatfall.core.errors import InputError
 from spatfall.portal import history, server
 
 FORMAT_VERSION = 1

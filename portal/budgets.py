@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from spatfall import __version__
-from spatfall.formats.errors import counted, listing
+from spatfall.core.errors import counted, listing
 from spatfall.population import shell_budget
 from spatfall.population.shell_budget.projection import totals
 from spatfall.population.shell_budget.quota import as_records
 from spatfall.population.shell_budget.resampling import bounds_of_sum
 from spatfall.population.shell_budget.settings import StationProfiles
-from spatfall.population.shell_budget.survey import ACRE_M2, QUADRAT
+from spatfall.population.surveys.survey import ACRE_M2, QUADRAT
 from spatfall.portal import history
 from spatfall.portal.choices import Choices
 from spatfall.portal.inputs import FORMAT_VERSION, gather

@@ -4,8 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from spatfall.formats.errors import suggestion
-from spatfall.formats.settings import Section, refusal
+from spatfall.core.errors import suggestion
+from spatfall.core.settings.section import Section, refusal
 from spatfall.population.shell_budget import ShellBudgetSettings
 
 GENERAL = (

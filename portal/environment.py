@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 
 DATA, PUBLIC_URL = "SPATFALL_PORTAL_DATA", "SPATFALL_PORTAL_URL"
 SQLITE_FILE = "portal.sqlite3"

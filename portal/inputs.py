@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, Prefetch, QuerySet
 
-from spatfall.formats.errors import InputError, listing
+from spatfall.core.errors import InputError, listing
 from spatfall.population.shell_budget import ShellBudgetSettings
 from spatfall.portal.access import visible
 from spatfall.portal.choices import GENERAL, Choices, SurveyChoice

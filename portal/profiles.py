@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spatfall.formats.settings import Section
+from spatfall.core.settings.section import Section
 from spatfall.population.shell_budget import (
     CultchProfile,
     FishingProfile,

@@ -17,7 +17,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.urls import get_resolver
 from waitress import create_server
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.portal import environment
 
 HOST = "127.0.0.1"

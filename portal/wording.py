@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from pydantic import ValidationError
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 
 _IN_THE_BROWSER = {
     r"The quota takes over": "A station's own quota takes over",

@@ -12,6 +12,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Bytes never name a case: gzip and zip stamp the time, so workers would disagree on it."""
+    return argname if isinstance(val, bytes) else None
+
+
 class Finished(NamedTuple):
     status: int
     out: str

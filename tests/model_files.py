@@ -7,11 +7,11 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.netcdf import read_dataset
-from spatfall.formats.times import Period
+from spatfall.core.times import Period
+from spatfall.formats.output.netcdf import read_dataset
 from spatfall.hydro.importing.conversion import convert
 from spatfall.hydro.importing.imported import Imported
-from spatfall.hydro.importing.settings import ImportSettings
+from spatfall.hydro.settings.importing import ImportSettings
 from validation.basins import rectangle
 
 START = datetime(2015, 6, 1)

@@ -3,9 +3,9 @@
 import pandas as pd
 import xarray as xr
 
-from spatfall.population.agents.calibration import mid_bay_water
-from spatfall.population.projection import project
-from spatfall.population.settings import PopulationSettings
+from spatfall.population.projection.project import project
+from spatfall.population.projection.settings import PopulationSettings
+from spatfall.population.reproductions.kjelland.calibration import mid_bay_water
 
 WATER = mid_bay_water(2015)
 DAYS = pd.DatetimeIndex(WATER["time"].values)

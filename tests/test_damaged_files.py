@@ -17,18 +17,18 @@ from mesh_files import TEXTS, binary_gmsh
 
 import model_files
 from cases import write_fort14, write_small_study
-from spatfall.formats.errors import InputError
-from spatfall.formats.projection import Projection
-from spatfall.formats.reefs import read_reefs
-from spatfall.formats.series import read_record
+from spatfall.core.errors import InputError
+from spatfall.formats.gis.projection import Projection
+from spatfall.formats.gis.reefs import read_reefs
+from spatfall.formats.series.loading import read_record
 from spatfall.formats.settings import ReefSettings, Series
 from spatfall.hydro.forcing.fort15 import read_fort15
 from spatfall.hydro.forcing.tide import read_station
 from spatfall.hydro.mesh.files import read_mesh, write_mesh
-from spatfall.hydro.mesh.settings import Spatial
 from spatfall.hydro.mesh.spatial import by_node
+from spatfall.hydro.settings.mesh import Spatial
 from spatfall.pipeline.inspection.recognition import inspect_files
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
 
 TRIALS = int(os.environ.get("SPATFALL_DAMAGE_TRIALS", 25))
 SERIES = "Monthly means\n\nDate;Station;Depth;Salinity\n" + "".join(

@@ -15,7 +15,17 @@ import pytest
 from validation import ROOT
 
 OF_EXTRAS = ["netgen", "django", "waitress", "dask_jobqueue", "cryptography", "pytest"]
-SHIPPED = ["configs", "data", "formats", "hydro", "particles", "pipeline", "population", "portal"]
+SHIPPED = [
+    "configs",
+    "core",
+    "data",
+    "formats",
+    "hydro",
+    "particles",
+    "pipeline",
+    "population",
+    "portal",
+]
 OFFLINE = ["--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"]
 SHORTER = [
     *("--set=end=2006-01-01", "--set=hydro.time_step_s=1800", "--set=particles.replicates=1"),

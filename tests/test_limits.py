@@ -11,10 +11,10 @@ import pytest
 from mesh_files import TEXTS, binary_gmsh
 
 from model_files import HOURS, level, write_selafin
-from spatfall.formats import limits
-from spatfall.formats.errors import InputError
+from spatfall.core import limits
+from spatfall.core.errors import InputError
 from spatfall.pipeline.inspection.recognition import inspect_files
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
 
 BILLIONS = 2_000_000_000
 NODES = "1 0 0 5\n2 9 0 5\n3 0 9 5\n"

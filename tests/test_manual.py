@@ -12,11 +12,11 @@ import yaml
 
 from cases import needs_data
 from spatfall.formats.settings import Series
-from spatfall.pipeline.commands.quota_results import QuotaSettings
-from spatfall.pipeline.example import copy_example
-from spatfall.pipeline.study import Study
+from spatfall.pipeline.cli.commands.quota_results import QuotaSettings
+from spatfall.pipeline.study.example import copy_example
+from spatfall.pipeline.study.study import Study
 from spatfall.population.energy_flow import Experiment
-from spatfall.population.shell_budget import breton_sound
+from spatfall.population.reproductions.soniat import breton_sound
 from validation import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.netcdf import read_dataset
+from spatfall.formats.output.netcdf import read_dataset
 from spatfall.formats.settings import ReefSettings
 from spatfall.hydro.flow import reef_water
 from spatfall.hydro.mesh.files import read_mesh

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from spatfall.pipeline.runner import Runner
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
 from validation import ROOT, Figure
 
 _AIMS = {

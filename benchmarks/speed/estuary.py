@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from spatfall.data.draw_example import OPEN_BOUNDARY
-from spatfall.formats.projection import Projection
+from spatfall.formats.gis.projection import Projection
 from spatfall.formats.settings import ReefSettings
+from spatfall.hydro.mesh.generation.build import build_mesh
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.meshing.build import build_mesh
-from spatfall.hydro.meshing.settings import MeshRecipe
+from spatfall.hydro.settings.mesh_recipe import MeshRecipe
 from validation import ROOT
 from validation.basins import river, tide
 

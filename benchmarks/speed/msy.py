@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.tasks import unwatched
-from spatfall.pipeline.workers import task_map
+from spatfall.core.tasks import unwatched
+from spatfall.pipeline.cluster.local import task_map
 from spatfall.population.surface_area import SurfaceAreaModel, delaware_bed
 from spatfall.population.surface_area.delaware import BED_GROUPS
 from validation import Figure

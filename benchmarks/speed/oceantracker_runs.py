@@ -20,8 +20,8 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from spatfall.formats.arrays import Flags, Floats, Ints
-from spatfall.formats.times import parse_time, to_seconds
+from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.times import parse_time, to_seconds
 from spatfall.hydro.mesh.mesh import Mesh
 from validation import ROOT
 

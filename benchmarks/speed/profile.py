@@ -3,7 +3,7 @@
 import time
 from collections import defaultdict
 
-from spatfall.formats.times import DAY_S
+from spatfall.core.times import DAY_S
 from spatfall.hydro.run.model import Model
 
 

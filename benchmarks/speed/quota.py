@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.atomic import write_text
+from spatfall.core.atomic import write_text
 from spatfall.population.shell_budget import ShellBudgetSettings, read_survey, solve_quota
 from validation import Figure
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.tasks import unwatched
-from spatfall.pipeline.workers import task_map
-from spatfall.population.agents.calibration import mid_bay_water
-from spatfall.population.agents.paper import paper_settings
-from spatfall.population.projection import project
+from spatfall.core.tasks import unwatched
+from spatfall.pipeline.cluster.local import task_map
+from spatfall.population.projection.project import project
+from spatfall.population.reproductions.kjelland.calibration import mid_bay_water
+from spatfall.population.reproductions.kjelland.paper import paper_settings
 from validation import Figure
 
 NAMES = [str(number) for number in range(1, 11)]

@@ -12,7 +12,7 @@ from statistics import median
 
 import numpy as np
 
-from spatfall.formats.times import DAY_S
+from spatfall.core.times import DAY_S
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.quality import describe
 from speed.estuary import (

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from spatfall.formats.tasks import unwatched
+from spatfall.core.tasks import unwatched
 from spatfall.hydro.flow import Flow
 from spatfall.particles.behaviours import north
 from spatfall.particles.census import take_census
 from spatfall.particles.tracking import Tracker
-from spatfall.pipeline.workers import task_map
+from spatfall.pipeline.cluster.local import task_map
 from speed.estuary import estuary, flow_alone
 from speed.oceantracker_runs import run_oceantracker
 from validation import DATA, ROOT, Figure, run_study

@@ -33,7 +33,7 @@ def run_study(
     name: str, out: Path, *overrides: str, until: str | None = None, force: bool = False
 ) -> Path:
     from spatfall.pipeline.runner import Runner
-    from spatfall.pipeline.study_file import StudyFile
+    from spatfall.pipeline.study.file import StudyFile
 
     study = StudyFile(ROOT / "configs/validation" / f"{name}.yaml", overrides).study
     Runner(study, out).run(until=until, force=force)

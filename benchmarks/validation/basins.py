@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.netcdf import read_dataset
-from spatfall.formats.times import Period
+from spatfall.core.times import Period
+from spatfall.formats.output.netcdf import read_dataset
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.run.budget import Budget
 from spatfall.hydro.run.simulation import Simulation

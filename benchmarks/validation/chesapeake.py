@@ -6,8 +6,8 @@ import pandas as pd
 import xarray as xr
 from matplotlib.dates import ConciseDateFormatter
 
-from spatfall.formats.netcdf import read_dataset
-from spatfall.formats.samples import read_samples
+from spatfall.formats.output.netcdf import read_dataset
+from spatfall.formats.series.samples import read_samples
 from spatfall.formats.settings import Samples
 from spatfall.hydro.comparison.pairs import with_model
 from validation import DATA, Figure, run_study

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import utide
 
-from spatfall.formats.netcdf import read_dataset
+from spatfall.formats.output.netcdf import read_dataset
 from validation import DATA, Figure, run_study
 from validation.plots import BLUE, ORANGE, drawing
 

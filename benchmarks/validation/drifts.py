@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from spatfall.formats.netcdf import write_dataset
-from spatfall.formats.times import DAY_S, Period, from_seconds, to_seconds
+from spatfall.core.times import DAY_S, Period, from_seconds, to_seconds
+from spatfall.formats.output.netcdf import write_dataset
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.reefs import place_reefs

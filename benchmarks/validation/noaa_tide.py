@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatfall.hydro.forcing.settings import Tide
 from spatfall.hydro.forcing.stretch import Stretch
 from spatfall.hydro.forcing.tide import load_tide
+from spatfall.hydro.settings.forcing import Tide
 from validation import DATA, Figure
 from validation.basins import rectangle
 

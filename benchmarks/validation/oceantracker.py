@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.netcdf import read_dataset
+from spatfall.core.times import DAY_S
+from spatfall.formats.output.netcdf import read_dataset
 from spatfall.formats.settings import ReefSettings
-from spatfall.formats.times import DAY_S
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.reefs import load_reefs
 from speed.oceantracker_runs import run_oceantracker

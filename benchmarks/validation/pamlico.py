@@ -8,8 +8,8 @@ import pandas as pd
 
 from spatfall.hydro.forcing.wind import AIR_DENSITY, wind_drag
 from spatfall.hydro.mesh.files import load_mesh
-from spatfall.hydro.mesh.settings import MeshSource
-from spatfall.hydro.solver.state import WATER_DENSITY
+from spatfall.hydro.settings.mesh import MeshSource
+from spatfall.hydro.solver.depth_averaged.state import WATER_DENSITY
 from validation import DATA, Figure
 from validation.basins import START, simulate
 from validation.plots import drawing

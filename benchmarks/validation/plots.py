@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from spatfall.formats.atomic import replacing
+from spatfall.core.atomic import replacing
 from validation import ROOT
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#777777"

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from spatfall.formats.netcdf import read_dataset
+from spatfall.formats.output.netcdf import read_dataset
 from validation import DATA, Figure, run_study
 
 # Shinnecock Bay: north of a line along the barrier island and across the inlet.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from spatfall.formats.arrays import Floats
-from spatfall.hydro.solver.state import GRAVITY as G
+from spatfall.core.arrays import Floats
+from spatfall.hydro.solver.depth_averaged.state import GRAVITY as G
 from validation import Figure
 from validation.basins import by_node, rectangle, river, simulate, tide
 from validation.plots import BLUE, GREY, ORANGE, drawing

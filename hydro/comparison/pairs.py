@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.errors import InputError, about, listing
-from spatfall.formats.samples import read_samples, sample_notes
-from spatfall.formats.times import Period
-from spatfall.hydro.comparison.settings import ObservationSettings
+from spatfall.core.errors import InputError, about, listing
+from spatfall.core.times import Period
+from spatfall.formats.series.samples import read_samples, sample_notes
+from spatfall.hydro.settings.observations import ObservationSettings
 
 
 def measurements(

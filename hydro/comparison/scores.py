@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 
 ALL_STATIONS = "all"
 

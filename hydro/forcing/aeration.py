@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 
 _MG_PER_ML = 1.429
 

@@ -5,9 +5,9 @@ from utide._ut_constants import constit_index_dict, ut_constants
 from utide.astronomy import ut_astron
 from utide.harmonics import FUV
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, suggestion
-from spatfall.formats.times import DAY_S, EPOCH
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, suggestion
+from spatfall.core.times import DAY_S, EPOCH
 
 _UTIDE_NAMES = {"LAM2": "LDA2", "RHO": "RHO1", "2MK3": "MO3", "M1": "NO1"}  # by NOAA's
 _SOLAR_PERIGEE = 5  # its row among UTide's astronomical variables

@@ -3,12 +3,12 @@
 import math
 from pathlib import Path
 
-from spatfall.formats.agencies.harmonics import Constants
-from spatfall.formats.errors import InputError, OpenQuestion
-from spatfall.formats.quantities import given_conversion
-from spatfall.formats.zones import zone_called
+from spatfall.core.errors import InputError, OpenQuestion
+from spatfall.core.times import zone_called
+from spatfall.formats.series.agencies.harmonics import Constants
+from spatfall.formats.tables.quantities import given_conversion
 from spatfall.hydro.forcing.astronomy import frequency_cph, is_known, utide_index
-from spatfall.hydro.forcing.settings import GREATEST_AMPLITUDE_M, Harmonic
+from spatfall.hydro.settings.forcing import GREATEST_AMPLITUDE_M, Harmonic
 
 
 def harmonics_of(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import about
-from spatfall.formats.lanes import WIDTH
-from spatfall.formats.series import Sources
-from spatfall.formats.times import DAY_S, Period
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.simd import WIDTH
+from spatfall.core.errors import about
+from spatfall.core.times import DAY_S, Period
+from spatfall.formats.series.loading import Sources
 from spatfall.hydro.forcing.aeration import wind_transfer_m_s
 from spatfall.hydro.forcing.heat import Heat
 from spatfall.hydro.forcing.rivers import Inflow
@@ -14,8 +14,8 @@ from spatfall.hydro.forcing.sea import Sea
 from spatfall.hydro.forcing.wind import WindStress
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.settings import HydroSettings
+from spatfall.hydro.solver.depth_averaged.state import Drive
 from spatfall.hydro.solver.grid import indices
-from spatfall.hydro.solver.state import Drive
 
 _MID_LATITUDE = 45.0  # for nodal corrections on a local mesh; they barely depend on it
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.agencies.harmonics import NoTide
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.text import read_start, read_text
-from spatfall.hydro.forcing.settings import GREATEST_AMPLITUDE_M
-from spatfall.hydro.mesh.lines import leading_numbers
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.formats.series.agencies.harmonics import NoTide
+from spatfall.formats.text.reading import read_start, read_text
+from spatfall.hydro.mesh.readers.lines import leading_numbers
+from spatfall.hydro.settings.forcing import GREATEST_AMPLITUDE_M
 
 _FASTEST_TIDE_RAD_S = 0.01
 

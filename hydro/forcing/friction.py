@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import about
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import about
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.spatial import by_face
 from spatfall.hydro.settings import Friction
-from spatfall.hydro.solver.state import GRAVITY
+from spatfall.hydro.solver.depth_averaged.state import GRAVITY
 
 _TABLE_SIZE = 4096
 _HIGHEST_FLOOD_M = 50

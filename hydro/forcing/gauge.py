@@ -6,10 +6,10 @@ from datetime import timedelta
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.series import Sources, read_record
-from spatfall.formats.times import Period
-from spatfall.hydro.forcing.settings import Gauge
+from spatfall.core.arrays import Floats
+from spatfall.core.times import Period
+from spatfall.formats.series.loading import Sources, read_record
+from spatfall.hydro.settings.forcing import Gauge
 
 _HOUR_S = 3600
 _MARGIN_S = 48 * _HOUR_S

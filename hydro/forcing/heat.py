@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.polynomial import polynomial
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.series import Sources
-from spatfall.formats.sun import sun_height
-from spatfall.hydro.forcing.settings import HeatExchange
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.core.sun import sun_height
+from spatfall.formats.series.loading import Sources
+from spatfall.hydro.settings.forcing import HeatExchange
 
 HEAT_CAPACITY_J_M3_K = 4.1e6
 _KELVIN, _STEFAN_BOLTZMANN, _HPA_PER_MM_HG = 273.15, 5.67e-8, 1.333

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, about
-from spatfall.formats.series import Sources
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, about
+from spatfall.core.variables import CONSTITUENTS
+from spatfall.formats.series.loading import Sources
 from spatfall.hydro.forcing.aeration import saturation
-from spatfall.hydro.forcing.settings import River
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.settings import CONSTITUENTS
-from spatfall.hydro.solver.state import BACKGROUND, OXYGEN, SALINITY, TEMPERATURE
+from spatfall.hydro.settings.forcing import River
+from spatfall.hydro.solver.depth_averaged.state import BACKGROUND, OXYGEN, SALINITY, TEMPERATURE
 
 _FARTHEST_M = 3000  # a coarse mesh drops the head of a creek, but not this much of it
 

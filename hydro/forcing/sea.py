@@ -4,18 +4,19 @@ from datetime import timedelta
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, about
-from spatfall.formats.gaps import Record
-from spatfall.formats.series import Sources
-from spatfall.formats.times import Period
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, about
+from spatfall.core.times import Period
+from spatfall.core.variables import CONSTITUENTS
+from spatfall.formats.series.gaps import Record
+from spatfall.formats.series.loading import Sources
 from spatfall.hydro.forcing.gauge import load_gauge, tidal_swing_m
-from spatfall.hydro.forcing.settings import Gauge, OpenBoundary
 from spatfall.hydro.forcing.stretch import Stretch
 from spatfall.hydro.forcing.tide import load_tide
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.settings import CONSTITUENTS, HydroSettings
-from spatfall.hydro.solver.state import BACKGROUND
+from spatfall.hydro.settings import HydroSettings
+from spatfall.hydro.settings.forcing import Gauge, OpenBoundary
+from spatfall.hydro.solver.depth_averaged.state import BACKGROUND
 
 _UNLIKE = 2.2
 

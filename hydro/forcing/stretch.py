@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.settings import Position
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.core.settings.section import Position
 from spatfall.hydro.mesh.mesh import Mesh
 
 _FARTHEST_STATION_M = 100_000

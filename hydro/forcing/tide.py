@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.agencies.harmonics import has_constants, read_constants
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.times import to_seconds
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.core.times import to_seconds
+from spatfall.formats.series.agencies.harmonics import has_constants, read_constants
 from spatfall.hydro.forcing.astronomy import equilibrium, frequency_cph, utide_index
 from spatfall.hydro.forcing.constants import harmonics_of
 from spatfall.hydro.forcing.fort15 import read_fort15
-from spatfall.hydro.forcing.settings import Harmonic, Tide, TideStation
 from spatfall.hydro.forcing.stretch import Stretch
+from spatfall.hydro.settings.forcing import Harmonic, Tide, TideStation
 
 Levels = Callable[[Floats], Floats]
 """From times to levels, (time, node of the boundary)."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.series import Sources
-from spatfall.hydro.forcing.settings import Wind
+from spatfall.core.arrays import Floats
+from spatfall.formats.series.loading import Sources
+from spatfall.hydro.settings.forcing import Wind
 
 AIR_DENSITY = 1.2  # kg/m³
 VON_KARMAN = 0.4

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from spatfall.formats.arrays import Flags, Floats, Ints
-from spatfall.formats.errors import listing
+from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.errors import listing
 from spatfall.hydro.mesh.mesh import Mesh
 
 # Assumed, and tried on meshes whose open boundaries are known.

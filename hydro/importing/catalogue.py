@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.errors import InputError, listing
-from spatfall.formats.units import FOOT_M
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.errors import InputError, listing
+from spatfall.core.units import FOOT_M
 from spatfall.hydro.importing.clock import Clock, Dating
 from spatfall.hydro.importing.fields import Field, Timeline, constant
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.units import FLUX, LENGTH, SPEED, conversion
+from spatfall.hydro.settings.importing import ImportSettings
 
 _VALUES_PER_READ = 250_000
 _UNDECLARED_FILLS = (-999, -9999, -99999, -999999, 9999, 99999)

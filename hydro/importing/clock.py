@@ -11,10 +11,10 @@ from typing import NamedTuple
 import netCDF4
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, listing
-from spatfall.formats.times import DAY_S, to_seconds
-from spatfall.hydro.importing.settings import ImportSettings
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, listing
+from spatfall.core.times import DAY_S, to_seconds
+from spatfall.hydro.settings.importing import ImportSettings
 
 _UNITS_S = {
     **dict.fromkeys(("millisecond", "msec"), 1e-3),

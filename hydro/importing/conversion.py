@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.tasks import Progress, unwatched
-from spatfall.formats.times import DAY_S, Period
+from spatfall.core.tasks import Progress, unwatched
+from spatfall.core.times import DAY_S, Period
+from spatfall.core.variables import CONSTITUENTS
 from spatfall.hydro.importing.imported import Imported
 from spatfall.hydro.importing.nodes import NodeWater
 from spatfall.hydro.mesh.ugrid import mesh_dataset
+from spatfall.hydro.run.checkpoint import Journal, finish_files
 from spatfall.hydro.run.fields import Fields
-from spatfall.hydro.run.journal import Journal, finish_files
 from spatfall.hydro.run.output import file_name
 from spatfall.hydro.run.stations import StationSet
-from spatfall.hydro.settings import CONSTITUENTS
 
 Day = tuple[float, float, Fields]
 """The part of a day that is covered, and the means over it."""

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.spans import Span, covered_spans, spell_spans
-from spatfall.formats.times import Period, from_seconds, spell
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.core.times import Period, from_seconds, spell
+from spatfall.formats.series.gaps import Span, covered_spans, spell_spans
 from spatfall.hydro.importing.fields import Timeline
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, listing
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, listing
 
 NODE, CELL, EDGE = "node", "cell", "edge"
 

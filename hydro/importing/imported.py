@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, about, listing
-from spatfall.formats.projection import LON_LAT, Projection, parse_crs
-from spatfall.formats.times import DAY_S, Period
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, about, listing
+from spatfall.core.times import DAY_S, Period
+from spatfall.core.variables import CONSTITUENTS
+from spatfall.formats.gis.projection import LON_LAT, Projection, parse_crs
 from spatfall.hydro.importing import boundaries
 from spatfall.hydro.importing.coverage import needed_records
 from spatfall.hydro.importing.fields import Field, Timeline
 from spatfall.hydro.importing.nodes import NodeWater
 from spatfall.hydro.importing.readers import read_source
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source, could_be_degrees
 from spatfall.hydro.importing.units import LENGTH, conversion
 from spatfall.hydro.mesh.assembly import assemble, check_open_boundaries
+from spatfall.hydro.mesh.boundary import with_open_boundaries
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.mesh.rim import with_open_boundaries
-from spatfall.hydro.settings import CONSTITUENTS
+from spatfall.hydro.settings.importing import ImportSettings
 
 _NEEDED = {
     "depth": "depth of the bed",

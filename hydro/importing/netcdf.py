@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import netCDF4
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.netcdf import opened_raw
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.formats.output.netcdf import opened_raw
 from spatfall.hydro.importing.catalogue import Stored
 from spatfall.hydro.importing.clock import Clock, cf_clock
 

@@ -3,15 +3,14 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from spatfall.formats.arrays import Flags, Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.times import spell
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.arrays import Flags, Floats
+from spatfall.core.errors import InputError
+from spatfall.core.times import spell
+from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.hydro.importing.fields import NODE, Field
 from spatfall.hydro.importing.source import Source
+from spatfall.hydro.mesh.boundary import shore_directions
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.mesh.rim import shore_directions
-from spatfall.hydro.settings import CONSTITUENTS
 
 _GRAVITY = 9.81
 _THIN_M = 0.5

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import sparse
 
-from spatfall.formats.arrays import Flags, Floats, Ints
-from spatfall.formats.errors import InputError
-from spatfall.formats.projection import LON_LAT, parse_crs
-from spatfall.formats.units import FOOT_M
+from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.errors import InputError
+from spatfall.core.units import FOOT_M
+from spatfall.formats.gis.projection import LON_LAT, parse_crs
 from spatfall.hydro.importing.catalogue import Catalogue, without_fills
 from spatfall.hydro.importing.fields import CELL, NODE, Field, constant, derived, shallow
 from spatfall.hydro.importing.units import LENGTH, SPEED
 from spatfall.hydro.mesh.assembly import Listed, positions
-from spatfall.hydro.mesh.lines import leading_numbers
+from spatfall.hydro.mesh.readers.lines import leading_numbers
 
 DRY_DEPTH_M = 0.05
 

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.netcdf import is_netcdf
-from spatfall.formats.projection import crs_code, parse_crs
-from spatfall.formats.times import from_seconds
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.errors import InputError
+from spatfall.core.times import from_seconds
+from spatfall.core.variables import VARIABLES
+from spatfall.formats.gis.projection import crs_code, parse_crs
+from spatfall.formats.output.netcdf import is_netcdf
 from spatfall.hydro.importing.fields import Field
 from spatfall.hydro.importing.imported import faults
 from spatfall.hydro.importing.netcdf import opened
 from spatfall.hydro.importing.readers import read_source, reader_of
-from spatfall.hydro.importing.settings import ImportSettings
+from spatfall.hydro.settings.importing import ImportSettings
 
 
 def is_flow(path: Path) -> bool:

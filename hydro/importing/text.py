@@ -9,9 +9,9 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.packed import unpacked
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.formats.text.compression import unpacked
 
 _REMEDY = "Give the whole file, as the model wrote it."
 _BARE_EXPONENT = re.compile(rb"(?<=\d)(?=[+-]\d{3})")  # Fortran drops the E of 1.0E-100

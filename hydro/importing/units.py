@@ -2,7 +2,7 @@
 
 import re
 
-from spatfall.formats import units
+from spatfall.core import units
 
 LENGTH, SPEED, FLUX, ANGLE = "length", "speed", "flux", "angle"
 _OURS = {

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.errors import InputError, listing
-from spatfall.formats.projection import Projection
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.errors import InputError, listing
+from spatfall.formats.gis.projection import Projection
 from spatfall.hydro.mesh.mesh import Mesh, signed_areas
 
 _NO_DATA = (-999, -9999, 9999)

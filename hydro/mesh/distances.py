@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
 
-from spatfall.formats.arrays import Floats, Ints
+from spatfall.core.arrays import Floats, Ints
 from spatfall.hydro.mesh.mesh import Mesh
 
 _CLEAR_OF_THE_SHORE = 1e-6  # of the way to a face's centre

@@ -5,21 +5,21 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.errors import InputError, about, listing
-from spatfall.formats.netcdf import is_netcdf, opened, opened_raw, write_dataset
-from spatfall.formats.units import FOOT_M
-from spatfall.hydro.mesh.adcirc import read_adcirc
+from spatfall.core.errors import InputError, about, listing
+from spatfall.core.units import FOOT_M
+from spatfall.formats.output.netcdf import is_netcdf, opened, opened_raw, write_dataset
 from spatfall.hydro.mesh.assembly import Listed, assemble, check_open_boundaries, positions
-from spatfall.hydro.mesh.foreign_ugrid import read_ugrid
-from spatfall.hydro.mesh.gmsh import is_gmsh, read_gmsh
-from spatfall.hydro.mesh.gmsh_binary import as_text, is_binary_gmsh
-from spatfall.hydro.mesh.lines import Lines
+from spatfall.hydro.mesh.boundary import joined, with_open_boundaries
+from spatfall.hydro.mesh.generation.depths import depths_by_rule, depths_from_soundings
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.mesh.rim import joined, with_open_boundaries
-from spatfall.hydro.mesh.settings import MeshSource
-from spatfall.hydro.mesh.sms import is_sms, read_sms
+from spatfall.hydro.mesh.readers.adcirc import read_adcirc
+from spatfall.hydro.mesh.readers.foreign_ugrid import read_ugrid
+from spatfall.hydro.mesh.readers.gmsh import is_gmsh, read_gmsh
+from spatfall.hydro.mesh.readers.gmsh_binary import as_text, is_binary_gmsh
+from spatfall.hydro.mesh.readers.lines import Lines
+from spatfall.hydro.mesh.readers.sms import is_sms, read_sms
 from spatfall.hydro.mesh.ugrid import dataset_mesh, mesh_dataset
-from spatfall.hydro.meshing.depths import depths_by_rule, depths_from_soundings
+from spatfall.hydro.settings.mesh import MeshSource
 
 
 def read_mesh(path: Path, crs: str | None = None) -> Mesh:

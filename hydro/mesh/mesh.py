@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from spatfall.formats.arrays import Flags, Floats, Ints
-from spatfall.formats.projection import Projection
+from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.formats.gis.projection import Projection
 
 LAND = -1
 OPEN = -2

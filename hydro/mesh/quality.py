@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from spatfall.formats.errors import counted, listing
+from spatfall.core.errors import counted, listing
 from spatfall.hydro.mesh.mesh import Mesh
 
 _SLIVER_DEG = 10

@@ -5,14 +5,14 @@ import pandas as pd
 import shapely
 import xarray as xr
 
-from spatfall.formats.arrays import Flags, Floats
-from spatfall.formats.errors import InputError, listing
-from spatfall.formats.gaps import Record
-from spatfall.formats.series import daily_values
+from spatfall.core.arrays import Flags, Floats
+from spatfall.core.errors import InputError, listing
+from spatfall.core.times import Period
+from spatfall.core.variables import VARIABLES
+from spatfall.formats.series.gaps import Record
+from spatfall.formats.series.loading import daily_values
+from spatfall.formats.series.stations import Station, read_stations
 from spatfall.formats.settings import SeriesAtReefs
-from spatfall.formats.stations import Station, read_stations
-from spatfall.formats.times import Period
-from spatfall.formats.variables import VARIABLES
 from spatfall.hydro.mesh.distances import off_mesh_m, through_water_m
 from spatfall.hydro.mesh.reefs import Reefs
 

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.errors import InputError, in_file, listing
-from spatfall.formats.reefs import Outlines, read_reefs
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.errors import InputError, in_file, listing
+from spatfall.formats.gis.reefs import Outlines, read_reefs
 from spatfall.formats.settings import ReefSettings
 from spatfall.hydro.mesh.mesh import Mesh
 

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from spatfall.formats.arrays import Flags, Floats
-from spatfall.formats.errors import InputError, about, listing, suggestion
-from spatfall.formats.shapes import read_layer
-from spatfall.formats.tables import read_table
-from spatfall.hydro.mesh.adcirc import read_gr3_values, read_nodal_attributes, text_layout
+from spatfall.core.arrays import Flags, Floats
+from spatfall.core.errors import InputError, about, listing, suggestion
+from spatfall.formats.gis.shapes import read_layer
+from spatfall.formats.tables.table import read_table
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.mesh.settings import Region, Spatial
+from spatfall.hydro.mesh.readers.adcirc import read_gr3_values, read_nodal_attributes, text_layout
+from spatfall.hydro.settings.mesh import Region, Spatial
 
 Range = tuple[float, float]
 

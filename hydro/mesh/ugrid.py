@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 from pyproj import CRS
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.netcdf import stamp
-from spatfall.formats.projection import Projection
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.arrays import Floats
+from spatfall.core.variables import VARIABLES
+from spatfall.formats.gis.projection import Projection
+from spatfall.formats.output.netcdf import stamp
 from spatfall.hydro.mesh.mesh import Mesh
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.jit import kernel
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.compiled.jit import kernel
+from spatfall.hydro.mesh.boundary import shore_directions
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.mesh.rim import shore_directions
 from spatfall.hydro.solver.grid import indices
 
 Fields = dict[str, Floats]

@@ -5,17 +5,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from spatfall.formats.agencies import read_records
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, about, listing
-from spatfall.formats.quantities import check_plausible
-from spatfall.formats.samples import read_samples, sample_notes, station_places
-from spatfall.formats.times import DAY_S, spell
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, about, listing
+from spatfall.core.times import DAY_S, spell
+from spatfall.core.variables import CONSTITUENTS, VARIABLES
+from spatfall.formats.series.agencies import read_records
+from spatfall.formats.series.samples import read_samples, sample_notes, station_places
+from spatfall.formats.tables.quantities import check_plausible
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.spatial import by_node, with_regions
-from spatfall.hydro.settings import CONSTITUENTS, HydroSettings, Start
-from spatfall.hydro.solver.state import BACKGROUND
+from spatfall.hydro.settings import HydroSettings, Start
+from spatfall.hydro.solver.depth_averaged.state import BACKGROUND
 
 _DISTANCE_POWER = 3  # with less, a crowd of distant stations outweighs a near one
 _FARTHEST_M = 20_000

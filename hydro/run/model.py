@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.errors import InputError, about
-from spatfall.formats.times import Period
+from spatfall.core.errors import InputError, about
+from spatfall.core.times import Period
 from spatfall.hydro.forcing.drive import Forcing
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.quality import doubts
@@ -15,9 +15,9 @@ from spatfall.hydro.run.initial import Beginning, beginning
 from spatfall.hydro.run.segments import plan_segments
 from spatfall.hydro.run.stations import StationSet
 from spatfall.hydro.settings import HydroSettings
+from spatfall.hydro.solver.depth_averaged.state import Drive
+from spatfall.hydro.solver.depth_averaged.stepping import Solver
 from spatfall.hydro.solver.grid import renumbered
-from spatfall.hydro.solver.state import Drive
-from spatfall.hydro.solver.stepping import Solver
 
 
 class Model:

@@ -10,13 +10,13 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.atomic import replacing
-from spatfall.formats.netcdf import LIBRARY_LOCK, TIME_UNITS, write_dataset, writing
-from spatfall.formats.times import Period, from_seconds
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.arrays import Floats
+from spatfall.core.atomic import replacing
+from spatfall.core.times import Period, from_seconds
+from spatfall.core.variables import CONSTITUENTS, VARIABLES
+from spatfall.formats.output.netcdf import LIBRARY_LOCK, TIME_UNITS, write_dataset, writing
 from spatfall.hydro.run.fields import Fields
-from spatfall.hydro.settings import CONSTITUENTS, Output
+from spatfall.hydro.settings import Output
 
 _PACKED_STEPS = {"water_level": 1e-4, "u": 1e-4, "v": 1e-4} | dict.fromkeys(CONSTITUENTS, 0.002)
 _VALUES_PER_CHUNK = 250_000

@@ -5,18 +5,18 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial.polynomial import polyfit
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, about
-from spatfall.formats.times import DAY_S
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, about
+from spatfall.core.times import DAY_S
 from spatfall.hydro.forcing.aeration import saturation, transfer_factor
 from spatfall.hydro.forcing.friction import drag_table, roughness
 from spatfall.hydro.forcing.wind import shelter
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.spatial import by_face, by_node
 from spatfall.hydro.settings import HydroSettings, Oxygen, Sediment
-from spatfall.hydro.solver.exchange import Breathing, Mud, Quartic
-from spatfall.hydro.solver.state import Physics
-from spatfall.hydro.solver.stepping import Processes
+from spatfall.hydro.solver.depth_averaged.exchange import Breathing, Mud, Quartic
+from spatfall.hydro.solver.depth_averaged.state import Physics
+from spatfall.hydro.solver.depth_averaged.stepping import Processes
 
 EARTH_ROTATION_RAD_S = 7.2921e-5
 _FITTED_C = np.linspace(-2, 40, 43)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.times import DAY_S, Period, spell, to_seconds
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.core.times import DAY_S, Period, spell, to_seconds
+from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.settings import CONSTITUENTS, Segments
-from spatfall.hydro.solver.stepping import State
+from spatfall.hydro.settings import Segments
+from spatfall.hydro.solver.depth_averaged.stepping import State
 
 # RMS mismatches beyond which a seam would show in the larvae or oysters. Assumed.
 _TOLERATED = {"water_level": 0.01, "salinity": 0.2, "temperature": 0.2, "tss": 2, "oxygen": 0.2}

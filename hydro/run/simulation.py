@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.tasks import Progress, unwatched
-from spatfall.formats.times import Period
+from spatfall.core.arrays import Floats
+from spatfall.core.tasks import Progress, unwatched
+from spatfall.core.times import Period
+from spatfall.core.variables import CONSTITUENTS
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.run.budget import Budget
-from spatfall.hydro.run.journal import Pieces, finish_files
+from spatfall.hydro.run.checkpoint import Pieces, finish_files
 from spatfall.hydro.run.model import Model
-from spatfall.hydro.run.passage import Passage
+from spatfall.hydro.run.segment_run import Passage
 from spatfall.hydro.run.segments import Seam, seam
-from spatfall.hydro.settings import CONSTITUENTS, HydroSettings
-from spatfall.hydro.solver.stepping import State
+from spatfall.hydro.settings import HydroSettings
+from spatfall.hydro.solver.depth_averaged.stepping import State
 
 _FLOODED_WORTH_A_WORD = 0.01  # of the mesh
 

@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from spatfall.formats.agencies import read_records
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, listing, suggestion
-from spatfall.formats.netcdf import stamp
-from spatfall.formats.samples import station_places
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, listing, suggestion
+from spatfall.core.variables import VARIABLES
+from spatfall.formats.output.netcdf import stamp
+from spatfall.formats.series.agencies import read_records
+from spatfall.formats.series.samples import station_places
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.ugrid import coordinates
 from spatfall.hydro.run.fields import Fields

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from spatfall.formats.arrays import Flags, Floats, Ints
+from spatfall.core.arrays import Flags, Floats, Ints
 from spatfall.hydro.mesh.mesh import OPEN, Mesh
 
 _EDGE_STRIDE = 13

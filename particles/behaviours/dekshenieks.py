@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import formula
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import formula
 from spatfall.particles.tracker.larva import Larva
 
 EGG_UM, FEEDING_UM, COMPETENT_UM = 50.0, 75.0, 330.0

@@ -4,7 +4,7 @@ Every 30 s a larva chooses up or down, and a speed up to its best. Those choices
 speed and a diffusivity, which hold at any time step. A depth mean has no halocline to cue them.
 """
 
-from spatfall.formats.jit import formula
+from spatfall.core.compiled.jit import formula
 from spatfall.particles.tracker.larva import Larva
 
 BED_LAYER_M = 1.0

@@ -13,8 +13,8 @@ from typing import Any
 import numba
 from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
-from spatfall.formats.errors import InputError, listing, suggestion
-from spatfall.formats.text import read_text
+from spatfall.core.errors import InputError, listing, suggestion
+from spatfall.formats.text.reading import read_text
 from spatfall.particles.tracker.larva import CHOICES, SENSES, Larva, signature
 
 _PLAIN = "Keep to numbers, if, for, math and the file's own functions."

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from spatfall.formats.errors import suggestion
-from spatfall.formats.settings import InputFile, Section, refusal
+from spatfall.core.errors import suggestion
+from spatfall.core.settings.section import InputFile, Section, refusal
 
 Model = Literal["passive", "kjelland", "north", "north_ariakensis", "dekshenieks"]
 Cue = Literal["flood", "ebb", "day", "night", "salinity_rising", "salinity_falling"]

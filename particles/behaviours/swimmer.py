@@ -6,8 +6,8 @@ from functools import cache
 from math import inf
 from typing import Any
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.jit import callback
+from spatfall.core.compiled.jit import callback
+from spatfall.core.errors import InputError
 from spatfall.particles.behaviours import dekshenieks, north, stages
 from spatfall.particles.behaviours.plugin import Plugin
 from spatfall.particles.behaviours.settings import Behaviour

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from spatfall.formats.arrays import Ints
-from spatfall.formats.jit import formula, part
+from spatfall.core.arrays import Ints
+from spatfall.core.compiled.jit import formula, part
 from spatfall.particles.tracker.larva import Larvae
 
 SIZE = 64

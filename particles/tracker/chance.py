@@ -4,8 +4,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.jit import formula, kernel
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.compiled.jit import formula, kernel
 
 _TABLE_SIZE = 1024
 _MIDPOINTS = (np.arange(_TABLE_SIZE) + 0.5) / _TABLE_SIZE

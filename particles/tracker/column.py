@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from spatfall.formats.jit import formula
+from spatfall.core.compiled.jit import formula
 
 KARMAN = 0.41
 ROUGHNESS_M = 0.0005  # North et al. (2008)

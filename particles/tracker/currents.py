@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import formula, part
-from spatfall.formats.lanes import Lanes, load, unpacked
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import formula, part
+from spatfall.core.compiled.simd import Lanes, load, unpacked
 from spatfall.particles.tracker.block import Block, Marks, everyone, mark, next_marked
 from spatfall.particles.tracker.terrain import (
     MOST_CROSSINGS,

@@ -2,8 +2,8 @@
 
 import math
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import part
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import part
 from spatfall.particles.tracker.block import Block, everyone
 from spatfall.particles.tracker.chance import normal, random_bits
 from spatfall.particles.tracker.currents import gradient, sample

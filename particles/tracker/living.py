@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from spatfall.formats.jit import formula, part
+from spatfall.core.compiled.jit import formula, part
 from spatfall.particles.tracker import column
 from spatfall.particles.tracker.block import Block, everyone
 from spatfall.particles.tracker.chance import cosine, exponential, normal, random_bits, share

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.jit import formula, part
-from spatfall.formats.lanes import unpacked
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.compiled.jit import formula, part
+from spatfall.core.compiled.simd import unpacked
 from spatfall.particles.tracker.block import Block, Marks, everyone, mark, next_marked
 from spatfall.particles.tracker.currents import Interval, at_corner, sample
 from spatfall.particles.tracker.larva import (

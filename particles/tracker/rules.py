@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
+from spatfall.core.arrays import Floats, Ints
 
 
 class Rules(NamedTuple):

@@ -1,7 +1,7 @@
 """Settling: a competent larva stays once its path has lain long enough over hard bottom."""
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import formula, part
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import formula, part
 from spatfall.particles.tracker.block import Block
 from spatfall.particles.tracker.larva import Larva
 from spatfall.particles.tracker.terrain import Face, Piece, Terrain

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spatfall.formats.arrays import Ints
-from spatfall.formats.jit import kernel
+from spatfall.core.arrays import Ints
+from spatfall.core.compiled.jit import kernel
 from spatfall.particles.tracker.block import SIZE, fill, give_back
 from spatfall.particles.tracker.currents import Interval, look_ahead
 from spatfall.particles.tracker.drifting import locate, set_out

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import formula
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import formula
 from spatfall.hydro.mesh import mesh as meshes
 from spatfall.hydro.mesh.reefs import Reefs
 

@@ -6,9 +6,9 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, Protocol
 
-from spatfall.pipeline.cluster.settings import ClusterSettings
 from spatfall.pipeline.cluster.ticket import Ticket
 from spatfall.pipeline.stages.work import Job
+from spatfall.pipeline.study.sections.cluster import ClusterSettings
 
 
 class Crew(Protocol):

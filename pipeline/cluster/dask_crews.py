@@ -16,13 +16,13 @@ from typing import Any
 import dask
 from distributed import Client, LocalCluster
 
-from spatfall.formats.errors import InputError, RunError
+from spatfall.core.errors import InputError, RunError
 from spatfall.pipeline.cluster import queues
 from spatfall.pipeline.cluster.queued_workers import LOOPBACK, QueueWatch, job_cluster
-from spatfall.pipeline.cluster.settings import ClusterSettings
 from spatfall.pipeline.cluster.ticket import Ticket, do_task
 from spatfall.pipeline.progress import announce
 from spatfall.pipeline.stages.work import Job
+from spatfall.pipeline.study.sections.cluster import ClusterSettings
 
 _MOST_FALSE_STARTS, _ANSWER_WITHIN_S = 3, 10
 

@@ -14,15 +14,15 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from spatfall.formats.errors import RunError
+from spatfall.core.errors import RunError
 from spatfall.pipeline.cluster.crews import Crew
-from spatfall.pipeline.cluster.scratch import Scratch
 from spatfall.pipeline.cluster.ticket import Place, Ticket
-from spatfall.pipeline.experiments.variants import in_variant
-from spatfall.pipeline.graph import FORCED, Graph, variants_for
+from spatfall.pipeline.engine.graph import FORCED, Graph, variants_for
+from spatfall.pipeline.engine.steps import Step
+from spatfall.pipeline.engine.task_files import Scratch
 from spatfall.pipeline.progress import Bars, announce
 from spatfall.pipeline.stages.work import Arrays, Job
-from spatfall.pipeline.steps import Step
+from spatfall.pipeline.study.variants import in_variant
 
 if TYPE_CHECKING:
     from spatfall.pipeline.stages.inputs import Inputs

@@ -8,10 +8,10 @@ from typing import Any
 
 from distributed import Status
 
-from spatfall.formats.errors import InputError, RunError
+from spatfall.core.errors import InputError, RunError
 from spatfall.pipeline.cluster import queues
-from spatfall.pipeline.cluster.settings import ClusterSettings
 from spatfall.pipeline.progress import announce
+from spatfall.pipeline.study.sections.cluster import ClusterSettings
 
 LOOPBACK = "127.0.0.1"
 _ASK_QUEUE_EVERY_S, _PATIENCE_S = 10, 60

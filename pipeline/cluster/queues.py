@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Protocol
 
-from spatfall.formats.errors import InputError, RunError
-from spatfall.pipeline.cluster.settings import ClusterSettings, Resources
+from spatfall.core.errors import InputError, RunError
+from spatfall.pipeline.study.sections.cluster import ClusterSettings, Resources
 
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _OURS = ".spatfall-jobs"

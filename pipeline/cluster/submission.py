@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from spatfall.formats.atomic import write_text
-from spatfall.formats.errors import InputError, listing
+from spatfall.core.atomic import write_text
+from spatfall.core.errors import InputError, listing
 from spatfall.pipeline.cluster import queues
-from spatfall.pipeline.cluster.scratch import stop_orphans
-from spatfall.pipeline.cluster.settings import ClusterSettings, Resources
+from spatfall.pipeline.engine.task_files import stop_orphans
 from spatfall.pipeline.runner import Runner
+from spatfall.pipeline.study.sections.cluster import ClusterSettings, Resources
 
 _MARGIN, _SPARE_HOURS = 3, 0.5
 

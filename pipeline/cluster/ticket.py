@@ -5,14 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from spatfall.formats.errors import RunError, listing
-from spatfall.pipeline.cluster.scratch import Scratch
-from spatfall.pipeline.fingerprint import code_of
+from spatfall.core.errors import RunError, listing
+from spatfall.pipeline.engine.fingerprint import code_of
+from spatfall.pipeline.engine.steps import Variant
+from spatfall.pipeline.engine.task_files import Scratch
 from spatfall.pipeline.run_folder import RunFolder
 from spatfall.pipeline.stages import Stage
 from spatfall.pipeline.stages.work import Job
-from spatfall.pipeline.steps import Variant
-from spatfall.pipeline.study import Study
+from spatfall.pipeline.study.study import Study
 
 if TYPE_CHECKING:
     from spatfall.pipeline.stages.inputs import Inputs

@@ -4,18 +4,18 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.errors import InputError, listing
-from spatfall.formats.netcdf import is_netcdf
-from spatfall.formats.projection import LOCAL, LON_LAT, crs_code, parse_crs
-from spatfall.formats.text import read_start
+from spatfall.core.errors import InputError, listing
+from spatfall.formats.gis.projection import LOCAL, LON_LAT, crs_code, parse_crs
+from spatfall.formats.output.netcdf import is_netcdf
+from spatfall.formats.text.reading import read_start
 from spatfall.hydro.mesh.assembly import Listed, assemble, check_open_boundaries, positions
 from spatfall.hydro.mesh.files import read_listed, read_mesh
-from spatfall.hydro.mesh.gmsh import is_gmsh
-from spatfall.hydro.mesh.gmsh_binary import is_binary_gmsh
-from spatfall.hydro.mesh.lines import Lines, leading_numbers
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.quality import doubts
-from spatfall.hydro.mesh.sms import is_sms
+from spatfall.hydro.mesh.readers.gmsh import is_gmsh
+from spatfall.hydro.mesh.readers.gmsh_binary import is_binary_gmsh
+from spatfall.hydro.mesh.readers.lines import Lines, leading_numbers
+from spatfall.hydro.mesh.readers.sms import is_sms
 from spatfall.pipeline.inspection.summary import Summary, extent, refusal_note, statistics
 
 _WIDEST_CELL_DEG = 0.5

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.errors import InputError, counted, listing
-from spatfall.formats.netcdf import is_netcdf, opened
-from spatfall.formats.projection import LON_LAT, Projection
-from spatfall.formats.quantities import find_measured, lengths_m
-from spatfall.formats.samples import STATION_COLUMNS
-from spatfall.formats.shapes import position_columns
-from spatfall.formats.tables import Table, read_table
-from spatfall.formats.text import read_start
+from spatfall.core.errors import InputError, counted, listing
+from spatfall.formats.gis.projection import LON_LAT, Projection
+from spatfall.formats.gis.shapes import position_columns
+from spatfall.formats.output.netcdf import is_netcdf, opened
+from spatfall.formats.series.samples import STATION_COLUMNS
+from spatfall.formats.tables.quantities import find_measured, lengths_m
+from spatfall.formats.tables.table import Table, read_table
+from spatfall.formats.text.reading import read_start
 from spatfall.hydro.importing.netcdf import opened as opened_foreign
 from spatfall.hydro.importing.netcdf import said
-from spatfall.hydro.mesh.adcirc import read_nodal_attributes, text_layout
-from spatfall.hydro.meshing.depths import BARE_SOUNDINGS, SOUNDING_COLUMNS
+from spatfall.hydro.mesh.generation.depths import BARE_SOUNDINGS, SOUNDING_COLUMNS
+from spatfall.hydro.mesh.readers.adcirc import read_nodal_attributes, text_layout
 from spatfall.pipeline.inspection.summary import Summary, extent, refusal_note, statistics
 
 _STAGE_KEYS = re.compile(r"^(hydro|particles|population) *:", re.MULTILINE | re.IGNORECASE)
@@ -27,8 +27,8 @@ def is_study(path: Path) -> bool:
 
 
 def summarise_study(path: Path) -> Summary:
-    from spatfall.pipeline.fingerprint import flattened
-    from spatfall.pipeline.study_file import StudyFile
+    from spatfall.pipeline.engine.fingerprint import flattened
+    from spatfall.pipeline.study.file import StudyFile
 
     study = StudyFile(path).study
     sections = [

@@ -2,19 +2,18 @@
 
 from pathlib import Path
 
-from spatfall.formats.agencies import agency_of
-from spatfall.formats.agencies.harmonics import has_constants
-from spatfall.formats.errors import InputError, in_file, listing
-from spatfall.formats.netcdf import is_netcdf
-from spatfall.formats.shapes import gis_format
-from spatfall.formats.tables import read_table
-from spatfall.formats.text import is_json, read_json
-from spatfall.formats.workbooks import is_workbook, read_tables
+from spatfall.core.errors import InputError, in_file, listing
+from spatfall.formats.gis.shapes import gis_format
+from spatfall.formats.output.netcdf import is_netcdf
+from spatfall.formats.series.agencies import agency_of
+from spatfall.formats.series.agencies.harmonics import has_constants
+from spatfall.formats.tables.table import is_workbook, read_table, read_tables
+from spatfall.formats.text.reading import is_json, read_json
 from spatfall.hydro.forcing.fort15 import is_fort15
 from spatfall.hydro.importing.summary import is_flow, summarise
-from spatfall.hydro.mesh.adcirc import text_layout
-from spatfall.hydro.mesh.gmsh_binary import is_binary_gmsh
-from spatfall.hydro.meshing.depths import BARE_SOUNDINGS
+from spatfall.hydro.mesh.generation.depths import BARE_SOUNDINGS
+from spatfall.hydro.mesh.readers.adcirc import text_layout
+from spatfall.hydro.mesh.readers.gmsh_binary import is_binary_gmsh
 from spatfall.pipeline.inspection.mesh import is_mesh, summarise_mesh
 from spatfall.pipeline.inspection.others import (
     is_result,
@@ -28,7 +27,7 @@ from spatfall.pipeline.inspection.series import dating_of, summarise_series
 from spatfall.pipeline.inspection.summary import Summary
 from spatfall.pipeline.inspection.survey import summarise_survey
 from spatfall.pipeline.inspection.tide import summarise_tide
-from spatfall.population.shell_budget.sheets import recognise
+from spatfall.population.surveys.sheets import recognise
 
 _SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix")
 _ONE_AT_A_TIME = {

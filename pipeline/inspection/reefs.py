@@ -7,14 +7,14 @@ from pathlib import Path
 
 import shapely
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, counted, listing
-from spatfall.formats.projection import LOCAL, LON_LAT, Projection, crs_code, parse_crs
-from spatfall.formats.reef_areas import read_reef_areas
-from spatfall.formats.reefs import Outlines, area_column, read_reefs
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, counted, listing
+from spatfall.formats.gis.projection import LOCAL, LON_LAT, Projection, crs_code, parse_crs
+from spatfall.formats.gis.reef_areas import read_reef_areas
+from spatfall.formats.gis.reefs import Outlines, area_column, read_reefs
+from spatfall.formats.gis.shapes import gis_format, layer_names, position_columns, read_layer
 from spatfall.formats.settings import ReefSettings
-from spatfall.formats.shapes import gis_format, layer_names, position_columns, read_layer
-from spatfall.formats.tables import Table, read_table
+from spatfall.formats.tables.table import Table, read_table
 from spatfall.pipeline.inspection.summary import Summary, refusal_note
 
 _NAME_COLUMNS = ("name", "reef", "bar", "id")

@@ -7,29 +7,29 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatfall.formats.agencies import agency_of, read_records
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, OpenQuestion, counted, listing
-from spatfall.formats.numbers import MISSING, is_number
-from spatfall.formats.quantities import (
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, OpenQuestion, counted, listing
+from spatfall.core.numbers import MISSING, is_number
+from spatfall.core.times import DAY_S, from_seconds, spell
+from spatfall.core.units import UNSTATED, split_unit
+from spatfall.core.variables import VARIABLES
+from spatfall.formats.series.agencies import agency_of, read_records
+from spatfall.formats.series.samples import STATION_COLUMNS, one_spelling
+from spatfall.formats.settings import Records
+from spatfall.formats.tables.quantities import (
     check_plausible,
     find_measured,
     lengths_m,
     read_values,
     variable_column,
 )
-from spatfall.formats.samples import STATION_COLUMNS, one_spelling
-from spatfall.formats.settings import Records
-from spatfall.formats.tables import Table
-from spatfall.formats.time_columns import (
+from spatfall.formats.tables.table import Table
+from spatfall.formats.tables.times import (
     named_time_column,
     parts_of_dates,
     read_times,
     time_columns,
 )
-from spatfall.formats.times import DAY_S, from_seconds, spell
-from spatfall.formats.units import UNSTATED, split_unit
-from spatfall.formats.variables import VARIABLES
 from spatfall.pipeline.inspection.summary import Summary, question_note, refusal_note, statistics
 
 _SAMPLE = ["station", "seconds", "depth"]

@@ -6,11 +6,11 @@ from typing import Literal, TypedDict
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, counted
-from spatfall.formats.projection import parse_crs
-from spatfall.formats.times import parse_time, spell
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, counted
+from spatfall.core.times import parse_time, spell
+from spatfall.core.variables import VARIABLES
+from spatfall.formats.gis.projection import parse_crs
 
 _DECIMALS = 3
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from spatfall.formats.errors import counted, listing
-from spatfall.formats.workbooks import read_tables
+from spatfall.core.errors import counted, listing
+from spatfall.formats.tables.table import read_tables
 from spatfall.pipeline.inspection.summary import Statistics, Summary
-from spatfall.population.shell_budget.layouts import SurveySettings
-from spatfall.population.shell_budget.reading import lacks
-from spatfall.population.shell_budget.samples import Samples, read_samples
+from spatfall.population.surveys.layouts import SurveySettings
+from spatfall.population.surveys.reading import lacks
+from spatfall.population.surveys.samples import Samples, read_samples
 
 
 def summarise_survey(path: Path) -> Summary:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.agencies.harmonics import NoTide, has_constants, read_constants
-from spatfall.formats.errors import InputError, OpenQuestion, listing
+from spatfall.core.errors import InputError, OpenQuestion, listing
+from spatfall.formats.series.agencies.harmonics import NoTide, has_constants, read_constants
 from spatfall.hydro.forcing.astronomy import utide_index
 from spatfall.hydro.forcing.constants import harmonics_of
 from spatfall.hydro.forcing.fort15 import read_fort15

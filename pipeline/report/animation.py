@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.times import DAY_S
+from spatfall.core.arrays import Floats
+from spatfall.core.times import DAY_S
 from spatfall.hydro.mesh.reefs import Reefs
 from spatfall.pipeline.report import maps
 from spatfall.pipeline.report.larva_maps import view_of_most

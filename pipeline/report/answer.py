@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from spatfall.formats.errors import counted
+from spatfall.core.errors import counted
 from spatfall.pipeline.report.choice import choice
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.intervals import interval_column

@@ -1,6 +1,6 @@
 """The report's first words: what it costs to fish and still keep oysters."""
 
-from spatfall.pipeline.decisions.comparison import standings
+from spatfall.pipeline.analysis.comparison import standings
 from spatfall.pipeline.report.standings import HARVEST, STOCK, Standings
 from spatfall.pipeline.report.words import rounded
 

@@ -4,14 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from spatfall.formats.errors import counted
-from spatfall.pipeline.decisions.settings import Budget
+from spatfall.core.errors import counted
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.plan_maps import uses_map
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.standings import HARVEST, STOCK
 from spatfall.pipeline.report.trade_off import trade_off_chart
 from spatfall.pipeline.report.words import joined, quoted, rounded
+from spatfall.pipeline.study.sections.decisions import Budget
 
 _MOST_NAMED = 8
 

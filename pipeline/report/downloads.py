@@ -5,7 +5,7 @@ import zlib
 
 import pandas as pd
 
-from spatfall.formats.export import table_text
+from spatfall.formats.output.csv_files import table_text
 
 FOLDER = "report"
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 from spatfall.hydro.mesh.reefs import Reefs
 from spatfall.pipeline.report import maps
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.netcdf import opened, read_dataset
+from spatfall.formats.output.netcdf import opened, read_dataset
 from spatfall.pipeline.report import larva_maps, maps
 from spatfall.pipeline.report.animation import animation, sample, track_table
 from spatfall.pipeline.report.downloads import Downloads

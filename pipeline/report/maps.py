@@ -18,9 +18,9 @@ from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 from matplotlib.tri import Triangulation
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.projection import Projection
-from spatfall.formats.reefs import Outlines
+from spatfall.core.arrays import Floats
+from spatfall.formats.gis.projection import Projection
+from spatfall.formats.gis.reefs import Outlines
 from spatfall.hydro.mesh.mesh import LAND, OPEN, Mesh
 from spatfall.hydro.mesh.reefs import Reefs
 from spatfall.pipeline.report.words import shortened

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.errors import counted
+from spatfall.core.errors import counted
 from spatfall.pipeline.report.answer import MOST_RANKED
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.plan_charts import MOST_CHARTED, course, course_charts
 from spatfall.pipeline.report.standings import LATE_YEARS, STOCK, Standings, shell_kg
 from spatfall.pipeline.report.words import quoted
-from spatfall.population.summary import HOLDS_WITHIN
-from spatfall.population.variance import anova, final_bushels, has_spread
+from spatfall.population.projection.summary import HOLDS_WITHIN
+from spatfall.population.projection.variance import anova, final_bushels, has_spread
 
 MOST_REEFS = 40
 _SINCE_THE_START = "Time from the start (years)"

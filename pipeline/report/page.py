@@ -9,9 +9,9 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from spatfall import __version__
-from spatfall.formats.errors import counted
-from spatfall.formats.variables import VARIABLES
-from spatfall.pipeline.decisions.comparison import COVERAGE
+from spatfall.core.errors import counted
+from spatfall.core.variables import VARIABLES
+from spatfall.pipeline.analysis.comparison import COVERAGE
 from spatfall.pipeline.report import accounts, reefs, words
 from spatfall.pipeline.report.answer import answer_section
 from spatfall.pipeline.report.charts import PALETTE

@@ -7,7 +7,7 @@ import xarray as xr
 from markupsafe import Markup
 from plotly.colors import hex_to_rgb
 
-from spatfall.pipeline.decisions.comparison import COVERAGE
+from spatfall.pipeline.analysis.comparison import COVERAGE
 from spatfall.pipeline.report.charts import LEGEND, PALETTE, as_html, marker, short
 from spatfall.pipeline.report.standings import Standings
 

@@ -12,8 +12,8 @@ from spatfall.pipeline.report.charts import PALETTE
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.standings import STOCK, Standings
 from spatfall.pipeline.report.words import rounded, shortened
-from spatfall.population.management import plans as laid_out
-from spatfall.population.management import without_reefs
+from spatfall.population.projection.management import plans as laid_out
+from spatfall.population.projection.management import without_reefs
 
 MOST_MAPPED = 16
 _USES = {

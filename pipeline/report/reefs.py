@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatfall.formats.projection import Projection
+from spatfall.formats.gis.projection import Projection
 from spatfall.pipeline.report.plan_maps import open_to_harvest
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.standings import Standings

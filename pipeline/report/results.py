@@ -5,13 +5,13 @@ from typing import NamedTuple
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.projection import Projection
-from spatfall.formats.reefs import Outlines
+from spatfall.formats.gis.projection import Projection
+from spatfall.formats.gis.reefs import Outlines
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.reefs import Reefs
 from spatfall.pipeline.report.water_maps import WaterFields
 from spatfall.pipeline.run_folder import Record
-from spatfall.pipeline.study import Study
+from spatfall.pipeline.study.study import Study
 
 
 class Larvae(NamedTuple):

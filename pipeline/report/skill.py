@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.variables import VARIABLES
 from spatfall.hydro.comparison.scores import ALL_STATIONS
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.words import joined, variable_name

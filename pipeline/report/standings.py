@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.errors import counted
-from spatfall.pipeline.decisions.comparison import differences, standings
+from spatfall.core.errors import counted
+from spatfall.pipeline.analysis.comparison import differences, standings
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.words import joined
-from spatfall.population.summary import plan_summary, reef_summary
+from spatfall.population.projection.summary import plan_summary, reef_summary
 
 STOCK, HARVEST, SHELL = "final_market_bushels", "total_harvest_bushels", "shell_change_kg"
 AXES = {STOCK: "Market oysters left (bushels)", HARVEST: "Harvest in all (bushels)"}

@@ -10,8 +10,7 @@ from markupsafe import Markup
 from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
-from spatfall.formats.variables import VARIABLES
-from spatfall.hydro.settings import CONSTITUENTS
+from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.pipeline.report.charts import PALETTE, as_html, plain, short
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.results import Results

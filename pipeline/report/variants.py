@@ -6,13 +6,13 @@ import pandas as pd
 import plotly.graph_objects as go
 from markupsafe import Markup
 
-from spatfall.formats.variables import VARIABLES
-from spatfall.pipeline.experiments.settings import AS_WRITTEN
+from spatfall.core.variables import VARIABLES
 from spatfall.pipeline.report.charts import LEGEND, as_html, marker, marks, plain, short
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.standings import AXES, HARVEST, STOCK, Standings
 from spatfall.pipeline.report.words import quoted, with_unit
+from spatfall.pipeline.study.sections.experiments import AS_WRITTEN
 
 MOST_VARIANTS = 30
 _MEASURES = {f"reef_{name}": (f"{with_unit(name)} at the reefs", 1) for name in VARIABLES} | {

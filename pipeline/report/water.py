@@ -8,7 +8,7 @@ from markupsafe import Markup
 from plotly.colors import sample_colorscale
 from plotly.subplots import make_subplots
 
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.variables import VARIABLES
 from spatfall.pipeline.report.charts import as_html, short
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.results import Results

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.netcdf import opened
-from spatfall.formats.times import DAY_S, spell
+from spatfall.core.arrays import Floats
+from spatfall.core.times import DAY_S, spell
+from spatfall.formats.output.netcdf import opened
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.pipeline.report import maps

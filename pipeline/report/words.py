@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.variables import VARIABLES
 
 MINUS = "\N{MINUS SIGN}"
 

@@ -10,16 +10,8 @@ from types import ModuleType
 from typing import NamedTuple
 
 from spatfall.particles.settings import ParticleSettings
-from spatfall.pipeline.study import Study
+from spatfall.pipeline.study.study import Study
 
-_SHARED_CODE = ("formats", "hydro/mesh", "pipeline/stages/inputs.py")
-
-_OYSTER_CODE = (
-    "population",
-    "hydro/flow.py",
-    "pipeline/stages/oyster_water.py",
-    "pipeline/stages/oyster_inputs.py",
-)
 VARIED = ("hydro", "observations", "particles", "population")
 """The stages that a variant of the study has."""
 
@@ -30,70 +22,65 @@ class Stage(NamedTuple):
     """Of the study."""
     after: tuple[str, ...]
     """The stages whose files it reads."""
-    code: tuple[str, ...]
-    """Folders and files of the package, beside its own module."""
+    module_name: str
     output: str
     """Its folder or file in the run folder."""
 
     @property
-    def sources(self) -> tuple[str, ...]:
-        return (*_SHARED_CODE, *self.code, f"pipeline/stages/{self.name}.py")
-
-    @property
     def module(self) -> ModuleType:
-        return import_module(f"{__name__}.{self.name}")
+        return import_module(f"spatfall.pipeline.{self.module_name}")
 
 
 STAGES = (
-    Stage("hydro", ("start", "end", "hydro"), (), ("hydro",), "hydro"),
-    Stage("observations", ("observations",), ("hydro",), ("hydro/comparison",), "observations"),
+    Stage("hydro", ("start", "end", "hydro"), (), "stages.hydro", "hydro"),
+    Stage("observations", ("observations",), ("hydro",), "stages.observations", "observations"),
     Stage(
         "particles",
         ("seed", "reefs", "particles"),
         ("hydro",),
-        ("particles", "hydro/flow.py"),
+        "stages.particles",
         "particles",
     ),
     Stage(
         "population",
         ("seed", "reefs", "population"),
         ("hydro", "particles"),
-        _OYSTER_CODE,
+        "stages.population",
         "population",
     ),
     Stage(
         "uncertainty",
         ("seed", "reefs", "population", "uncertainty"),
         ("hydro", "particles"),
-        ("pipeline/decisions", *_OYSTER_CODE),
+        "analysis.uncertainty.stage",
         "uncertainty",
     ),
     Stage(
         "design",
         ("seed", "reefs", "population", "design"),
         ("hydro", "particles"),
-        ("pipeline/decisions", *_OYSTER_CODE),
+        "analysis.design.stage",
         "design",
     ),
     Stage(
         "sensitivity",
         ("seed", "reefs", "population", "sensitivity"),
         ("hydro", "particles"),
-        ("pipeline/experiments", *_OYSTER_CODE),
+        "analysis.sensitivity.stage",
         "sensitivity",
     ),
     Stage(
         "experiment",
         ("experiment",),
         VARIED,
-        ("pipeline/experiments",),
+        "analysis.experiment",
         "experiment",
     ),
     Stage(
         "report",
         tuple(name for name in Study.model_fields if name != "cluster"),
         (*VARIED, "uncertainty", "design", "sensitivity", "experiment"),
-        ("pipeline/report", "pipeline/decisions", *_OYSTER_CODE),
+        "report.stage",
         "report.html",
     ),
 )

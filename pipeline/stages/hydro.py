@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from spatfall.formats.atomic import write_text
-from spatfall.formats.errors import RunError, about, listing
-from spatfall.formats.tasks import Progress
+from spatfall.core.atomic import write_text
+from spatfall.core.errors import RunError, about, listing
+from spatfall.core.tasks import Progress
 from spatfall.hydro.importing.conversion import convert
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.pipeline.stages.inputs import Inputs

@@ -10,19 +10,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import about
-from spatfall.formats.netcdf import opened, read_dataset, stored_times
-from spatfall.formats.reefs import reef_notes
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import about
+from spatfall.core.variables import CONSTITUENTS
+from spatfall.formats.gis.reefs import reef_notes
+from spatfall.formats.output.netcdf import opened, read_dataset, stored_times
 from spatfall.hydro.flow import Flow, reef_water
 from spatfall.hydro.mesh.files import load_mesh, read_mesh
+from spatfall.hydro.mesh.generation.build import build_mesh
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.reefs import Reefs, load_reefs
-from spatfall.hydro.meshing.build import build_mesh
 from spatfall.hydro.run.output import record_times
-from spatfall.hydro.settings import CONSTITUENTS, HydroSettings
+from spatfall.hydro.settings import HydroSettings
 from spatfall.pipeline.run_folder import Record, RunFolder
-from spatfall.pipeline.study import Study
+from spatfall.pipeline.study.study import Study
 
 if TYPE_CHECKING:
     from spatfall.hydro.importing.imported import Imported

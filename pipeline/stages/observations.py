@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, about
-from spatfall.formats.export import write_csv
-from spatfall.formats.spans import covered_spans, spell_spans
-from spatfall.formats.times import from_seconds
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, about
+from spatfall.core.times import from_seconds
+from spatfall.formats.output.csv_files import write_csv
+from spatfall.formats.series.gaps import covered_spans, spell_spans
 from spatfall.hydro.comparison.pairs import measurements, with_model
 from spatfall.hydro.comparison.scores import ALL_STATIONS, score_table
 from spatfall.pipeline.stages.inputs import Inputs

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from spatfall.formats.errors import InputError, about, listing
-from spatfall.formats.netcdf import read_dataset
-from spatfall.formats.reef_areas import read_reef_areas
-from spatfall.formats.reefs import reef_notes
+from spatfall.core.errors import InputError, about, listing
+from spatfall.formats.gis.reef_areas import read_reef_areas
+from spatfall.formats.gis.reefs import reef_notes
+from spatfall.formats.output.netcdf import read_dataset
 from spatfall.pipeline.stages import oyster_water
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.population.connectivity import read_connectivity
-from spatfall.population.given import checked_areas
-from spatfall.population.management import without_reefs
-from spatfall.population.settings import PopulationSettings
-from spatfall.population.years import in_every_year
+from spatfall.population.projection.connectivity import read_connectivity
+from spatfall.population.projection.given import checked_areas
+from spatfall.population.projection.management import without_reefs
+from spatfall.population.projection.settings import PopulationSettings
+from spatfall.population.reef.years import in_every_year
 
 
 class Given(NamedTuple):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from spatfall.formats.errors import about
-from spatfall.formats.times import Period, from_seconds
+from spatfall.core.errors import about
+from spatfall.core.times import Period, from_seconds
 from spatfall.hydro.mesh.reef_series import ReefSeries
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.population.series import SeriesByReef
-from spatfall.population.settings import PopulationSettings
-from spatfall.population.water import (
+from spatfall.population.projection.series import SeriesByReef
+from spatfall.population.projection.settings import PopulationSettings
+from spatfall.population.projection.water import (
     check_sources,
     other_years_note,
     period_of_series,

@@ -7,12 +7,12 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.errors import about
-from spatfall.formats.export import write_csv
-from spatfall.formats.netcdf import write_dataset
-from spatfall.formats.series import daily_values, load_series
-from spatfall.formats.tasks import Progress
-from spatfall.formats.times import DAY_S, Period, from_seconds
+from spatfall.core.errors import about
+from spatfall.core.tasks import Progress
+from spatfall.core.times import DAY_S, Period, from_seconds
+from spatfall.formats.output.csv_files import write_csv
+from spatfall.formats.output.netcdf import write_dataset
+from spatfall.formats.series.loading import daily_values, load_series
 from spatfall.particles import remarks
 from spatfall.particles.census import Batch, Census, batches, by_release, count_batch
 from spatfall.particles.connectivity import Connectivity, measure

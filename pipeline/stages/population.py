@@ -8,28 +8,28 @@ from itertools import product
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.errors import about, counted
-from spatfall.formats.export import write_csv
-from spatfall.formats.netcdf import write_dataset
-from spatfall.formats.tasks import Progress
+from spatfall.core.errors import about, counted
+from spatfall.core.tasks import Progress
+from spatfall.formats.output.csv_files import write_csv
+from spatfall.formats.output.netcdf import write_dataset
 from spatfall.particles.releases import release_years
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import given, surroundings
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
-from spatfall.population.estuary import estuary
-from spatfall.population.management import by_reef, plans
-from spatfall.population.projection import gathered
-from spatfall.population.replicate import Replicate, replicate
-from spatfall.population.settings import PopulationSettings
-from spatfall.population.summary import (
+from spatfall.population.projection.inputs import estuary
+from spatfall.population.projection.management import by_reef, plans
+from spatfall.population.projection.project import gathered
+from spatfall.population.projection.replicate import Replicate, replicate
+from spatfall.population.projection.settings import PopulationSettings
+from spatfall.population.projection.summary import (
     crowding_warnings,
     plan_summary,
     reef_summary,
     unaccounted_oysters,
     unaccounted_shell_kg,
 )
-from spatfall.population.variance import anova, final_bushels, has_spread
-from spatfall.population.years import reuse_note, water_years
+from spatfall.population.projection.variance import anova, final_bushels, has_spread
+from spatfall.population.reef.years import reuse_note, water_years
 
 _SECONDS_PER_YEAR, _SECONDS_PER_REEF_YEAR = 2e-3, {"agents": 3e-4, "energy_flow": 2e-3}
 _TASK_S, _ENOUGH_TASKS = (0.25, 30), 64

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from spatfall.formats.tasks import Progress
+from spatfall.core.tasks import Progress
 
 Arrays = Mapping[str, Any]
 """What a task leaves for its stage: arrays of numbers or of text, by name."""

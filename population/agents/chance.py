@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from spatfall.formats.jit import formula, kernel
+from spatfall.core.compiled.jit import formula, kernel
 
 _EXACT_BELOW = 30  # expected successes; above it, a skewed normal is within a hair of exact
 _NEVER_REACHED = 120  # from such a mean, unless rounding leaves a little of the level over

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 from spatfall.population.agents.settings import AgentSettings, Steps
 
 STAGES = ("spat", "adult")

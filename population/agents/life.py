@@ -1,7 +1,7 @@
 """The processes of an oyster's life: Kjelland et al. (2015), sections 4.3.2 to 4.3.6."""
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.jit import formula, kernel
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.compiled.jit import formula, kernel
 from spatfall.population.agents.chance import binomial, mixed, uniform
 from spatfall.population.agents.conditions import Conditions
 from spatfall.population.agents.state import (

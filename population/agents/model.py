@@ -5,14 +5,14 @@ from statistics import NormalDist
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 from spatfall.population.agents import life, stepping
 from spatfall.population.agents.chance import mixed
 from spatfall.population.agents.conditions import conditions
 from spatfall.population.agents.state import FILTERED_M3, GROUP, Biology, Groups
-from spatfall.population.living import Oysters, Spell
-from spatfall.population.settings import PopulationSettings
-from spatfall.population.years import YEAR_DAYS
+from spatfall.population.projection.settings import PopulationSettings
+from spatfall.population.reef.model import Oysters, Spell
+from spatfall.population.reef.years import YEAR_DAYS
 
 _STARTING_RESERVES = np.array([1.0, 3, 5, 7, 9])  # fifths of the paper's range, 0 to 10
 _SPAT_RESERVES = np.array([4.0])

@@ -10,8 +10,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from spatfall.formats.settings import Section, Share, refusal
-from spatfall.population.reef_settings import Amount, DayOfYear
+from spatfall.core.settings.section import Section, Share, refusal
+from spatfall.population.reef.settings import Amount, DayOfYear
 
 
 class Steps(Section):

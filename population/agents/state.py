@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
+from spatfall.core.arrays import Floats, Ints
 
 GROUP = np.dtype(
     [

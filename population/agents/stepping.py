@@ -1,7 +1,7 @@
 """The agent model's time loop, in the order of Kjelland et al. (2015), section 2.4."""
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import kernel
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import kernel
 from spatfall.population.agents import life
 from spatfall.population.agents.conditions import Conditions
 from spatfall.population.agents.state import Biology, Groups

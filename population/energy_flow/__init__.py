@@ -1,6 +1,6 @@
 """The energy-flow model of Powell et al. (1994). `day` holds a day's work, in order."""
 
-from spatfall.formats.public_names import on_first_use
+from spatfall.core.public_names import on_first_use
 
 _HOMES = {
     "Experiment": "experiment",

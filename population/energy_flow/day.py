@@ -2,8 +2,8 @@
 
 import math
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import kernel
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import kernel
 from spatfall.population.energy_flow import physiology, state
 from spatfall.population.energy_flow.state import Biology, Deaths, Seasons, Water, Work
 from spatfall.population.energy_flow.transfers import transfer

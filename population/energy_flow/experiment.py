@@ -4,7 +4,8 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.formats.settings import Section, Series, refusal
+from spatfall.core.settings.section import Section, refusal
+from spatfall.formats.settings import Series
 from spatfall.population.energy_flow.cases import STOCKS_PER_M2, published_cases
 from spatfall.population.energy_flow.settings import Amount, EnergyFlowSettings, Removal, named
 

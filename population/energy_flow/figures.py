@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spatfall.formats.pictures import save_figure
+from spatfall.formats.output.pictures import save_figure
 from spatfall.population.energy_flow.budgets import by_year
 from spatfall.population.energy_flow.cases import published_cases
 

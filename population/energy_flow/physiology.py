@@ -6,7 +6,7 @@ with the same names.
 
 import math
 
-from spatfall.formats.jit import formula
+from spatfall.core.compiled.jit import formula
 from spatfall.population.energy_flow.settings import (
     Crowding,
     Filtration,

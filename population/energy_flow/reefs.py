@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.errors import InputError
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.errors import InputError
 from spatfall.population.energy_flow import state
 from spatfall.population.energy_flow.remarks import assumptions
 from spatfall.population.energy_flow.settings import SizeClasses
 from spatfall.population.energy_flow.simulation import check_finite
 from spatfall.population.energy_flow.stepping import live_on_reefs
-from spatfall.population.living import Oysters, Spell
-from spatfall.population.settings import PopulationSettings
-from spatfall.population.years import YEAR_DAYS
+from spatfall.population.projection.settings import PopulationSettings
+from spatfall.population.reef.model import Oysters, Spell
+from spatfall.population.reef.years import YEAR_DAYS
 
 _YEAR = pd.date_range("2001-01-01", periods=YEAR_DAYS)
 _SETTLING_EVERY_DAYS = 5

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from spatfall.formats.errors import listing
+from spatfall.core.errors import listing
 from spatfall.population.energy_flow.cases import TEMPERATURES_C, published_cases
 from spatfall.population.energy_flow.experiment import Experiment
 from spatfall.population.energy_flow.settings import EnergyFlowSettings

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.formats.errors import suggestion
-from spatfall.formats.settings import Section, Share, refusal
+from spatfall.core.errors import suggestion
+from spatfall.core.settings.section import Section, Share, refusal
 
 Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.arrays import Floats, Ints
-from spatfall.formats.errors import RunError, about
-from spatfall.formats.netcdf import stamp
-from spatfall.formats.quantities import check_plausible
-from spatfall.formats.series import Sources, daily_values
-from spatfall.formats.times import Period
+from spatfall.core.arrays import Floats, Ints
+from spatfall.core.errors import RunError, about
+from spatfall.core.times import Period
+from spatfall.formats.output.netcdf import stamp
+from spatfall.formats.series.loading import Sources, daily_values
+from spatfall.formats.tables.quantities import check_plausible
 from spatfall.population.energy_flow import state
 from spatfall.population.energy_flow.experiment import Experiment
 from spatfall.population.energy_flow.remarks import remarks

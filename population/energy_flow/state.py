@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Flags, Floats, Ints
-from spatfall.formats.settings import Section
+from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.settings.section import Section
 from spatfall.population.energy_flow.settings import (
     Crowding,
     EnergyFlowSettings,

@@ -1,7 +1,7 @@
 """The time loops: one reef that keeps its larvae, or many that hand theirs over."""
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import kernel
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import kernel
 from spatfall.population.energy_flow.day import live_day
 from spatfall.population.energy_flow.state import Biology, Deaths, Seasons, Water, Work
 

@@ -4,8 +4,8 @@ With A the tridiagonal matrix of the rates `up` and `down`, a step solves (I - A
 values m half-way through it, and ends at 2m - x. No value turns negative while rates are below 2.
 """
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import kernel
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import kernel
 from spatfall.population.energy_flow.state import DIED_CAL, LENGTHENED, STARVED, Work
 
 

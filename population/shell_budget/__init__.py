@@ -4,9 +4,7 @@
 >>> quota.stations["sack_sacks"]
 """
 
-from spatfall.population.shell_budget.demo import demo_survey
 from spatfall.population.shell_budget.harvests import compare_harvests
-from spatfall.population.shell_budget.layouts import SurveySettings
 from spatfall.population.shell_budget.profiles import (
     CultchProfile,
     FishingProfile,
@@ -15,9 +13,11 @@ from spatfall.population.shell_budget.profiles import (
 )
 from spatfall.population.shell_budget.projection import project
 from spatfall.population.shell_budget.quota import Quota, solve_quota
-from spatfall.population.shell_budget.reading import read_survey, read_surveys
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
-from spatfall.population.shell_budget.survey import Survey
+from spatfall.population.surveys.demo import demo_survey
+from spatfall.population.surveys.layouts import SurveySettings
+from spatfall.population.surveys.reading import read_survey, read_surveys
+from spatfall.population.surveys.survey import Survey
 
 __all__ = [
     "CultchProfile",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
+from spatfall.core.arrays import Floats, Ints
 from spatfall.population.shell_budget.profiles import (
     CultchType,
     GrowthProfile,

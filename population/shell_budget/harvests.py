@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatfall.formats.errors import InputError, listing
-from spatfall.formats.workbooks import read_tables
+from spatfall.core.errors import InputError, listing
+from spatfall.formats.tables.table import read_tables
 from spatfall.population.shell_budget.quota import Quota
-from spatfall.population.shell_budget.sheets import rows_where
+from spatfall.population.surveys.sheets import rows_where
 
 _KINDS = ("sack", "seed")
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats, Ints
+from spatfall.core.arrays import Floats, Ints
 from spatfall.population.shell_budget import formulae
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
 from spatfall.population.shell_budget.stock import Stock

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from spatfall.formats.settings import Section, Share, refusal
-from spatfall.formats.variables import VARIABLES
+from spatfall.core.settings.section import Section, Share, refusal
+from spatfall.core.variables import VARIABLES
 
 SEASON = [10, 11, 12, 1, 2, 3, 4]
 

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, listing
-from spatfall.formats.netcdf import stamp
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, listing
+from spatfall.formats.output.netcdf import stamp
 from spatfall.population.shell_budget.ledger import STAGES, calendar, course_of, run_months
 from spatfall.population.shell_budget.remarks import remarks
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
 from spatfall.population.shell_budget.stock import Stock, stocks_of
-from spatfall.population.shell_budget.survey import Survey
+from spatfall.population.surveys.survey import Survey
 
 _MEANINGS = {
     "oysters": "living oysters at the month's start",

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 from spatfall.population.shell_budget import resampling
 from spatfall.population.shell_budget.formulae import sacks_per_g
 from spatfall.population.shell_budget.ledger import SACK, SEED, Course, course_of
@@ -23,7 +23,7 @@ from spatfall.population.shell_budget.response import (
 )
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
 from spatfall.population.shell_budget.stock import Stock, stocks_of
-from spatfall.population.shell_budget.survey import Survey
+from spatfall.population.surveys.survey import Survey
 
 FORMAT_VERSION = 1
 _KEPT = {"cultch": [CULTCH_G], "reef-mass": [REEF_MASS_G], "both": [CULTCH_G, REEF_MASS_G]}

@@ -4,11 +4,11 @@ from collections import Counter
 
 import pandas as pd
 
-from spatfall.formats.errors import counted, listing
+from spatfall.core.errors import counted, listing
 from spatfall.population.shell_budget.profiles import GrowthProfile, MortalityProfile
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
 from spatfall.population.shell_budget.stock import Stock
-from spatfall.population.shell_budget.survey import Survey
+from spatfall.population.surveys.survey import Survey
 
 _SUSPICIOUSLY_SHORT_MM = 16
 _FEW_QUADRATS = 5

@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 from spatfall.population.shell_budget.settings import QuotaInterval
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 from spatfall.population.shell_budget.ledger import SACK, Course, run_months
 
 OUTCOMES = ["sack_sacks", "seed_sacks", "cultch_sacks", "cultch_g", "reef_mass_g"]

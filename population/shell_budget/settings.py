@@ -4,7 +4,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.formats.settings import Section, refusal
+from spatfall.core.settings.section import Section, refusal
 from spatfall.population.shell_budget.profiles import (
     CultchProfile,
     FishingProfile,

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, suggestion
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, suggestion
 from spatfall.population.shell_budget.formulae import shell_g
 from spatfall.population.shell_budget.settings import Profiles, ShellBudgetSettings
-from spatfall.population.shell_budget.survey import Survey
+from spatfall.population.surveys.survey import Survey
 
 
 class Stock(NamedTuple):

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.atomic import write_text
-from spatfall.formats.errors import about
-from spatfall.formats.export import write_csv
-from spatfall.formats.netcdf import FORMAT_VERSION, write_dataset
-from spatfall.formats.pictures import save_figure
-from spatfall.formats.tasks import TaskMap
+from spatfall.core.atomic import write_text
+from spatfall.core.errors import about
+from spatfall.core.tasks import TaskMap
+from spatfall.core.versions import VERSIONS
+from spatfall.formats.output.csv_files import write_csv
+from spatfall.formats.output.netcdf import write_dataset
+from spatfall.formats.output.pictures import save_figure
 from spatfall.population.surface_area.delaware import BED_GROUPS
 from spatfall.population.surface_area.interface import SurfaceAreaModel
 from spatfall.population.surface_area.risk import ASSUMED_CV, state_today
@@ -73,7 +74,7 @@ def risk_table(risk: xr.Dataset) -> pd.DataFrame:
 
 def summary(found: list[Assessment], settings: MsySettings) -> dict[str, Any]:
     return {
-        "spatfall_format": FORMAT_VERSION,
+        "spatfall_format": VERSIONS["msy results"],
         "beds": {each.name: _bed_summary(each) for each in found},
         "settings": settings.model_dump(mode="json"),
     }

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.formats.errors import InputError, suggestion
-from spatfall.formats.settings import InputFile, Section, Share, refusal
+from spatfall.core.errors import InputError, suggestion
+from spatfall.core.settings.section import InputFile, Section, Share, refusal
 from spatfall.population.surface_area.delaware import BED_GROUPS
 
 Positive = Annotated[float, Field(gt=0)]

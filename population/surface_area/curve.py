@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 
 
 class Curve(NamedTuple):

@@ -4,7 +4,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spatfall.formats.tasks import TaskMap, one_by_one
+from spatfall.core.tasks import TaskMap, one_by_one
 from spatfall.population.surface_area.bed import Bed
 from spatfall.population.surface_area.curve import Curve
 from spatfall.population.surface_area.model import Model

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
 from spatfall.population.surface_area.bed import Bed
 from spatfall.population.surface_area.stepping import Ages, Fates, ShellRules, Stock
 

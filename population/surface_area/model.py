@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spatfall.formats.arrays import Flags, Floats
-from spatfall.formats.errors import InputError, about
-from spatfall.formats.tasks import TaskMap, one_by_one
+from spatfall.core.arrays import Flags, Floats
+from spatfall.core.errors import InputError, about
+from spatfall.core.tasks import TaskMap, one_by_one
 from spatfall.population.surface_area.bed import Bed
 from spatfall.population.surface_area.curve import Curve, Fit
 from spatfall.population.surface_area.life_table import LifeTable

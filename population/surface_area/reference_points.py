@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.arrays import Flags, Floats
+from spatfall.core.arrays import Flags, Floats
 from spatfall.population.surface_area.model import Model
 from spatfall.population.surface_area.runs import Records
 from spatfall.population.surface_area.variables import as_dataset, described

@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.tasks import TaskMap
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.core.tasks import TaskMap
 from spatfall.population.surface_area.bed import Bed, KnownSurface
 from spatfall.population.surface_area.life_table import kept_over_a_month
 from spatfall.population.surface_area.model import M2_PER_HA, Model

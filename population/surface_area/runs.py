@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 from spatfall.population.surface_area.curve import Curve
 from spatfall.population.surface_area.life_table import LifeTable
 from spatfall.population.surface_area.settings import Schedule

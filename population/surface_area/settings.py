@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from spatfall.formats.settings import Section, refusal
+from spatfall.core.settings.section import Section, refusal
 from spatfall.population.surface_area.bed import Bed, Positive, YearlyShare, changed_group
 from spatfall.population.surface_area.delaware import BED_GROUPS
 

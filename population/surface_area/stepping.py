@@ -6,8 +6,8 @@ is the paper's arithmetic in a form that has a budget.
 
 from typing import NamedTuple
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.jit import formula, wide_kernel
+from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import formula, wide_kernel
 
 # The columns of a record: what is there at a month's end, then what came and went during it.
 RECORDED = (

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
 from spatfall.population.surface_area.bed import KnownSurface
 from spatfall.population.surface_area.curve import Curve, Fit
 from spatfall.population.surface_area.life_table import LifeTable

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, counted
-from spatfall.formats.tables import read_table
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, counted
+from spatfall.formats.tables.table import read_table
 from spatfall.population.surface_area.bed import RecruitTable
 from spatfall.population.surface_area.curve import Curve, Fit
 from spatfall.population.surface_area.life_table import LifeTable

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 from numpy.typing import NDArray
 
-from spatfall.formats.netcdf import stamp
+from spatfall.formats.output.netcdf import stamp
 
 VARIABLES = {
     "fishing_per_year": ("fishing mortality, share a year", "1"),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from spatfall.formats.errors import counted
+from spatfall.core.errors import counted
 from spatfall.population.surface_area.assessment import Assessment
 from spatfall.population.surface_area.interface import SurfaceAreaModel
 from spatfall.population.surface_area.settings import MsySettings

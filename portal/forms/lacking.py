@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from spatfall.population.shell_budget.samples import Samples
+from spatfall.population.surveys.samples import Samples
 from spatfall.portal.forms.base import Plain, plain_number
 from spatfall.portal.forms.profiles import number
 from spatfall.portal.models import Assessment, Region

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from pydantic import ValidationError
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.population.shell_budget import ShellBudgetSettings
 from spatfall.portal import budgets, history
 from spatfall.portal.access import visible

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from spatfall.formats.tables import Table
+from spatfall.formats.tables.table import Table
 from spatfall.portal.access import granted_regions
 from spatfall.portal.environment import UPLOAD_LIMIT_MB
 from spatfall.portal.forms.base import Plain

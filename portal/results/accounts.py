@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
+from spatfall.core.arrays import Floats
 from spatfall.portal.results.charts import COLOURS, Series, bar_chart, line_chart
 
 MEASURES = {"mass": "Mass", "sacks": "Sacks", "number": "Number of oysters"}

@@ -3,7 +3,7 @@
 from calendar import month_name
 from typing import Any
 
-from spatfall.formats.errors import counted
+from spatfall.core.errors import counted
 from spatfall.portal.results.accounts import change
 
 _KEPT = {"cultch": "cultch", "reef-mass": "reef mass", "both": "cultch or reef mass"}

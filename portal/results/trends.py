@@ -3,8 +3,8 @@
 from datetime import date
 from typing import Any, NamedTuple
 
-from spatfall.formats.errors import InputError
-from spatfall.population.shell_budget.survey import ACRE_M2
+from spatfall.core.errors import InputError
+from spatfall.population.surveys.survey import ACRE_M2
 from spatfall.portal import budgets
 from spatfall.portal.choices import Choices
 from spatfall.portal.inputs import (

@@ -7,7 +7,7 @@ from django import template
 from django.forms import BoundField
 from django.utils.html import format_html
 
-from spatfall.formats.errors import listing
+from spatfall.core.errors import listing
 from spatfall.portal import history, wording
 from spatfall.portal.forms.base import plain_number
 from spatfall.portal.results.charts import COLOURS

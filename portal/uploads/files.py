@@ -10,9 +10,8 @@ from tempfile import TemporaryDirectory
 from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.tables import Table
-from spatfall.formats.workbooks import read_tables
+from spatfall.core.errors import InputError
+from spatfall.formats.tables.table import Table, read_tables
 from spatfall.portal.environment import UPLOAD_LIMIT_MB
 from spatfall.portal.models import PendingUpload, Person, Region
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spatfall.formats.errors import listing
+from spatfall.core.errors import listing
 from spatfall.portal import history
 from spatfall.portal.models import (
     Assessment,

@@ -9,11 +9,11 @@ import pandas as pd
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from spatfall.formats.errors import InputError, counted
-from spatfall.formats.tables import Table
-from spatfall.population.shell_budget.layouts import SurveyColumns, SurveyLayout, SurveySettings
-from spatfall.population.shell_budget.samples import Samples, once_for_each, read_samples
-from spatfall.population.shell_budget.sheets import rows_where
+from spatfall.core.errors import InputError, counted
+from spatfall.formats.tables.table import Table
+from spatfall.population.surveys.layouts import SurveyColumns, SurveyLayout, SurveySettings
+from spatfall.population.surveys.samples import Samples, once_for_each, read_samples
+from spatfall.population.surveys.sheets import rows_where
 from spatfall.portal.models import Replicate
 from spatfall.portal.models.sheets import MOST_COUNT, OBSERVATIONS, add_to
 from spatfall.portal.uploads.roles import JOINED, Column, Mapping

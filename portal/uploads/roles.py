@@ -4,10 +4,10 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.tables import Table, plain_name
-from spatfall.population.shell_budget.layouts import SurveyColumns, SurveyLayout
-from spatfall.population.shell_budget.sheets import Sheet, recognise
+from spatfall.core.errors import InputError
+from spatfall.formats.tables.table import Table, plain_name
+from spatfall.population.surveys.layouts import SurveyColumns, SurveyLayout
+from spatfall.population.surveys.sheets import Sheet, recognise
 from spatfall.portal.models import Replicate
 from spatfall.portal.models.sheets import OBSERVATIONS, cultch_name
 

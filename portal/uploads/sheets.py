@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 from django.core.exceptions import ValidationError
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.population import shell_budget
-from spatfall.population.shell_budget.reading import surveys_of
-from spatfall.population.shell_budget.survey import ACRE_M2, QUADRAT
+from spatfall.population.surveys.reading import surveys_of
+from spatfall.population.surveys.survey import ACRE_M2, QUADRAT
 from spatfall.portal.forms.lacking import LackingForm
 from spatfall.portal.models import (
     Assessment,

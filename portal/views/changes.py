@@ -6,7 +6,7 @@ from django.core.exceptions import BadRequest, ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from spatfall.formats.errors import counted
+from spatfall.core.errors import counted
 from spatfall.portal import history
 from spatfall.portal.access import (
     may_manage,

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from spatfall.formats.export import csv_text
+from spatfall.formats.output.csv_files import csv_text
 from spatfall.portal.access import reads, visible
 from spatfall.portal.exports import documents, tables
 from spatfall.portal.exports.plain import plain_rows

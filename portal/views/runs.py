@@ -6,7 +6,7 @@ from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.portal import budgets
 from spatfall.portal.access import may_manage, reads, reads_and_writes, require_managing, visible
 from spatfall.portal.forms.setup import RunForm

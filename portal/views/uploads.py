@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from spatfall.formats.errors import InputError, counted
+from spatfall.core.errors import InputError, counted
 from spatfall.portal import history
 from spatfall.portal.access import granted_regions, reads_and_writes, require_region
 from spatfall.portal.forms.upload import FileForm

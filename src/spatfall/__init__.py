@@ -4,15 +4,15 @@
 >>> results.connectivity["probability"].mean("year")
 """
 
-from spatfall.formats.public_names import on_first_use
+from spatfall.core.public_names import on_first_use
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "InputError": "formats.errors",
+    "InputError": "core.errors",
     "Results": "pipeline.results",
-    "RunError": "formats.errors",
-    "Study": "pipeline.study",
+    "RunError": "core.errors",
+    "Study": "pipeline.study.study",
     "load_study": "pipeline.api",
     "run": "pipeline.api",
 }

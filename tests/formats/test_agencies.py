@@ -9,11 +9,11 @@ import pytest
 from agency_files import CONSTANTS, FOOT, SAMPLES
 
 from cases import needs_data
-from spatfall.formats.errors import InputError
-from spatfall.formats.samples import read_samples
-from spatfall.formats.series import load_series, read_record
+from spatfall.core.errors import InputError
+from spatfall.core.times import Period, spell
+from spatfall.formats.series.loading import load_series, read_record
+from spatfall.formats.series.samples import read_samples
 from spatfall.formats.settings import Samples, Series
-from spatfall.formats.times import Period, spell
 from spatfall.hydro.forcing.tide import read_station
 from validation import DATA
 

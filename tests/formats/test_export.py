@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spatfall.formats.export import csv_text, read_csv, table_text, true_text, write_csv
-from spatfall.population.connectivity import read_connectivity
+from spatfall.formats.output.csv_files import csv_text, read_csv, table_text, true_text, write_csv
+from spatfall.population.projection.connectivity import read_connectivity
 
 AWKWARD = ["=cmd|' /C calc'!A0", "'=1", "@a|b", "-x;|y", "NA", "010", 'a|"b",  c', "+Bahía|"]
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pyproj import Geod, Transformer
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.projection import Projection
+from spatfall.core.errors import InputError
+from spatfall.formats.gis.projection import Projection
 
 LON, LAT = np.array([-76.4, -76.2]), np.array([37.8, 37.9])
 PLANE = Projection.suited_to("EPSG:4326", LON, LAT)

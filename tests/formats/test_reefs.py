@@ -10,12 +10,12 @@ import shapely
 from pyproj import Transformer
 
 from cases import needs_data, write_shapes
-from spatfall.formats.errors import InputError
-from spatfall.formats.projection import Projection
-from spatfall.formats.reefs import read_reefs
+from spatfall.core.errors import InputError
+from spatfall.formats.gis.projection import Projection
+from spatfall.formats.gis.reefs import read_reefs
+from spatfall.formats.gis.shapes import read_layer
 from spatfall.formats.settings import ReefSettings
-from spatfall.formats.shapes import read_layer
-from spatfall.formats.tables import read_table
+from spatfall.formats.tables.table import read_table
 from validation import DATA
 
 ACRE_M2 = 4046.8564224

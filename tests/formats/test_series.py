@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.series import load_series
+from spatfall.core.errors import InputError
+from spatfall.core.times import Period, to_seconds
+from spatfall.formats.series.loading import load_series
 from spatfall.formats.settings import Series
-from spatfall.formats.times import Period, to_seconds
 
 YEAR = Period(datetime(2015, 1, 1), datetime(2016, 1, 1))
 

@@ -4,31 +4,29 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spatfall.formats.dates import read_dates
-from spatfall.formats.errors import InputError
-from spatfall.formats.reef_areas import read_reef_areas
-from spatfall.formats.series import read_record
+from spatfall.core.errors import InputError
+from spatfall.core.times import spell
+from spatfall.formats.gis.reef_areas import read_reef_areas
+from spatfall.formats.series.loading import read_record
 from spatfall.formats.settings import ReefSettings, Series
-from spatfall.formats.tables import read_table
-from spatfall.formats.times import spell
+from spatfall.formats.tables.table import read_table
+from spatfall.formats.tables.times import read_dates
 
 CLEAN = "site,depth\nBaie é,1.5\nB,\nC,-20\n"
+SAVED_AS = {
+    "utf-8": CLEAN.encode(),
+    "utf-8 with a mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "cp1252": CLEAN.encode("cp1252"),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "crlf": CLEAN.replace("\n", "\r\n").encode(),
+    "tabs": CLEAN.replace(",", "\t").encode(),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ",").encode(),
+    "with a title": ("Survey of 2015\n\n" + CLEAN.replace("depth", " Depth ") + ",\n\n").encode(),
+}
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        CLEAN.encode(),
-        CLEAN.encode("utf-8-sig"),
-        CLEAN.encode("utf-16"),
-        CLEAN.encode("cp1252"),
-        gzip.compress(CLEAN.encode()),
-        CLEAN.replace("\n", "\r\n").encode(),
-        CLEAN.replace(",", "\t").encode(),
-        CLEAN.replace(",", ";").replace(".", ",").encode(),
-        ("Survey of 2015\n\n" + CLEAN.replace("depth", " Depth ") + ",\n\n").encode(),
-    ],
-)
+@pytest.mark.parametrize("content", SAVED_AS.values(), ids=SAVED_AS)
 def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
     (tmp_path / "t").write_bytes(content)
     table = read_table(tmp_path / "t")

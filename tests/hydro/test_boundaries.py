@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from cases import write_fort14
-from spatfall.formats.errors import InputError
-from spatfall.formats.times import to_seconds
+from spatfall.core.errors import InputError
+from spatfall.core.times import to_seconds
 from spatfall.hydro.forcing.stretch import Stretch
-from spatfall.hydro.mesh.settings import Spatial
 from spatfall.hydro.mesh.spatial import by_face, by_node
+from spatfall.hydro.settings.mesh import Spatial
 from validation.basins import START, rectangle, simulate, simulation, tide
 
 STRAIT = rectangle(4000, 1000, (8, 4), 5, "we", jitter=0)

@@ -5,9 +5,9 @@ from functools import partial
 
 import pytest
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.netcdf import read_dataset
-from spatfall.hydro.run import journal
+from spatfall.core.errors import InputError
+from spatfall.formats.output.netcdf import read_dataset
+from spatfall.hydro.run import checkpoint as journal
 from validation.basins import rectangle, river, simulation, tide
 
 WATER = {"salinity": 20, "temperature": 18, "tss": 10, "oxygen": 8}

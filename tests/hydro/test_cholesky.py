@@ -3,8 +3,8 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from spatfall.hydro.solver import cholesky
 from spatfall.hydro.solver.grid import build_graph
+from spatfall.hydro.solver.linalg import cholesky
 from validation.basins import rectangle
 
 

@@ -26,7 +26,7 @@ from model_files import (
     write_netcdf,
     write_selafin,
 )
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.hydro.importing.summary import is_flow, summarise
 
 CELLS_X = MESH.centres[:, 0]

@@ -12,10 +12,10 @@ from pyproj import Transformer
 
 from cases import write_small_study
 from model_files import HOURS, MESH, START, converted, current, level, load, write_adcirc
-from spatfall.formats.errors import InputError
-from spatfall.formats.netcdf import read_dataset
-from spatfall.formats.spans import covered_spans
-from spatfall.formats.times import from_seconds, to_seconds
+from spatfall.core.errors import InputError
+from spatfall.core.times import from_seconds, to_seconds
+from spatfall.formats.output.netcdf import read_dataset
+from spatfall.formats.series.gaps import covered_spans
 from spatfall.hydro.importing.conversion import convert
 from spatfall.hydro.importing.summary import summarise
 from validation.basins import rectangle
@@ -225,7 +225,7 @@ def test_unmarked_boundaries_are_open_where_water_crosses_and_can_be_changed(tmp
 
 
 def test_memory_does_not_grow_with_the_number_of_files(tmp_path, monkeypatch):
-    monkeypatch.setattr("spatfall.hydro.run.journal._MOST_WAITING_BYTES", 1e6)
+    monkeypatch.setattr("spatfall.hydro.run.checkpoint._MOST_WAITING_BYTES", 1e6)
     mesh, peaks = rectangle(4000, 1000, (60, 30), 4, "w"), []
     for days in (3, 15):
         for day in range(days):

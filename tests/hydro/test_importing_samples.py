@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose
 
 from cases import needs_data, write_shapes
 from model_files import converted, load
-from spatfall.formats.errors import InputError
-from spatfall.formats.netcdf import read_dataset
+from spatfall.core.errors import InputError
+from spatfall.formats.output.netcdf import read_dataset
 from spatfall.formats.settings import ReefSettings
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.importing.boundaries import with_crossed_rim_open

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cases import needs_data, write_fort14
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.hydro.mesh.files import read_mesh, write_mesh
 from spatfall.hydro.mesh.mesh import OPEN
 from spatfall.hydro.mesh.reefs import place_reefs

@@ -9,10 +9,10 @@ import xarray as xr
 from mesh_files import NODES, TEXTS, binary_gmsh
 
 from cases import needs_data
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.hydro.mesh.files import load_mesh
 from spatfall.hydro.mesh.quality import doubts
-from spatfall.hydro.mesh.settings import MeshSource
+from spatfall.hydro.settings.mesh import MeshSource
 from validation import DATA
 from validation.basins import rectangle, simulate, simulation, tide
 

@@ -8,8 +8,8 @@ import xugrid
 from pyproj import CRS
 from ugrid_checks.check import check_dataset
 
-from spatfall.formats.projection import Projection
-from spatfall.formats.times import Period, spell
+from spatfall.core.times import Period, spell
+from spatfall.formats.gis.projection import Projection
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.run.output import record_times
 from spatfall.hydro.run.simulation import Simulation

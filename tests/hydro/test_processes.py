@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from spatfall.formats.times import to_seconds
+from spatfall.core.times import to_seconds
 from spatfall.hydro.forcing import aeration, heat
 from spatfall.hydro.forcing.wind import wind_drag
-from spatfall.hydro.solver.density import density
-from spatfall.hydro.solver.links import mixing_links
+from spatfall.hydro.solver.depth_averaged.density import density
+from spatfall.hydro.solver.depth_averaged.links import mixing_links
 from validation.basins import START, by_node, rectangle, river, simulate, simulation, tide
 
 G, DAY = 9.81, 86_400

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from spatfall.formats.errors import RunError
+from spatfall.core.errors import RunError
 from validation import theory
 from validation.basins import by_node, rectangle, river, simulate, tide
 from validation.theory import bumpy_beach

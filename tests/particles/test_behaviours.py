@@ -6,8 +6,8 @@ import shapely
 import xarray as xr
 from pydantic import ValidationError
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.netcdf import write_dataset
+from spatfall.core.errors import InputError
+from spatfall.formats.output.netcdf import write_dataset
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.ugrid import mesh_dataset
 from spatfall.particles import remarks

@@ -8,12 +8,12 @@ import pytest
 import shapely
 import xarray as xr
 
-from spatfall.formats.netcdf import read_dataset
-from spatfall.formats.tasks import one_by_one
+from spatfall.core.tasks import one_by_one
+from spatfall.formats.output.netcdf import read_dataset
 from spatfall.hydro import flow as flow_module
 from spatfall.particles import census, tracks
 from spatfall.particles.connectivity import connectivity
-from spatfall.pipeline.workers import task_map
+from spatfall.pipeline.cluster.local import task_map
 from validation.basins import rectangle
 from validation.drifts import RELEASE_S, tracker_on, write_flow
 

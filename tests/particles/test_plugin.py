@@ -6,7 +6,7 @@ import textwrap
 import pytest
 import shapely
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.particles.behaviours import north
 from spatfall.particles.tracker.larva import DIED
 from validation.basins import rectangle

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.times import Period, spell
+from spatfall.core.errors import InputError
+from spatfall.core.times import Period, spell
 from spatfall.hydro.run.output import record_times
 from spatfall.hydro.settings import Output
 from spatfall.particles.releases import schedule

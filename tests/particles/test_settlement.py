@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from cases import write_shapes
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.hydro.mesh.reefs import place_reefs
 from spatfall.particles.connectivity import connectivity
 from spatfall.particles.tracker.larva import DIED, EXPIRED

@@ -2,7 +2,7 @@ import pytest
 
 from cases import digests, write_busy_study
 from spatfall.pipeline.runner import Runner
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
 
 
 @pytest.fixture(scope="session")

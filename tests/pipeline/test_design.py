@@ -10,10 +10,10 @@ import pytest
 import yaml
 
 from cases import digests
-from spatfall.pipeline.decisions.layouts import CLOSED, SANCTUARY, Layout, Layouts
-from spatfall.pipeline.decisions.search import front_of, search
-from spatfall.pipeline.decisions.settings import DesignSettings
-from spatfall.pipeline.decisions.tries import doubts, remembering
+from spatfall.pipeline.analysis.design.evaluations import doubts, remembering
+from spatfall.pipeline.analysis.design.layouts import CLOSED, SANCTUARY, Layout, Layouts
+from spatfall.pipeline.analysis.design.search import front_of, search
+from spatfall.pipeline.study.sections.decisions import DesignSettings
 
 STUDY = """\
 name: choice

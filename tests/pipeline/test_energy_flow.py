@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from spatfall.formats.netcdf import read_dataset
+from spatfall.formats.output.netcdf import read_dataset
 from spatfall.population.energy_flow import simulate
 
 MANUAL = Path(__file__).parents[2] / "docs/energy-flow.md"

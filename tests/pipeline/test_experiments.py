@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from cases import SMALL_STUDY, digests, write_small_study
-from spatfall.pipeline.experiments import sensitivity
-from spatfall.pipeline.experiments.settings import SensitivitySettings
+from spatfall.pipeline.analysis.sensitivity import sampling as sensitivity
 from spatfall.pipeline.runner import Runner
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
+from spatfall.pipeline.study.sections.experiments import SensitivitySettings
 from validation import DATA, ROOT
 
 EXPERIMENT = """\

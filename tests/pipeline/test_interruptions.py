@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from cases import digests, start_spatfall, wait_until, write_busy_study
-from spatfall.pipeline.cluster import scratch
-from spatfall.pipeline.cluster.scratch import Scratch, StoppedError, permit_in, stop_orphans
+from spatfall.pipeline.engine import task_files as scratch
+from spatfall.pipeline.engine.task_files import Scratch, StoppedError, permit_in, stop_orphans
 
 RUN = ("run", "study.yaml", "--out", "out", "--until", "population")
 resource = pytest.importorskip("resource")

@@ -13,7 +13,7 @@ import xugrid
 
 from cases import write_fort14, write_shapes
 from spatfall.pipeline.runner import Runner
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
 from validation.basins import rectangle
 
 STUDY = """\

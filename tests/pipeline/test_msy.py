@@ -4,7 +4,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from spatfall.formats.netcdf import read_dataset
+from spatfall.formats.output.netcdf import read_dataset
 
 QUICK = ("--set", "sweep.levels=12")
 BED = """\

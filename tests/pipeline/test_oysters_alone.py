@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from spatfall.formats.netcdf import stamp, write_dataset
-from spatfall.population.connectivity import read_connectivity
+from spatfall.formats.output.netcdf import stamp, write_dataset
+from spatfall.population.projection.connectivity import read_connectivity
 from validation import ROOT
 
 STUDY = """\

@@ -4,8 +4,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from spatfall.formats.netcdf import read_dataset
-from spatfall.population.shell_budget import breton_sound
+from spatfall.formats.output.netcdf import read_dataset
+from spatfall.population.reproductions.soniat import breton_sound
 from validation import DATA, ROOT
 
 HEADER = "station,area_acres,replicate,gear_m2,length_mm,count"

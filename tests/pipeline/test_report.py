@@ -16,9 +16,9 @@ import xarray as xr
 import yaml
 
 from cases import SMALL_STUDY, digests, write_shapes, write_small_study
-from spatfall.formats.export import read_csv
+from spatfall.formats.output.csv_files import read_csv
 from spatfall.pipeline.runner import Runner
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
 
 REEFS = ['=HYPERLINK("http://a.invalid")', "</script><img src=x onerror=ran()> Bahía"]
 CLOSED, FISHED = "@closed", "<i>fished</i> & $x^$"

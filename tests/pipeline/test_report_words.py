@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spatfall.pipeline.decisions.comparison import differences, standings
+from spatfall.pipeline.analysis.comparison import differences, standings
 from spatfall.pipeline.report.answer import leaders
 from spatfall.pipeline.report.choice import choice
 from spatfall.pipeline.report.downloads import Downloads

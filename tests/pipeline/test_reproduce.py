@@ -3,8 +3,8 @@ import json
 import pytest
 
 from cases import write_small_study
-from spatfall.population.published import Comparison
-from spatfall.population.shell_budget import paper
+from spatfall.population.reproductions.findings import Comparison
+from spatfall.population.reproductions.soniat import paper
 
 
 def test_a_papers_figures_are_printed_beside_ours_and_drawn(spatfall, tmp_path):

@@ -11,10 +11,10 @@ import shapely
 import xarray as xr
 
 from cases import write_shapes, write_small_study
-from spatfall.pipeline import fingerprint
+from spatfall.pipeline.engine import fingerprint
 from spatfall.pipeline.run_folder import RunFolder
 from spatfall.pipeline.runner import Runner
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
 
 PASSIVE = ("--set", "particles.behaviour=passive")
 

@@ -1,9 +1,9 @@
 import pytest
 from pydantic import Field
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.settings import Section
-from spatfall.pipeline.commands.settings_file import SettingsFile
+from spatfall.core.errors import InputError
+from spatfall.core.settings.section import Section
+from spatfall.pipeline.study.settings_file import SettingsFile
 
 
 class Run(Section):

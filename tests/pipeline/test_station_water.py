@@ -12,16 +12,16 @@ import xarray as xr
 import yaml
 
 from cases import needs_data, write_small_study
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
+from spatfall.core.times import Period
 from spatfall.formats.settings import SeriesAtReefs
-from spatfall.formats.times import Period
 from spatfall.hydro.mesh.distances import through_water_m
 from spatfall.hydro.mesh.files import read_mesh
 from spatfall.hydro.mesh.reef_series import ReefSeries
 from spatfall.hydro.mesh.reefs import place_reefs
-from spatfall.population.settings import GivenWater
-from spatfall.population.water import period_of_series
-from spatfall.population.years import in_every_year
+from spatfall.population.projection.settings import GivenWater
+from spatfall.population.projection.water import period_of_series
+from spatfall.population.reef.years import in_every_year
 from validation import DATA
 from validation.basins import rectangle
 

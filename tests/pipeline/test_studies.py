@@ -7,9 +7,9 @@ import pytest
 import xarray as xr
 
 from cases import needs_data, write_fort14, write_small_study
-from spatfall.formats.errors import InputError
-from spatfall.pipeline.study_file import StudyFile
-from spatfall.pipeline.yaml_tree import Tree
+from spatfall.core.errors import InputError
+from spatfall.core.settings.yaml_tree import Tree
+from spatfall.pipeline.study.file import StudyFile
 from validation import ROOT
 from validation.basins import rectangle
 

@@ -5,8 +5,8 @@ from datetime import datetime
 import pytest
 
 from cases import SMALL_STUDY, write_small_study
-from spatfall.formats.errors import InputError
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.core.errors import InputError
+from spatfall.pipeline.study.file import StudyFile
 
 CLEAN = SMALL_STUDY.replace("sea.csv", "tables/new.csv").replace(
     "particles:\n", "particles:\n  scheme: rk2\n  behaviour: passive\n"

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from spatfall.pipeline.decisions.comparison import differences, standings
-from spatfall.pipeline.decisions.draws import draws
-from spatfall.pipeline.decisions.ranges import changes_for, check_range, ranges_of
+from spatfall.pipeline.analysis.comparison import differences, standings
+from spatfall.pipeline.analysis.ranges import changes_for, check_range, ranges_of
+from spatfall.pipeline.analysis.uncertainty.draws import draws
 from spatfall.pipeline.runner import Runner
-from spatfall.pipeline.study_file import StudyFile
+from spatfall.pipeline.study.file import StudyFile
 
 STUDY = """\
 name: doubt

@@ -4,14 +4,14 @@ import xarray as xr
 from scipy import stats
 
 from oyster_reefs import DAYS, IMMORTAL, WATER, inputs, run
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.population.agents import calibrate, sensitivity
-from spatfall.population.agents.calibration import cohort_lengths_mm
 from spatfall.population.agents.chance import binomial, uniform
 from spatfall.population.agents.conditions import conditions, step_response
-from spatfall.population.agents.paper import reproduce
 from spatfall.population.agents.settings import AgentSettings, Steps
-from spatfall.population.settings import Stock
+from spatfall.population.projection.settings import Stock
+from spatfall.population.reproductions.kjelland.calibration import cohort_lengths_mm
+from spatfall.population.reproductions.kjelland.paper import reproduce
 
 
 def test_the_defaults_are_those_that_the_calibration_gives():

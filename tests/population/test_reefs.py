@@ -12,19 +12,19 @@ from pydantic import ValidationError
 from scipy import stats
 
 from oyster_reefs import IMMORTAL, WATER, inputs, run, run_all
-from spatfall.formats.errors import InputError
-from spatfall.population.estuary import estuary
-from spatfall.population.management import plans
-from spatfall.population.projection import project
-from spatfall.population.replicate import replicate
-from spatfall.population.shell import settling
-from spatfall.population.summary import (
+from spatfall.core.errors import InputError
+from spatfall.population.projection.inputs import estuary
+from spatfall.population.projection.management import plans
+from spatfall.population.projection.project import project
+from spatfall.population.projection.replicate import replicate
+from spatfall.population.projection.summary import (
     plan_summary,
     reef_summary,
     unaccounted_oysters,
     unaccounted_shell_kg,
 )
-from spatfall.population.variance import anova, final_bushels
+from spatfall.population.projection.variance import anova, final_bushels
+from spatfall.population.reef.shell import settling
 
 SINGLY = {"oysters_per_agent": 1}
 UNCHANGING = {**SINGLY, **IMMORTAL, "growth": {"mm_per_energy": 0, "variation": 0}}

@@ -8,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
+from spatfall.population.reproductions.soniat import breton_sound as soniat
+from spatfall.population.reproductions.soniat.paper import reproduce
 from spatfall.population.shell_budget import (
     GrowthProfile,
     ShellBudgetSettings,
@@ -18,9 +20,7 @@ from spatfall.population.shell_budget import (
     project,
     solve_quota,
 )
-from spatfall.population.shell_budget import breton_sound as soniat
 from spatfall.population.shell_budget.harvests import harvest_table
-from spatfall.population.shell_budget.paper import reproduce
 from spatfall.population.shell_budget.projection import totals
 
 AREA_M2 = 1e5

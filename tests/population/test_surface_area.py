@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.tasks import unwatched
-from spatfall.pipeline.workers import task_map
+from spatfall.core.errors import InputError
+from spatfall.core.tasks import unwatched
+from spatfall.pipeline.cluster.local import task_map
+from spatfall.population.reproductions.solinger.paper import reproduce
 from spatfall.population.surface_area import (
     Bed,
     Planting,
@@ -18,7 +19,6 @@ from spatfall.population.surface_area import (
     delaware_bed,
 )
 from spatfall.population.surface_area.model import Model
-from spatfall.population.surface_area.paper import reproduce
 from spatfall.population.surface_area.risk import planting_by_month, stock_today, yearly_luck
 from spatfall.population.surface_area.runs import run
 from spatfall.population.surface_area.stepping import Supply

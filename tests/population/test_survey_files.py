@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.population.shell_budget import (
     ShellBudgetSettings,
     SurveySettings,

@@ -4,9 +4,9 @@ import codecs
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.netcdf import is_netcdf
-from spatfall.formats.packed import head
+from spatfall.core.errors import InputError
+from spatfall.formats.output.netcdf import is_netcdf
+from spatfall.formats.text.compression import head
 from spatfall.hydro.importing.netcdf import opened
 from spatfall.hydro.importing.readers import (
     adcirc,
@@ -20,12 +20,12 @@ from spatfall.hydro.importing.readers import (
     selafin,
     ugrid,
 )
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source
-from spatfall.hydro.mesh.adcirc import read_adcirc
 from spatfall.hydro.mesh.assembly import Listed
-from spatfall.hydro.mesh.lines import Lines
-from spatfall.hydro.mesh.sms import is_sms, read_sms
+from spatfall.hydro.mesh.readers.adcirc import read_adcirc
+from spatfall.hydro.mesh.readers.lines import Lines
+from spatfall.hydro.mesh.readers.sms import is_sms, read_sms
+from spatfall.hydro.settings.importing import ImportSettings
 
 Reader = Callable[[Sequence[Path], ImportSettings], Source]
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from spatfall.formats.errors import InputError
+from spatfall.core.errors import InputError
 from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.clock import parse_origin
 from spatfall.hydro.importing.netcdf import Timing, cf_timing, read_headers, said
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source, degrees_crs, listed_mesh
-from spatfall.hydro.mesh.adcirc import wall_notes
+from spatfall.hydro.mesh.readers.adcirc import wall_notes
+from spatfall.hydro.settings.importing import ImportSettings
 
 
 def recognises(file: netCDF4.Dataset) -> bool:

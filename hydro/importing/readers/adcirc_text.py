@@ -12,17 +12,17 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats import limits
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
+from spatfall.core import limits
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
 from spatfall.hydro.importing.catalogue import Catalogue, Stored
 from spatfall.hydro.importing.clock import Clock
 from spatfall.hydro.importing.fields import NODE, derived
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source
 from spatfall.hydro.importing.text import Block, scanning
 from spatfall.hydro.importing.units import SPEED
-from spatfall.hydro.mesh.lines import leading_numbers
+from spatfall.hydro.mesh.readers.lines import leading_numbers
+from spatfall.hydro.settings.importing import ImportSettings
 
 _NAMES = {1: "elevation", 2: "velocity"}
 _WEATHER = {1: "air pressure", 2: "wind"}

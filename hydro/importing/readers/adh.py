@@ -12,16 +12,16 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.times import DAY_S
+from spatfall.core.arrays import Floats
+from spatfall.core.times import DAY_S
 from spatfall.hydro.importing.catalogue import Catalogue, Stored
 from spatfall.hydro.importing.clock import Clock, Origin
 from spatfall.hydro.importing.fields import NODE
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source
 from spatfall.hydro.importing.text import Block, Scanner, scanning
 from spatfall.hydro.importing.units import LENGTH
-from spatfall.hydro.mesh.lines import leading_numbers
+from spatfall.hydro.mesh.readers.lines import leading_numbers
+from spatfall.hydro.settings.importing import ImportSettings
 
 _JULIAN_DAY_OF_1970 = 2_440_587.5
 _UNITS_BY_CODE = {"0": "hours", "1": "minutes", "2": "seconds", "4": "days"}

@@ -7,17 +7,17 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.times import DAY_S
+from spatfall.core.arrays import Floats
+from spatfall.core.times import DAY_S
 from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.clock import Origin
 from spatfall.hydro.importing.fields import derived, shallow
 from spatfall.hydro.importing.netcdf import Timing, cf_timing, read_headers, said
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source, even_weights, listed_mesh
 from spatfall.hydro.importing.units import FLUX, LENGTH
 from spatfall.hydro.mesh.assembly import positions
-from spatfall.hydro.mesh.lines import leading_numbers
+from spatfall.hydro.mesh.readers.lines import leading_numbers
+from spatfall.hydro.settings.importing import ImportSettings
 
 _CORNER = "corner"
 _LEAST_DATE_S = 366 * DAY_S  # a smaller starttime is the length of an earlier run, not a date

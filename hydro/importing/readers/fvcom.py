@@ -9,14 +9,13 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.projection import LON_LAT
-from spatfall.formats.times import DAY_S, parse_time, to_seconds
+from spatfall.core.arrays import Floats
+from spatfall.core.times import DAY_S, parse_time, to_seconds
+from spatfall.formats.gis.projection import LON_LAT
 from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.clock import Clock, Origin
 from spatfall.hydro.importing.fields import CELL, Field, derived
 from spatfall.hydro.importing.netcdf import Timing, cf_timing, read_headers
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import (
     Source,
     chosen_coordinates,
@@ -25,6 +24,7 @@ from spatfall.hydro.importing.source import (
     listed_mesh,
 )
 from spatfall.hydro.mesh.assembly import Listed, positions
+from spatfall.hydro.settings.importing import ImportSettings
 
 _DEGREES, _PLANE = ("lon", "lat"), ("x", "y")
 

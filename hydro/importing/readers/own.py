@@ -6,13 +6,13 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from spatfall.formats.errors import InputError
-from spatfall.formats.projection import LOCAL, LON_LAT
+from spatfall.core.errors import InputError
+from spatfall.core.variables import CONSTITUENTS
+from spatfall.formats.gis.projection import LOCAL, LON_LAT
 from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.netcdf import opened, read_headers, said
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source, chosen_coordinates, listed_mesh
-from spatfall.hydro.settings import CONSTITUENTS
+from spatfall.hydro.settings.importing import ImportSettings
 
 _DEGREES, _PLANE = ("node_lon", "node_lat"), ("node_x", "node_y")
 

@@ -13,17 +13,17 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from spatfall.formats.arrays import Flags, Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.projection import LON_LAT
+from spatfall.core.arrays import Flags, Floats
+from spatfall.core.errors import InputError
+from spatfall.formats.gis.projection import LON_LAT
 from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.fields import Field, derived
 from spatfall.hydro.importing.netcdf import cf_timing, read_headers
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source, chosen_coordinates, even_weights, layer_mean
 from spatfall.hydro.importing.units import ANGLE, LENGTH, SPEED
 from spatfall.hydro.mesh.assembly import Listed
-from spatfall.hydro.mesh.lines import leading_numbers
+from spatfall.hydro.mesh.readers.lines import leading_numbers
+from spatfall.hydro.settings.importing import ImportSettings
 
 _RHO = "rho point"
 _DEGREES, _PLANE = ("lon_rho", "lat_rho"), ("x_rho", "y_rho")

@@ -11,15 +11,15 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from spatfall.formats.projection import LON_LAT
+from spatfall.formats.gis.projection import LON_LAT
 from spatfall.hydro.importing.catalogue import Catalogue, Stored
 from spatfall.hydro.importing.clock import Origin
 from spatfall.hydro.importing.fields import CELL, NODE, Field, derived
 from spatfall.hydro.importing.netcdf import Timing, cf_timing, read_headers, said
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source, degrees_crs, level_mean, listed_mesh
 from spatfall.hydro.importing.units import LENGTH
-from spatfall.hydro.mesh.lines import leading_numbers
+from spatfall.hydro.mesh.readers.lines import leading_numbers
+from spatfall.hydro.settings.importing import ImportSettings
 
 _MESH = "SCHISM_hgrid_node_x", "SCHISM_hgrid_node_y", "SCHISM_hgrid_face_nodes"
 _CURRENTS = (  # depth means first

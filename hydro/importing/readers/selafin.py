@@ -14,15 +14,15 @@ from typing import BinaryIO
 
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError
-from spatfall.formats.packed import unpacked
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError
+from spatfall.formats.text.compression import unpacked
 from spatfall.hydro.importing.catalogue import Catalogue, Stored
 from spatfall.hydro.importing.clock import Clock, Origin
 from spatfall.hydro.importing.fields import NODE, Field, derived
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import Source, level_mean, listed_mesh
 from spatfall.hydro.importing.units import LENGTH
+from spatfall.hydro.settings.importing import ImportSettings
 
 _TITLE_BYTES = 80
 _ORDERS = {_TITLE_BYTES.to_bytes(4, "big"): ">", _TITLE_BYTES.to_bytes(4, "little"): "<"}

@@ -7,12 +7,11 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from spatfall.formats.arrays import Floats
-from spatfall.formats.errors import InputError, listing
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, listing
 from spatfall.hydro.importing.catalogue import Catalogue, Stored
 from spatfall.hydro.importing.fields import CELL, EDGE, NODE, Field, constant, derived
 from spatfall.hydro.importing.netcdf import read_headers, said
-from spatfall.hydro.importing.settings import ImportSettings
 from spatfall.hydro.importing.source import (
     Source,
     degrees_crs,
@@ -23,8 +22,9 @@ from spatfall.hydro.importing.source import (
     node_indices,
 )
 from spatfall.hydro.importing.units import LENGTH
-from spatfall.hydro.mesh.foreign_ugrid import BEDS, stated_crs
-from spatfall.hydro.mesh.lines import leading_numbers
+from spatfall.hydro.mesh.readers.foreign_ugrid import BEDS, stated_crs
+from spatfall.hydro.mesh.readers.lines import leading_numbers
+from spatfall.hydro.settings.importing import ImportSettings
 
 # D-Flow's names without the mesh's prefix, then standard names, then other models' names.
 _LEVELS = (

@@ -13,12 +13,12 @@ from pydantic import ValidationError
 
 import oyster_reefs
 from oyster_reefs import WATER, inputs
-from spatfall.formats.errors import InputError
-from spatfall.formats.netcdf import read_dataset
+from spatfall.core.errors import InputError
+from spatfall.formats.output.netcdf import read_dataset
 from spatfall.population.energy_flow import simulate
-from spatfall.population.estuary import estuary
-from spatfall.population.outputs import OUTPUTS
-from spatfall.population.summary import unaccounted_oysters, unaccounted_shell_kg
+from spatfall.population.projection.inputs import estuary
+from spatfall.population.projection.outputs import OUTPUTS
+from spatfall.population.projection.summary import unaccounted_oysters, unaccounted_shell_kg
 
 AREA_M2 = 1e5
 STILL = {"mortality": 0, "recruits_per_egg": 0}

@@ -1,5 +1,5 @@
 from spatfall.population.energy_flow import published_cases
-from spatfall.population.energy_flow.paper import reproduce
+from spatfall.population.reproductions.powell.paper import reproduce
 
 
 def test_the_papers_densities_and_findings_are_met_and_drawn(tmp_path):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 from scipy.linalg import expm
 
-from spatfall.formats.errors import RunError
+from spatfall.core.errors import RunError
 from spatfall.population.energy_flow import budget_errors, by_year, published_cases, simulate
 
 EDGES_G = np.array([1.3e-7, 0.028, 0.1, 0.39, 0.98, 1.94, 3.53, 5.52, 7.95, 12.93, 25.91])

@@ -1,0 +1,1 @@
+"""What every other package stands on: errors, units, times, settings and compiled code."""

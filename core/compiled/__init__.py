@@ -1,0 +1,1 @@
+"""What compiled kernels share: the JIT decorators, SIMD vectors and random numbers."""

@@ -1,0 +1,63 @@
+"""Settings as people type them, respelt as their model does wherever that leaves no doubt."""
+
+import re
+from collections.abc import Iterator, Mapping
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from spatfall.core.numbers import parse_number
+
+
+def folded(key: object) -> str:
+    """`Time step s` is `time_step_s`."""
+    return re.sub(r"[\s_-]+", "_", str(key).strip().lower())
+
+
+def respelt(given: Any, types: Mapping[str, Any]) -> Any:
+    """Keys and values. `types` has each known key's annotation."""
+    if not isinstance(given, dict):
+        return given
+    known = {folded(key): key for key in types}
+    found: dict[Any, Any] = {}
+    for written, value in given.items():
+        key: Any = written if written in types else known.get(folded(written), written)
+        if key in found:
+            raise ValueError(f"{key} is set twice, in two spellings. Keep one")
+        found[key] = _value(value, types[key]) if key in types else value
+    return found
+
+
+def _value(given: Any, annotation: Any) -> Any:
+    if isinstance(given, list):
+        return [_value(item, annotation) for item in given]
+    if not isinstance(given, str) or str in (options := set(_options(annotation))):
+        return given
+    for option in options:
+        if isinstance(option, str) and folded(option) == folded(given):
+            return option
+    if not options & {int, float}:
+        return given
+    if float not in options and re.fullmatch(r"[1-9]\d{0,2}\.000", given.strip()):
+        raise ValueError(f"the point in {given} may mark thousands or decimals. Write it without")
+    return _number(given.strip()) or given
+
+
+def _number(text: str) -> str | None:
+    """From 0,02 or 1e3 or 10 000. Not from 1,500, which could be either of two."""
+    readings = (parse_number(text, mark) for mark in (".," if "," in text else "."))
+    numbers = [number for number in readings if number is not None]
+    if len(numbers) != 1 or re.fullmatch(r"[-+]?[\d.]+", text):
+        return None
+    return str(int(numbers[0]) if numbers[0].is_integer() else numbers[0])
+
+
+def _options(annotation: Any) -> Iterator[Any]:
+    """The types and the fixed words that a value, or each item of a list, may be."""
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        yield from parts
+    elif origin in (Union, UnionType, list, tuple, Annotated):
+        for part in parts[:1] if origin is Annotated else parts:
+            yield from _options(part)
+    else:
+        yield origin or annotation

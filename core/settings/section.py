@@ -1,0 +1,141 @@
+"""What every section of a study is built from. Light to import: no numerical library."""
+
+import glob
+import os
+import re
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+from spatfall.core.errors import listing, suggestion
+from spatfall.core.settings.respelling import respelt
+from spatfall.core.times import checked_zone, parse_time
+
+
+class Section(BaseModel):
+    """A group of settings. Unknown keys are errors, and nothing changes after validation."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+    )
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        """Turn a section's short form, if it has one, into keys and values."""
+        return given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_keys(cls, given: Any) -> Any:
+        known = {field.alias or name: field.annotation for name, field in cls.model_fields.items()}
+        given = respelt(cls.expand(respelt(given, known)), known)
+        for key in given if isinstance(given, dict) else ():
+            if key not in known:
+                raise refusal(str(key), f"unknown key. {suggestion(str(key), known)}")
+        return given
+
+    def in_effect(self) -> dict[str, Any]:
+        """The settings that shape a result, by their keys in a study."""
+        fields = type(self).model_fields
+        return {fields[name].alias or name: value for name, value in self}
+
+    def is_default(self, key: str) -> bool:
+        """Whether a setting has its default value, be it given or not."""
+        return bool(getattr(self, key) == type(self).model_fields[key].default)
+
+    def require_one_of(self, *keys: str) -> None:
+        chosen = [key for key in keys if getattr(self, key) is not None]
+        if len(chosen) != 1:
+            found = f", not {' and '.join(chosen)} together" if chosen else ""
+            raise ValueError(f"give one of {listing(keys)}{found}")
+
+    def forbid(self, keys: list[str], reason: str) -> None:
+        """Refuse settings that were given but would have no effect."""
+        for key in keys:
+            if key in self.model_fields_set and getattr(self, key) is not None:
+                raise refusal(key, f"has no effect {reason}. Remove it")
+
+
+def refusal(key: str, message: str) -> PydanticCustomError:
+    """A validation error that points at `key`, a dotted path below the section being checked."""
+    return PydanticCustomError("refusal", "{message}", {"key": key, "message": message})
+
+
+def matching_files(given: object, info: ValidationInfo) -> list[Path]:
+    """The files that a path names, after ${VARIABLES}, ~ and wildcards, from the study's folder."""
+    if not isinstance(given, str | Path):
+        raise ValueError("should be the path of a file")
+    folder = Path((info.context or {}).get("folder", "."))
+    text = re.sub(r"\$\{(\w+)\}", _variable, str(given).strip()).replace("\\", "/")
+    named = Path(text).expanduser()
+    path = Path(os.path.normpath(folder.resolve() / named))
+    try:
+        if path.is_file():
+            return [path]
+    except OSError as error:
+        raise ValueError(f"{path} cannot be reached ({error.strerror}). Check the path") from None
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder. Name a file in it")
+    found = sorted(folder.resolve() / name for name in glob.glob(str(named), root_dir=folder))  # noqa: PTH207
+    if not found:
+        beside = [other.name for other in path.parent.glob("*")]
+        hint = suggestion(path.name, beside) if beside else ""
+        remedy = hint if hint.startswith("Did") else f"Paths start from {folder.resolve()}"
+        raise ValueError(f"there is no file {path}. {remedy}")
+    return found
+
+
+def _variable(match: re.Match[str]) -> str:
+    if match[1] not in os.environ:
+        raise ValueError(f"the environment variable {match[1]} is not set. Set it, or write a path")
+    return os.environ[match[1]]
+
+
+def _one_file(given: object, info: ValidationInfo) -> Path:
+    found = matching_files(given, info)
+    if len(found) > 1:
+        raise ValueError(f"'{given}' matches {listing(path.name for path in found)}. Name one")
+    return found[0]
+
+
+def _all_files(given: object, info: ValidationInfo) -> list[Path]:
+    if given == []:
+        raise ValueError("names no file. Give a path, or a list of them")
+    patterns = given if isinstance(given, list | tuple) else [given]
+    found = (path for pattern in patterns for path in matching_files(pattern, info))
+    files = [path for path in dict.fromkeys(found) if path.is_file()]
+    if not files:
+        raise ValueError(f"'{given}' matches only folders. Name the files in them")
+    return files
+
+
+def _one_or_more_files(given: object, info: ValidationInfo) -> Path | list[Path]:
+    first, *others = _all_files(given, info)
+    return [first, *others] if others else first
+
+
+InputFile = Annotated[Path, BeforeValidator(_one_file)]
+InputFiles = Annotated[list[Path], BeforeValidator(_all_files)]
+OneOrMoreFiles = Annotated[Path | list[Path], BeforeValidator(_one_or_more_files)]
+Time = Annotated[datetime, BeforeValidator(parse_time)]
+TimeZone = Annotated[str, AfterValidator(checked_zone)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+Position = tuple[float, float]
+"""Longitude and latitude; x and y on a local mesh."""

@@ -1,0 +1,1 @@
+"""Coordinate systems, GIS files, and the reefs that they hold."""

@@ -1,0 +1,194 @@
+"""Geometry from GIS files, and points from tables."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from spatfall.core import limits
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, in_file, listing, suggestion
+from spatfall.formats.gis.projection import LOCAL, LON_LAT, Projection
+from spatfall.formats.tables.delimited import tidy
+from spatfall.formats.tables.quantities import find_measured, measured_column
+from spatfall.formats.tables.table import Table
+from spatfall.formats.text.compression import ZIP, head, members, unpacked
+from spatfall.formats.text.reading import is_json, parse_json, read_start, read_text
+
+_GIS_SUFFIXES = {".geojson", ".json", ".shp", ".gpkg"}
+_SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3"
+
+_Sources = dict[str, tuple[str | bytes, int]]
+"""By layer: what GDAL is to open, and the layer's number in that."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    path: Path
+    shapes: list[shapely.Geometry]
+    fields: Table
+    """A row for each shape."""
+    crs: str | None
+    """As the file states it."""
+
+    def source_crs(self, given: str | None, projection: Projection | None = None) -> str:
+        """The user's system, else the file's. Beside a local mesh, GeoJSON is in its metres."""
+        if given:
+            return given
+        if projection and projection.crs is None and self.crs in (None, LON_LAT, "EPSG:4979"):
+            return LOCAL
+        if self.crs is None:
+            raise InputError("the file states no coordinate system", "Set crs.", self.path)
+        return self.crs
+
+    def in_plane(self, given_crs: str | None, projection: Projection) -> list[shapely.Geometry]:
+        crs = self.source_crs(given_crs, projection)
+        with in_file(self.path):
+            to_plane = partial(projection.from_crs, crs)
+            return list(shapely.transform(self.shapes, to_plane, interleaved=False))
+
+
+def is_gis(path: Path) -> bool:
+    """By its content; or by its name, so that a damaged file is refused as what it claims to be."""
+    return path.suffix.lower() in _GIS_SUFFIXES or gis_format(path) is not None
+
+
+def gis_format(path: Path) -> str | None:
+    if _starts_with(path, _SHAPEFILE, _GEOPACKAGE):
+        return "shapefile" if _starts_with(path, _SHAPEFILE) else "GeoPackage"
+    if _starts_with(path, ZIP):
+        return "zipped shapefile" if _zipped_shapefiles(path) else None
+    is_geojson = is_json(path) and re.search('"(features|coordinates)"', read_start(path))
+    return "GeoJSON" if is_geojson else None
+
+
+def layer_names(path: Path) -> list[str]:
+    with _reading(path) as plain:
+        return list(_sources(path, plain))
+
+
+def read_layer(path: Path, name: str | None = None) -> Layer:
+    """A file with one layer of shapes needs no `name`."""
+    with _reading(path) as plain:
+        sources = _sources(path, plain)
+        if name is None and len(sources) > 1:
+            cause = f"the file holds {len(sources)} layers of shapes ({listing(sources)})"
+            raise InputError(cause, "Export the one that you mean.", path)
+        if name is not None and name not in sources:
+            cause = f"there is no layer '{name}'"
+            raise InputError(cause, suggestion(name, sources), path, key="layer")
+        source, index = sources[name or next(iter(sources))]
+        meta, _, shapes, columns = pyogrio.raw.read(source, layer=index, force_2d=True)
+        geometries = list(shapely.from_wkb(shapes, on_invalid="fix"))
+    if not geometries:
+        raise InputError("the file holds no shapes", "Export it again.", path)
+    for number, shape in enumerate(geometries, start=1):
+        if shape is None or shape.is_empty:
+            remedy = "Draw or remove it. Its coordinates must be numbers, without quotes."
+            raise InputError(f"feature {number} has no shape", remedy, path)
+    rows = [[_as_text(column[at]) for column in columns] for at in range(len(geometries))]
+    fields = Table(path, list(map(str, meta["fields"])), rows, lines=[0] * len(rows))
+    return Layer(path, geometries, fields, meta["crs"])
+
+
+def position_columns(table: Table) -> tuple[str, str, bool] | None:
+    """The columns of a table's points, and whether they are longitude and latitude."""
+    lon = find_measured(table, "lon", "longitude", "long", "lng") or _only_one_with(
+        table, "longitude"
+    )
+    if lon:
+        lat = (
+            find_measured(table, "lat")
+            or _only_one_with(table, "latitude")
+            or table.column("latitude")
+        )
+        return lon, lat, True
+    x = find_measured(table, "x", "easting")
+    return (x, measured_column(table, "y", "northing"), False) if x else None
+
+
+def table_points(table: Table, crs: str | None, projection: Projection) -> tuple[Floats, Floats]:
+    """A table's lon and lat, or x and y, in the plane."""
+    if (columns := position_columns(table)) is None:
+        remedy = f"Call two of these lon and lat, or x and y: {listing(table.header)}."
+        raise InputError("no columns give positions", remedy, table.path)
+    first, second, is_lon_lat = columns
+    if crs is None and not is_lon_lat and projection.crs is not None:
+        raise InputError("x and y are in no stated coordinate system", "Set crs.", table.path)
+    x, y = (table.numbers(column, complete=True) for column in (first, second))
+    with in_file(table.path):
+        return projection.from_crs(crs or (LON_LAT if is_lon_lat else LOCAL), x, y)
+
+
+def _only_one_with(table: Table, word: str) -> str | None:
+    found = [column for column in table.header if word in column.lower()]
+    return found[0] if len(found) == 1 else None
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Path]:
+    try:
+        with unpacked(path, limits.TEXT_BYTES) as plain, warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's asides; shapes are checked
+            yield plain
+    except (DataLayerError, DataSourceError, shapely.errors.GEOSException, UnicodeError):
+        remedy = "Give GeoJSON, a GeoPackage, or a shapefile with its .shx and .dbf."
+        raise InputError("the file cannot be read as shapes", remedy, path) from None
+    except UnboundLocalError:  # pyogrio's answer to a .prj that is not text
+        raise InputError("its coordinate system is damaged", "Export it again.", path) from None
+
+
+def _sources(path: Path, plain: Path) -> _Sources:
+    sources: _Sources
+    if _starts_with(path, ZIP):
+        sources = {
+            str(member.with_suffix("")): (f"/vsizip/{{{plain}}}/{member}", 0)
+            for member in _zipped_shapefiles(path)
+        }
+    else:
+        source = str(plain) if _starts_with(path, _SHAPEFILE, _GEOPACKAGE) else _checked_json(path)
+        listed = enumerate(pyogrio.list_layers(source))
+        sources = {name: (source, index) for index, (name, kind) in listed if kind}
+    if not sources:
+        remedy = "Give GeoJSON, a GeoPackage, or a shapefile, which may be zipped."
+        raise InputError("the file holds no shapes", remedy, path)
+    return sources
+
+
+def _zipped_shapefiles(path: Path) -> list[PurePosixPath]:
+    return [each for each in members(path) if each.suffix.lower() == ".shp"]
+
+
+def _starts_with(path: Path, *signatures: bytes) -> bool:
+    return head(path, 16).startswith(signatures)
+
+
+def _checked_json(path: Path) -> bytes:
+    text = read_text(path)
+    content = parse_json(text, path, "GeoJSON")
+    if not isinstance(content, dict) or not {"features", "geometry", "coordinates"} & set(content):
+        raise InputError("this JSON holds no shapes", "Export it as GeoJSON.", path)
+    features = content.get("features")
+    for number, feature in enumerate(features if isinstance(features, list) else [], start=1):
+        if not isinstance(feature, dict) or feature.get("type") != "Feature":  # GDAL would skip it
+            raise InputError(f'feature {number} lacks "type": "Feature"', "Correct it.", path)
+    stated = content.get("crs")
+    if isinstance(stated, dict) and str(stated.get("type")).lower() not in ("name", "epsg"):
+        # GDAL would follow a link over the network.
+        raise InputError("its crs is a link", "Remove it from the file and set crs.", path)
+    return text.encode()
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else f"{value:.15g}"
+    return "" if value is None else tidy(unicodedata.normalize("NFC", str(value)))

@@ -1,0 +1,1 @@
+"""The files that spatfall writes: NetCDF, CSV and pictures."""

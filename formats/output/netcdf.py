@@ -1,0 +1,141 @@
+"""The conventions of every NetCDF file that spatfall writes: CF, and a versioned kind."""
+
+import math
+import threading
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from spatfall import __version__
+from spatfall.core import limits
+from spatfall.core.arrays import Floats
+from spatfall.core.atomic import replacing
+from spatfall.core.errors import InputError, RunError
+from spatfall.core.versions import VERSIONS, check_version
+from spatfall.formats.text.compression import head, unpacked
+
+TIME_UNITS = "seconds since 1970-01-01 00:00:00"
+_TRIAL_VALUES = 4096
+
+LIBRARY_LOCK = threading.RLock()
+"""The NetCDF library is not thread-safe: hold this while a file is open."""
+
+
+def stamp(kind: str) -> dict[str, str | int]:
+    """The global attributes that say what a file is."""
+    return {
+        "Conventions": "CF-1.9",
+        "source": f"spatfall {__version__}",
+        "spatfall_kind": kind,
+        "spatfall_format": VERSIONS[kind],
+    }
+
+
+def is_netcdf(path: Path) -> bool:
+    return head(path, 4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def unreadable(path: Path, error: Exception) -> InputError:
+    cause = f"cannot be read as NetCDF ({getattr(error, 'strerror', None) or error})"
+    return InputError(cause, "Make or copy the file again.", path)
+
+
+@contextmanager
+def opened_raw(path: Path) -> Iterator[netCDF4.Dataset]:
+    """Any program's file, compressed or not, unless it holds less than its header promises."""
+    try:
+        with _reading(path), unpacked(path) as plain, LIBRARY_LOCK, netCDF4.Dataset(plain) as file:
+            _check_sizes(file, plain.stat().st_size, path)
+            yield file
+    except (OSError, RuntimeError, UnicodeError) as error:
+        raise unreadable(path, error) from None
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Damage may come to light only when a part of the file is asked for."""
+    try:
+        yield
+    except (RuntimeError, AttributeError) as error:
+        if not str(error).startswith("NetCDF:"):
+            raise
+        raise unreadable(path, error) from None
+
+
+def _check_sizes(file: netCDF4.Dataset, size: int, path: Path) -> None:
+    """The library reads the missing end of a classic file as zeros."""
+    for name, dimension in file.dimensions.items():
+        if dimension.size > limits.DIMENSION:
+            cause = f"its header promises {dimension.size:,} of {name}"
+            raise InputError(f"{cause}, past the limit of {limits.DIMENSION:,}", "Check it.", path)
+    counts = {name: math.prod(variable.shape) for name, variable in file.variables.items()}
+    for name, count in counts.items():
+        limits.check_promise(count, name, size, path)
+    sizes = (count * file[name].dtype.itemsize for name, count in counts.items())
+    if file.data_model.startswith("NETCDF3") and size < sum(sizes):
+        raise InputError("the file is cut short", "Make or copy it again.", path)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """The library does not say why a write failed, and nearly always the disk is full."""
+    try:
+        yield
+    except (RuntimeError, PermissionError) as error:
+        cause = f"{path.name} could not be written in {path.parent} ({error})"
+        raise RunError(f"{cause}. If the disk or your quota is full, make room.") from None
+
+
+def write_dataset(dataset: xr.Dataset, path: Path) -> None:
+    encoding: dict[str, dict[str, object]] = {}
+    for name, variable in dataset.variables.items():
+        if variable.dtype.kind == "M":
+            encoding[str(name)] = {"units": TIME_UNITS, "dtype": "float64", "_FillValue": None}
+        elif variable.dtype.kind in "fiu" and variable.ndim:
+            encoding[str(name)] = {"_FillValue": None}
+            if _is_worth_packing(variable.values):
+                encoding[str(name)] |= {"zlib": True, "complevel": 1}
+    with LIBRARY_LOCK, replacing(path) as partial, writing(path):
+        dataset.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+
+
+def _is_worth_packing(values: np.ndarray) -> bool:
+    """Numbers that use all their digits pack slowly, and by only a quarter."""
+    if values.size < _TRIAL_VALUES:
+        return True
+    sample = values.flat[:: values.size // _TRIAL_VALUES]
+    shuffled = sample.view(np.uint8).reshape(len(sample), -1).T.tobytes()
+    return len(zlib.compress(shuffled, 1)) < 0.6 * len(shuffled)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[xr.Dataset]:
+    """One of our own files, read lazily."""
+    with _reading(path), unpacked(path) as plain, LIBRARY_LOCK:
+        try:
+            dataset = xr.open_dataset(plain, engine="netcdf4", decode_timedelta=False)
+        except (OSError, ValueError) as error:
+            raise unreadable(path, error) from None
+        with dataset:
+            version = dataset.attrs.get("spatfall_format")
+            if version is None:
+                remedy = "Give a file that spatfall wrote."
+                raise InputError("this NetCDF file is another program's", remedy, path)
+            check_version(str(dataset.attrs.get("spatfall_kind")), version, path)
+            yield dataset
+
+
+def read_dataset(path: Path) -> xr.Dataset:
+    with opened(path) as dataset:
+        return dataset.load()
+
+
+def stored_times(path: Path) -> Floats:
+    """Of one of our own files, in seconds since 1970, exactly as they were written."""
+    with LIBRARY_LOCK, xr.open_dataset(path, engine="netcdf4", decode_times=False) as dataset:
+        return dataset["time"].values

@@ -1,0 +1,14 @@
+"""Writing a matplotlib figure."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from spatfall.core.atomic import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    with replacing(path) as partial:
+        figure.savefig(partial, format="png", dpi=120)

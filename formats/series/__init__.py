@@ -1,0 +1,1 @@
+"""Time series and samples at stations, from tables and agencies' downloads."""

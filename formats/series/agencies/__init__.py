@@ -1,0 +1,72 @@
+"""Agencies' downloads, each recognised by its content and turned into a table of our variables."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from spatfall.core.errors import InputError
+from spatfall.formats.series.agencies.bay_program import read_bay_program
+from spatfall.formats.series.agencies.coops import (
+    read_coops_json,
+    read_coops_predictions,
+    read_coops_table,
+)
+from spatfall.formats.series.agencies.download import Download
+from spatfall.formats.series.agencies.isd import (
+    read_isd,
+    read_isd_abbreviated,
+    read_isd_lite,
+    read_isd_table,
+)
+from spatfall.formats.series.agencies.ndbc import read_ndbc
+from spatfall.formats.series.agencies.nerrs import read_nerrs
+from spatfall.formats.series.agencies.usgs import read_ogc, read_rdb, read_waterml
+from spatfall.formats.tables.table import Table, read_table
+from spatfall.formats.text.compression import version
+
+_READERS: dict[str, Callable[[Download], Table | None]] = {
+    "NOAA CO-OPS JSON": read_coops_json,
+    "NOAA CO-OPS tide predictions": read_coops_predictions,
+    "NOAA CO-OPS table": read_coops_table,
+    "USGS RDB": read_rdb,
+    "USGS Water Services JSON": read_waterml,
+    "USGS Water Data API": read_ogc,
+    "NDBC": read_ndbc,
+    "NOAA ISD": read_isd,
+    "NOAA ISD table": read_isd_table,
+    "NOAA ISD-Lite": read_isd_lite,
+    "NOAA ISD, abbreviated": read_isd_abbreviated,
+    "Chesapeake Bay Program download": read_bay_program,
+    "NERRS download": read_nerrs,
+}
+"""Each gives None for a file that is not of its kind."""
+
+
+def read_records(path: Path, sheet: str | None = None) -> Table:
+    """An agency's file under our names, with units and zone in its headings; or a plain table."""
+    return _read(path, sheet, version(path))
+
+
+def agency_of(path: Path) -> str | None:
+    """The name of the file's layout, if that is an agency's."""
+    download = _download(path, None, version(path))
+    return download[0] if download else None
+
+
+@lru_cache(maxsize=8)  # one file often feeds many settings
+def _read(path: Path, sheet: str | None, version: tuple[int, int]) -> Table:
+    download = _download(path, sheet, version)
+    return download[1] if download else read_table(path, sheet=sheet)
+
+
+@lru_cache(maxsize=8)
+def _download(path: Path, sheet: str | None, version: tuple[int, int]) -> tuple[str, Table] | None:
+    download = Download(path, sheet)
+    for name, reader in _READERS.items():
+        if table := reader(download):
+            if not table.rows:
+                cause = f"this {name} holds no values that spatfall uses"
+                raise InputError(cause, "Download other dates or quantities.", path)
+            return name, replace(table, is_download=True)
+    return None

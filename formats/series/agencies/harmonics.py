@@ -1,0 +1,110 @@
+"""A station's tidal constants: NOAA's metadata API, the openwatersio database, or a table."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from spatfall.core.errors import InputError, listing
+from spatfall.core.times import zone_called, zone_in_heading
+from spatfall.core.units import conversion, split_unit
+from spatfall.formats.series.agencies.download import Download, text
+from spatfall.formats.tables.quantities import find_measured, measured_column
+from spatfall.formats.tables.table import Table
+from spatfall.formats.text.reading import read_text
+
+_JSON_KEYS = re.compile(r'"(harmonic_?constituents|published_harmonics)"', re.IGNORECASE)
+_NAMES = ("name", "constituent", "constituent_name", "component")
+_GREENWICH = ("phase_gmt", "phase_utc", "phase_greenwich", "greenwich_phase", "phase_deg")
+_DATUMS = ("MLLW", "NAVD88", "STND")
+
+
+class NoTide(InputError):
+    """A sound file of a kind that may hold tidal constants, but without any."""
+
+
+@dataclass
+class Constants:
+    format: str
+    waves: list[tuple[str, float, float]]
+    """Each one's name, amplitude and phase in degrees."""
+    unit: str
+    """Of the amplitudes; empty if the file does not say."""
+    zone: str = "UTC"
+    """Of the phases; empty if the file does not say."""
+    mean_level_m: dict[str, float] = field(default_factory=dict)
+    """Mean sea level above each of the station's datums."""
+
+
+def has_constants(path: Path) -> bool:
+    """A subordinate station's file counts, so that it is refused for having none."""
+    download = Download(path, None)
+    if download.is_json:
+        return bool(_JSON_KEYS.search(read_text(path)))
+    return all(any(word in name for name in download.header) for word in ("amp", "phase"))
+
+
+def read_constants(path: Path) -> Constants:
+    download = Download(path, None)
+    if download.is_json:
+        with download.expecting_its_layout():
+            constants = _of_json(download.json, path)
+    else:
+        constants = _of_table(download.table(), download.start)
+    if not constants.waves:
+        raise NoTide(
+            "the file has no harmonic constituents, as at a subordinate station",
+            "Give its reference station's file, with scale and delay_minutes for the offsets.",
+            path,
+        )
+    return constants
+
+
+def _of_json(content: Any, path: Path) -> Constants:
+    if "harmonic_constituents" in content:
+        waves = _waves(content["harmonic_constituents"], "phase")
+        levels = _mean_levels(content.get("datums") or {}, "m")
+        return Constants("openwatersio station", waves, "m", mean_level_m=levels)
+    station, *others = content.get("stations") or [content]
+    if others:
+        names = listing(each["id"] for each in (station, *others))
+        raise InputError(f"it holds several stations ({names})", "Download one.", path)
+    harmonics, datums = station.get("harmonicConstituents", station), station.get("datums") or {}
+    heights = {each["name"]: each["value"] for each in datums.get("datums") or []}
+    return Constants(
+        "NOAA CO-OPS constants",
+        _waves(harmonics.get("HarmonicConstituents") or [], "phase_GMT"),
+        _length_unit(harmonics.get("units")),
+        mean_level_m=_mean_levels(heights, _length_unit(datums.get("units"))),
+    )
+
+
+def _waves(listed: list[dict[str, Any]], phase: str) -> list[tuple[str, float, float]]:
+    return [(text(each["name"]), float(each["amplitude"]), float(each[phase])) for each in listed]
+
+
+def _length_unit(said: object) -> str:
+    unit = {"english": "ft", "metric": "m"}.get(text(said).lower(), text(said))
+    return unit if conversion(unit, "m") else ""
+
+
+def _mean_levels(heights: dict[str, Any], unit: str) -> dict[str, float]:
+    known = {name: height for name, height in heights.items() if isinstance(height, int | float)}
+    if "MSL" not in known or not (metres := conversion(unit, "m")):
+        return {}
+    return {name: (known["MSL"] - known[name]) * metres[0] for name in _DATUMS if name in known}
+
+
+def _of_table(table: Table, start: str) -> Constants:
+    """NOAA's page states the unit and the zone in a sentence above its table."""
+    amplitude = measured_column(table, "amplitude", "amp")
+    greenwich = table.find(*_GREENWICH) or find_measured(table, *_GREENWICH[:-1])
+    phase = greenwich or measured_column(table, "phase", "phase_local")
+    in_words = re.search(r"amplitudes are in (\w+)", start, re.IGNORECASE)
+    unit = _length_unit(split_unit(amplitude)[1] or (in_words and in_words[1]))
+    zone = zone_in_heading(phase)
+    if greenwich or (not zone and re.search(r"referenced to (GMT|UTC|Greenwich)", start)):
+        zone = "UTC"
+    numbers = (table.numbers(column, complete=True).tolist() for column in (amplitude, phase))
+    waves = list(zip(table.text(table.column(*_NAMES)), *numbers, strict=True))
+    return Constants("table of constants", waves, unit, zone if zone_called(zone) else "")

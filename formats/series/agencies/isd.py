@@ -1,0 +1,168 @@
+"""NOAA's Integrated Surface Data, in UTC: raw, as CSV (Global Hourly), Lite, and abbreviated."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from spatfall.formats.series.agencies.download import Download, Readings, named_rows
+from spatfall.formats.tables.table import Table
+
+_RAW = re.compile(
+    r"\d{4}\w{6}\d{5}\d{12}.[-+]\d{5}[-+]\d{6}.{19}\d{3}..\d{4}.{18}[-+]\d{4}.[-+]\d{4}."
+)
+_LITE = re.compile(r"(?:19|20)\d\d( [ \d]\d){3}( +-?\d+){8} *$", re.MULTILINE)
+_DOUBTED = set("2367")  # quality codes: suspect or erroneous
+_SUMMARIES = ("SOD", "SOM")  # of a day or a month
+# By code: eighths; an obscured sky; then thin, plain and dark scattered, broken and overcast.
+_COVER = {code: code / 8 for code in range(9)} | {9: 1.0}
+_COVER |= {code: (0.44, 0.75, 1.0)[(code - 11) // 3] for code in range(11, 20)}
+# The middle of each class. Any ceiling means a broken or overcast sky.
+_CLASS_COVER = {"CLR": "0", "SCT": "0.31", "BKN": "0.75", "OVC": "1", "OBS": "1"}
+_UNDER_A_CEILING = "0.88"
+_VARIABLE_WIND, _NO_CEILING = "990", "722"
+_AIR_COLUMN = 83
+_TABLE_COLUMNS = ("station", "date", "longitude", "latitude", "report_type", "wnd", "tmp", "dew")
+_SKY_COLUMNS = ("gf1", *(f"ga{layer}" for layer in range(1, 7)))
+
+_Report = tuple[int, dict[str, str], dict[str, tuple[str, str]]]
+"""Its line; its station, time and place; and each value with its quality code."""
+
+
+def read_isd(download: Download) -> Table | None:
+    return _table(download, _raw(download)) if _RAW.match(download.start) else None
+
+
+def read_isd_table(download: Download) -> Table | None:
+    is_isd = download.has("station", "date") and {"wnd", "tmp"} & set(download.header)
+    return _table(download, _csv(download)) if is_isd and download.has("report_type") else None
+
+
+def read_isd_lite(download: Download) -> Table | None:
+    return _table(download, _lite(download)) if _LITE.match(download.start) else None
+
+
+def read_isd_abbreviated(download: Download) -> Table | None:
+    if download.start[:100].split()[:3] != ["USAF", "WBAN", "YR--MODAHRMN"]:
+        return None
+    return _table(download, _abbreviated(download))
+
+
+def _table(download: Download, reports: Iterable[_Report]) -> Table:
+    """Where a station reports twice in one minute, the first value of each variable is kept."""
+    readings, seen = Readings(download.path), set()
+    for line, place, values in reports:
+        cells = {}
+        for heading, (value, quality) in values.items():
+            key = (place.get("station"), place["time (UTC)"], heading)
+            if key not in seen and readings.unless(quality in _DOUBTED, heading, value):
+                seen.add(key)
+                cells[heading] = value
+        readings.add(line, place | cells)
+    return readings.table()
+
+
+def _raw(download: Download) -> Iterator[_Report]:
+    for number, line in download.lines():
+        if not _RAW.match(line):
+            raise download.damaged(number, "this row does not fit the format's columns")
+        place = {"time (UTC)": line[15:27], "station": f"{line[4:10]}-{line[10:15]}"}
+        if line[28:34] != "+99999":
+            place |= {"lon": _scaled(line[34:41], 1000), "lat": _scaled(line[28:34], 1000)}
+        extra = re.split("REM|EQD|QNN", line[105:])[0]
+        total = re.findall(r"GF1(\d\d)\d\d(\w)", extra)
+        layers = re.findall(r"GA[1-6](\d\d)(\w)[-+]\d{5}", extra)
+        wind = [line[60:63], line[63], line[64], line[65:69], line[69]]
+        air, dew = [line[87:92], line[92]], [line[93:98], line[98]]
+        if not line[41:46].startswith(_SUMMARIES):
+            yield number, place, _weather(wind, air, dew, total, layers)
+
+
+def _csv(download: Download) -> Iterator[_Report]:
+    for number, cells in named_rows(download.table(only=(*_TABLE_COLUMNS, *_SKY_COLUMNS))):
+        station = cells["station"].zfill(11)
+        place = {"time (UTC)": cells["date"], "station": f"{station[:6]}-{station[6:]}"}
+        place |= {key[:3]: cells[key] for key in ("longitude", "latitude") if key in cells}
+        wind, air, dew = (
+            (cells.get(name) or missing).split(",")
+            for name, missing in (("wnd", "999,9,9,9999,9"), ("tmp", "9999,9"), ("dew", "9999,9"))
+        )
+        values = [wind[0], *wind[3:4], air[0], dew[0]]
+        if list(map(len, (wind, air, dew))) != [5, 2, 2] or not all(map(_is_whole, values)):
+            raise download.damaged(number, "WND, TMP or DEW is not laid out as in the format")
+        total = re.findall(r"^(\d\d),\d\d,(\w)", cells.get("gf1", ""))
+        layers = [
+            m for n in _SKY_COLUMNS[1:] for m in re.findall(r"^(\d\d),(\w)", cells.get(n, ""))
+        ]
+        if not cells["report_type"].startswith(_SUMMARIES):
+            yield number, place, _weather(wind, air, dew, total, layers)
+
+
+def _weather(
+    wind: list[str],
+    air: list[str],
+    dew: list[str],
+    total: list[tuple[str, str]],
+    layers: list[tuple[str, str]],
+) -> dict[str, tuple[str, str]]:
+    """Without a total cover, the fullest layer gives it."""
+    direction, direction_quality, kind, speed, speed_quality = wind
+    is_calm = kind == "C"
+    covers = [
+        [(_COVER[int(code)], quality) for code, quality in each if int(code) in _COVER]
+        for each in (total, layers)
+    ]
+    cover, cover_quality = max(covers[0] or covers[1], default=("", ""))
+    return {
+        "wind_direction": ("" if is_calm or direction == "999" else direction, direction_quality),
+        "wind_speed": ("0" if is_calm else _tenths(speed), speed_quality),
+        "air_temperature": (_tenths(air[0]), air[1]),
+        "dew_point": (_tenths(dew[0]), dew[1]),
+        "cloud_cover": (str(cover), cover_quality),
+    }
+
+
+def _lite(download: Download) -> Iterator[_Report]:
+    for number, line in download.lines():
+        if len(cells := line.split()) != 12 or not all(map(_is_whole, cells)):
+            raise download.damaged(number, "this row does not hold the format's twelve numbers")
+        air, dew, _, direction, speed, sky = cells[4:10]
+        values = {
+            "wind_direction": "" if direction in ("0", "-9999") else direction,  # 0 is a calm
+            "wind_speed": _tenths(speed),
+            "air_temperature": _tenths(air),
+            "dew_point": _tenths(dew),
+            "cloud_cover": str(_COVER.get(int(sky), "")),
+        }
+        time = "{}-{}-{} {}:00".format(*cells[:4])
+        yield number, {"time (UTC)": time}, {name: (value, "") for name, value in values.items()}
+
+
+def _abbreviated(download: Download) -> Iterator[_Report]:
+    air = _AIR_COLUMN
+    for number, line in download.lines():
+        if "USAF" in line[:8]:  # older files have fewer columns of weather codes
+            air = line.index("TEMP") if "TEMP" in line else air
+            continue
+        if len(line) < air + 9 or not line[13:25].isdecimal():
+            raise download.damaged(number, "this row does not fit the format's columns")
+        has_ceiling = line[38:41].strip().isdecimal() and line[38:41] != _NO_CEILING
+        values = {
+            "wind_direction": line[26:29].replace(_VARIABLE_WIND, ""),
+            "wind_speed (mph)": line[30:33],
+            "air_temperature (°F)": line[air : air + 4],
+            "dew_point (°F)": line[air + 5 : air + 9],
+            "cloud_cover": _CLASS_COVER.get(line[42:45], _UNDER_A_CEILING * has_ceiling),
+        }
+        place = {"time (UTC)": line[13:25], "station": f"{line[:6]}-{line[7:12]}"}
+        yield number, place, {name: (value.strip(" *"), "") for name, value in values.items()}
+
+
+def _is_whole(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?\d{1,6}", cell))
+
+
+def _tenths(cell: str) -> str:
+    return "" if abs(int(cell)) == 9999 else _scaled(cell, 10)
+
+
+def _scaled(cell: str, divisor: int) -> str:
+    return str(int(cell) / divisor)

@@ -1,0 +1,88 @@
+"""The National Estuarine Research Reserves' water quality, nutrients and weather (SWMP).
+
+Each value has a flag in the column F_ and its name. Times are local standard time all year.
+"""
+
+import re
+from dataclasses import replace
+
+from spatfall.formats.series.agencies.download import Download, Readings, averaged, named_rows
+from spatfall.formats.tables.table import Table
+
+# By our heading: the columns, the preferred first.
+_COLUMNS = {
+    "temperature": ("temp", "wtem_n"),
+    "salinity": ("sal", "salt_n"),
+    "oxygen": ("do_mgl", "do_n"),
+    "chlorophyll": ("chla_n", "chlfluor"),
+    "tss": ("tss",),
+    "water_level": ("clevel", "level"),
+    "turbidity (NTU)": ("turb",),
+    "air_temperature": ("atemp",),
+    "relative_humidity": ("rh",),
+    "wind_speed": ("wspd",),
+    "wind_direction": ("wdir",),
+    "rain (mm/15min)": ("totprcp",),
+    "sunlight": ("totsorad",),
+}
+_SOUND = {"0", "2", "3", "4", "5"}
+"""Passed, calculated, older than the checks, or corrected. 1 is suspect; below 0, rejected."""
+_BELOW_DETECTION = "SBL"
+_RESERVES_BY_HOURS = {
+    -4: "job",
+    -5: "ace apa cbm cbv del grb gtm hud jac nar niw noc owc rkb sap wel wqb",
+    -6: "gnd lks mar wkb",
+    -8: "elk pdb sfb sos tjr",
+    -9: "kac",
+    -10: "hee",
+}
+_OFFSETS = {
+    reserve: f"{hours:+03d}:00"
+    for hours, reserves in _RESERVES_BY_HOURS.items()
+    for reserve in reserves.split()
+}
+_STATION = re.compile(r"[a-z]{3}\w\w(wq|nut|met)")
+
+
+def read_nerrs(download: Download) -> Table | None:
+    """Replicates are averaged. A value below the limit of detection stands at that limit."""
+    flagged = [
+        name for names in _COLUMNS.values() for name in names if download.has(name, f"f_{name}")
+    ]
+    if not (flagged and download.has("datetimestamp")):
+        return None
+    table = download.table()
+    rows = list(named_rows(table))
+    if any(cells.get("frequency") == "15" for _, cells in rows):  # beside hourly and daily means
+        rows = [(line, cells) for line, cells in rows if cells["frequency"] == "15"]
+    filled = [name for name in flagged if any(cells[name] for _, cells in rows)]
+    chosen = {
+        ours: name for ours, names in _COLUMNS.items() for name in names[::-1] if name in filled
+    }
+    in_name = _STATION.match(download.path.name.lower())
+    unnamed = in_name[0] if in_name else ""
+    stations = [cells.get("stationcode", unnamed).lower() for _, cells in rows]
+    is_zoned = all(station[:3] in _OFFSETS for station in stations)
+    time = "time" if is_zoned else "time (LST)"
+
+    readings = Readings(download.path, table.delimiter)
+    readings.datums = {"water_level": "NAVD88"} if "water_level" in chosen else {}
+    for (line, cells), station in zip(rows if chosen else [], stations, strict=False):
+        values = {
+            heading: readings.unless(not _is_sound(cells[f"f_{name}"]), heading, cells[name])
+            for heading, name in chosen.items()
+        }
+        stamp = cells["datetimestamp"]
+        stamp += "" if ":" in stamp else " 0:00"
+        stamp += _OFFSETS[station[:3]] if is_zoned else ""
+        readings.add(line, {time: stamp, **({"station": station} if station else {}), **values})
+    found = readings.table()
+    has_replicates = download.has("rep") or "chla_n" in flagged
+    return replace(averaged(found, (time, "station")) if has_replicates else found, day_first=False)
+
+
+def _is_sound(flag: str) -> bool:
+    """A flag that cannot be read vouches for nothing."""
+    if not (number := re.match(r"<?(-?\d)", flag)):
+        return not flag
+    return number[1] in _SOUND or (number[1] == "-4" and _BELOW_DETECTION in flag)

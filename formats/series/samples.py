@@ -1,0 +1,156 @@
+"""Measurements at stations: one value for each station, time and variable."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, listing, suggestion
+from spatfall.core.times import spell
+from spatfall.formats.gis.projection import Projection
+from spatfall.formats.gis.shapes import table_points
+from spatfall.formats.series.agencies import read_records
+from spatfall.formats.settings import Samples
+from spatfall.formats.tables.quantities import (
+    check_plausible,
+    find_measured,
+    lengths_m,
+    measured_column,
+    read_values,
+    variable_column,
+)
+from spatfall.formats.tables.table import Table
+from spatfall.formats.tables.times import read_times
+
+STATION_COLUMNS = ("station", "site", "station_id", "site_id", "station_code", "station_name")
+
+
+def read_samples(settings: Samples, variables: list[str]) -> pd.DataFrame:
+    """Columns station, variable, seconds and value, for those of `variables` that the file has."""
+    table = read_records(settings.file, settings.sheet).marked(settings.decimal_mark)
+    if table.find(*STATION_COLUMNS, "name"):
+        table = at_station(table, settings.station) if settings.station else table
+        stations = np.array(_station_names(table))
+    elif settings.station:
+        stations = np.full(len(table.rows), settings.station)
+    else:
+        raise InputError("there is no column 'station'", "Add one, or set station.", table.path)
+    columns = _columns(table, settings, variables)
+    if not columns:
+        remedy = f"Name one under columns, from: {listing(table.header)}."
+        raise InputError(f"no column is called {' or '.join(variables)}", remedy, table.path)
+
+    seconds, _ = read_times(table, settings)
+    units = {str(name): unit for name, unit in settings.units.items()}
+    parts = []
+    for variable, column in columns.items():
+        try:
+            values = read_values(table, column, variable, units.get(variable))
+            check_plausible(values, variable, table)
+        except InputError as error:
+            error.key = error.key and f"units.{variable}"
+            error.remedy = re.sub(r"(?<=[Ss]et )unit\b", f"units.{variable}", error.remedy)
+            raise
+        if variable == "water_level" and settings.datum_m is None:
+            remedy = "Set datum_m to the height of their zero above the mesh's datum."
+            raise InputError("the water levels' datum is not stated", remedy, table.path)
+        values += (settings.datum_m or 0) * (variable == "water_level")
+        for station in dict.fromkeys(stations.tolist()):
+            own = np.where(stations == station, values, np.nan)
+            times, means = one_per_time(table, seconds, own, settings.layer)
+            part = {"station": station, "variable": variable, "seconds": times, "value": means}
+            parts.append(pd.DataFrame(part))
+    return pd.concat(parts, ignore_index=True)
+
+
+def sample_notes(settings: Samples, variables: list[str]) -> list[str]:
+    """What a reader must know of those variables' columns, such as the values that were flagged."""
+    table = read_records(settings.file, settings.sheet)
+    columns = _columns(table, settings, variables).values()
+    return [f"{table.path.name}: {note}" for note in table.notes_on(*columns)]
+
+
+def station_places(table: Table, crs: str | None, projection: Projection) -> dict[str, Floats]:
+    """Each station's x and y in the plane: the middle one, if its rows differ."""
+    names = _station_names(table)
+    places = pd.DataFrame(np.column_stack(table_points(table, crs, projection)))
+    return {
+        str(name): row.values for name, row in places.groupby(np.array(names)).median().iterrows()
+    }
+
+
+def at_station(table: Table, station: str | None) -> Table:
+    """The rows of one station, which need not be named if the file has no other."""
+    column = table.column(*STATION_COLUMNS, "name") if station else table.find(*STATION_COLUMNS)
+    names = one_spelling(table.text(column)) if column else []
+    if station is None and len(set(names)) > 1:
+        cause = f"the file holds several stations ({listing(dict.fromkeys(names))})"
+        raise InputError(cause, "Set station to one of them.", table.path)
+    if station is None:
+        return table
+    # A spreadsheet drops the zeros that lead a gauge's number.
+    same = {name for name in set(names) if _key(name) == _key(station)}
+    if station not in same and len(same) != 1:
+        raise InputError(f"there is no station '{station}'", suggestion(station, names), table.path)
+    chosen = station if station in same else same.pop()
+    return table.part([at for at, name in enumerate(names) if name == chosen])
+
+
+def one_per_time(
+    table: Table, seconds: Floats, values: Floats, layer: str | None
+) -> tuple[Floats, Floats]:
+    """The values in time order without blanks, each profile reduced to its `layer`."""
+    rows = np.flatnonzero(~np.isnan(values))
+    if layer is None:
+        rows = rows[np.argsort(seconds[rows], kind="stable")]
+        _refuse_clashes(table, rows, seconds, values)
+        times, first = np.unique(seconds[rows], return_index=True)
+        return times, values[rows[first]]
+    depths = lengths_m(table.part(rows.tolist()), measured_column(table, "depth"), complete=True)
+    means = pd.Series(values[rows]).groupby([seconds[rows], depths]).mean()
+    times, starts = np.unique(means.index.get_level_values(0), return_index=True)
+    profiles = np.split(np.c_[means.index.get_level_values(1), means.values], starts)[1:]
+    return times, np.array([_of_layer(profile, layer) for profile in profiles])
+
+
+def one_spelling(stations: list[str]) -> list[str]:
+    """Of names that differ only in letter case, the first stands for all."""
+    first = {name.casefold(): name for name in reversed(dict.fromkeys(stations))}
+    return [first[name.casefold()] for name in stations]
+
+
+def _columns(table: Table, settings: Samples, variables: list[str]) -> dict[str, str]:
+    named = {str(name): measured_column(table, column) for name, column in settings.columns.items()}
+    found = {name: named.get(name) or variable_column(table, name) for name in variables}
+    return {name: column for name, column in found.items() if column}
+
+
+def _key(station: str) -> str:
+    return station.casefold().removeprefix("usgs-").lstrip("0")
+
+
+def _station_names(table: Table) -> list[str]:
+    names = table.text(table.column(*STATION_COLUMNS, "name"))
+    if "" in names:
+        raise table.error(names.index(""), "the station is blank", "Name it on every row.")
+    return one_spelling(names)
+
+
+def _of_layer(profile: Floats, layer: str) -> float:
+    depths, values = profile[::-1].T * [[-1], [1]] if (profile[:, 0] <= 0).all() else profile.T
+    if layer == "mean" and depths[-1] > 0:  # the top sample stands for the water above it
+        return float(np.trapezoid(np.r_[values[0], values], np.r_[0, depths]) / depths[-1])
+    return float(values[-1 if layer == "bottom" else 0])
+
+
+def _refuse_clashes(table: Table, rows: np.ndarray, seconds: Floats, values: Floats) -> None:
+    clashes = np.flatnonzero((np.diff(seconds[rows]) == 0) & (np.diff(values[rows]) != 0))
+    if len(clashes):
+        first, second = rows[clashes[0]], rows[clashes[0] + 1]
+        has_depths = find_measured(table, "depth")
+        raise table.error(
+            second,
+            f"{spell(seconds[second])} also stands on line {table.lines[first]} with another value",
+            "Set layer to surface, mean or bottom." if has_depths else "Keep one, or average them.",
+        )

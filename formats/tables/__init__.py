@@ -1,0 +1,1 @@
+"""Users' tables, from delimited text and workbooks, with their times and units."""

@@ -1,0 +1,1 @@
+"""Users' text files, whatever their compression and encoding."""

@@ -1,0 +1,91 @@
+"""Reading a user's text file, whatever its compression, encoding and line ends."""
+
+import json
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from spatfall.core import limits
+from spatfall.core.errors import InputError
+from spatfall.formats.text.compression import ZIP, head, read_bytes, unpacked
+from spatfall.formats.text.encodings import likely_encodings
+
+_HEAD_BYTES = 1 << 17
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_FENCE = re.compile(r"\A```\w*$|^```\n*\Z", re.MULTILINE)
+
+
+def read_text(path: Path, most_bytes: int = limits.TEXT_BYTES, *, has_names: bool = True) -> str:
+    """With plain newlines. A doubtful encoding does no harm to a file that `has_names` not."""
+    read_start(path)  # refuses what is not text, before much of it is in memory
+    _check_counts(path, most_bytes)
+    raw = read_bytes(path, most_bytes)
+    encoding, *others = likely_encodings(raw)
+    if others and has_names:
+        cause = "its encoding is not stated, and could be Chinese (GBK) or Korean"
+        raise InputError(cause, "Save it as UTF-8.", path)
+    return _decoded(raw, encoding, path)
+
+
+def read_start(path: Path) -> str:
+    """Enough of a text file to tell its kind. The last line may be cut short."""
+    raw = head(path, _HEAD_BYTES)
+    if raw.startswith(_OLD_EXCEL):
+        cause = "this is an old or locked workbook"
+        raise InputError(cause, "Save it again as .xlsx or CSV, without a password.", path)
+    if raw.startswith(ZIP) or raw[257:262] == b"ustar":
+        raise InputError("this is an archive", "Unpack it, and name the file you mean.", path)
+    return _decoded(raw, likely_encodings(raw, is_whole=len(raw) < _HEAD_BYTES)[0], path)
+
+
+def is_json(path: Path) -> bool:
+    return bool(re.match(r'(?:\s*//.*\n)?\s*(\[\s*)?\{\s*("|\}|\Z)', read_start(path)))
+
+
+def read_json(path: Path) -> Any:
+    return parse_json(read_text(path), path)
+
+
+def parse_json(text: str, path: Path, kind: str = "JSON") -> Any:
+    too_deep = limits.past(limits.NESTING, "levels of nesting", path, "Export it again.")
+    try:
+        content = json.loads(text)
+    except ValueError as error:
+        cause = f"this is not valid {kind} ({getattr(error, 'msg', 'a number is too long')})"
+        remedy = "Download or export it again. JSON allows no comments and no trailing commas."
+        raise InputError(cause, remedy, path, getattr(error, "lineno", None)) from None
+    except RecursionError:
+        raise too_deep from None
+    level = [content] if isinstance(content, dict | list) else []
+    for _ in range(limits.NESTING):
+        groups = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [item for group in groups for item in group if isinstance(item, dict | list)]
+    if level:
+        raise too_deep
+    return content
+
+
+def _check_counts(path: Path, most_bytes: int) -> None:
+    """A piece at a time, so that a file past a limit takes little memory."""
+    with unpacked(path, most_bytes) as plain, plain.open("rb") as file:
+        if not limits.LINES < plain.stat().st_size <= most_bytes:
+            return
+        counts = dict.fromkeys(b"\n\r,;\t|", 0)
+        while piece := file.read(_HEAD_BYTES):
+            counts = {mark: count + piece.count(mark) for mark, count in counts.items()}
+            for mark, count in counts.items():
+                limit, of = (limits.LINES, "lines") if mark in b"\n\r" else (limits.CELLS, "cells")
+                if count > limit:
+                    raise limits.past(limit, of, path)
+
+
+def _decoded(raw: bytes, encoding: str, path: Path) -> str:
+    text = raw.decode(encoding, errors="replace").rstrip("\x1a")
+    if "\0" in text:
+        cause = "this is not a text file, or it is damaged: it holds NUL bytes"
+        raise InputError(cause, "Save it as UTF-8 text, such as CSV.", path)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):  # copied from a page with its fence
+        text = _FENCE.sub("", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))

@@ -1,0 +1,119 @@
+"""ADCIRC's fort.14 and SCHISM's hgrid.gr3, which share one text layout."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from spatfall.core import limits
+from spatfall.formats.tables.xlsx import is_workbook
+from spatfall.formats.text.reading import read_start
+from spatfall.hydro.mesh.assembly import Listed
+from spatfall.hydro.mesh.readers.lines import Lines, leading_numbers
+
+_PLAIN_WALLS = {0, 1, 10, 11, 20, 21}
+
+
+class NodalAttribute(NamedTuple):
+    nodes: int
+    default: float
+    listed: dict[int, float]
+    """The nodes that are off the default."""
+
+    def at(self, node: int) -> float:
+        return self.listed.get(node, self.default) if 1 <= node <= self.nodes else np.nan
+
+
+def read_adcirc(lines: Lines) -> Listed:
+    path = lines.path
+    lines.skip()  # the title
+    cell_count, node_count = lines.integers(2, "the numbers of cells and of nodes")
+    if cell_count + node_count > lines.left or node_count < 3:
+        raise lines.error(
+            f"the header promises {node_count} nodes and {cell_count} cells, "
+            f"but {lines.left} lines follow"
+        )
+    nodes = np.array([_node(lines) for _ in range(node_count)])
+    cells = [_cell(lines) for _ in range(cell_count)]
+    numbers, x, y, depth = nodes.T.copy()
+    listed = Listed(path, numbers.astype(np.int64), x, y, depth, cells, "down")
+    if lines.left:
+        listed.marks_boundaries = True
+        listed.open_boundaries = [nodes for nodes, _ in _boundaries(lines, "open") if nodes]
+        listed.marked = {str(at): [nodes] for at, nodes in enumerate(listed.open_boundaries, 1)}
+    if lines.left:
+        listed.notes += wall_notes({kind for _, kind in _boundaries(lines, "land")}, path)
+    return listed
+
+
+def wall_notes(kinds: set[int], path: Path) -> list[str]:
+    """`kinds` are the type codes of a mesh's land boundaries."""
+    special = ", ".join(map(str, sorted(kinds - _PLAIN_WALLS)))
+    note = f"The weirs and flow boundaries of {path.name} (types {special}) act as walls."
+    return [note] if special else []
+
+
+def text_layout(path: Path) -> str | None:
+    """Whether a file of values by node is a "gr3" or a "fort.13"."""
+    lines = [] if is_workbook(path) else read_start(path).split("\n")
+    head = [len(leading_numbers(line)) for line in lines[1:4]]
+    return "fort.13" if head == [1, 1, 0] else "gr3" if head[:2] == [2, 4] else None
+
+
+def read_gr3_values(path: Path) -> dict[int, float]:
+    lines = Lines(path, "Give a whole .gr3 file.")
+    lines.skip()
+    count = lines.integers(2, "the numbers of cells and of nodes")[1]
+    return {int(number): value for number, _, _, value in (_node(lines) for _ in range(count))}
+
+
+def read_nodal_attributes(path: Path) -> dict[str, NodalAttribute]:
+    """A fort.13's attributes that have one value a node."""
+    lines = Lines(path, "Give a whole fort.13.")
+    lines.skip()
+    (nodes,), (count,) = (lines.integers(1, f"the number of {n}") for n in ("nodes", "attributes"))
+    if nodes > limits.NODES:
+        raise lines.error(f"{nodes:,} nodes are more than the limit of {limits.NODES:,}")
+    attributes = {}
+    for _ in range(count):
+        name, _ = lines.word("an attribute's name"), lines.word("its unit")
+        (width,) = lines.integers(1, "its number of values a node")
+        default = lines.numbers(1, "its default")[0]
+        if width == 1:
+            attributes[name] = NodalAttribute(nodes, default, {})
+    for _ in range(count):
+        name = lines.word("an attribute's name")
+        values = attributes[name].listed if name in attributes else {}
+        for _ in range(lines.integers(1, "its number of listed nodes")[0]):
+            node, value, *_ = lines.numbers(2, "a node and its value")
+            values[lines.whole([node], "a node")[0]] = value
+    return attributes
+
+
+def _node(lines: Lines) -> list[float]:
+    values = lines.numbers(4, "a node's number, x, y and depth")
+    lines.whole(values[:1], "a node's number")
+    return values[:4]
+
+
+def _cell(lines: Lines) -> Sequence[int]:
+    expected = "a cell's number, its count of corners (3 or 4) and their nodes"
+    values = lines.whole(lines.numbers(5, expected), expected)
+    if values[1] not in (3, 4) or len(values) < 2 + values[1]:
+        raise lines.error(f"expected {expected}")
+    return values[2 : 2 + values[1]]
+
+
+def _boundaries(lines: Lines, kind: str) -> list[tuple[list[int], int]]:
+    """Each boundary's nodes and type code."""
+    (count,) = lines.integers(1, f"the number of {kind} boundaries")
+    if count or lines.left:
+        lines.integers(1, f"the total of {kind} boundary nodes")
+    boundaries = []
+    for _ in range(count):
+        expected = f"the number of nodes of the {kind} boundary"
+        size, code, *_ = [*lines.whole(lines.numbers(1, expected)[:2], expected), 0]
+        nodes = [lines.integers(1, f"a node of the {kind} boundary")[0] for _ in range(size)]
+        boundaries.append((nodes, code))
+    return boundaries

@@ -1,0 +1,1 @@
+"""One named formula for each term of the equations, on scalars."""

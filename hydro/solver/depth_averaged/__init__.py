@@ -1,0 +1,1 @@
+"""The depth-averaged solver's kernels. `stepping` holds the time loop."""

@@ -1,0 +1,1 @@
+"""Sparse Cholesky factors for the solver's symmetric systems."""

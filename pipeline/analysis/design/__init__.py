@@ -1,0 +1,1 @@
+"""The design stage: a search for the best sanctuaries and rotation."""

@@ -1,0 +1,89 @@
+"""The experiment stage: the variants side by side."""
+
+import json
+from typing import Any
+
+import pandas as pd
+
+from spatfall.core.errors import counted
+from spatfall.formats.output.csv_files import read_csv, write_csv
+from spatfall.formats.output.netcdf import read_dataset
+from spatfall.pipeline.stages import VARIED
+from spatfall.pipeline.stages.inputs import Inputs
+from spatfall.pipeline.stages.work import Estimate, Job, Outcome, Work
+from spatfall.pipeline.study.sections.experiments import AS_WRITTEN
+
+_MOST_SAID = 12
+
+
+def check(inputs: Inputs) -> Estimate:
+    count = len(inputs.variants)
+    return Estimate(f"a comparison of {counted(count, 'variant')}", 0.3 * count, 2000 * count)
+
+
+def job(inputs: Inputs, work: Work) -> Job:
+    return Job(lambda _: _write(inputs, work))
+
+
+def _write(inputs: Inputs, work: Work) -> Outcome:
+    assert inputs.study.experiment
+    changes, rows, plans, warnings = inputs.study.experiment.changes, {}, {}, []
+    for label, variant in {AS_WRITTEN: lambda: inputs, **inputs.variants}.items():
+        each = variant()
+        asked = {key: _spelt(value) for key, value in changes.get(label, {}).items()}
+        rows[label] = asked | _water(each) | _larvae(each)
+        if each.study.population:
+            plans[label] = read_csv(each.path("population/summary.csv")).set_index("scenario")
+        own = _warnings(each) - _warnings(inputs)
+        warnings += [f"In the variant {label}: {warning}" for warning in sorted(own)]
+
+    variants = pd.DataFrame.from_dict(rows, "index").reindex(list(rows)).rename_axis("variant")
+    keys = list(dict.fromkeys(key for each in changes.values() for key in each))
+    tables = {"variants": variants[[*keys, *variants.columns.drop(keys)]]}
+    if plans:
+        tables["plans"] = pd.concat(plans, names=["variant"])
+    for name, table in tables.items():
+        write_csv(work.folder / f"experiment/{name}.csv", table)
+    findings = [_finding(label, rows[label], plans.get(label)) for label in list(rows)[:_MOST_SAID]]
+    findings += [f"All {len(rows)} are in experiment/variants.csv."] * (len(rows) > _MOST_SAID)
+    return Outcome(list(filter(None, findings)), warnings, warnings=warnings)
+
+
+def _spelt(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, default=str).replace('"', "")
+
+
+def _warnings(inputs: Inputs) -> set[str]:
+    stages = [name for name in VARIED if getattr(inputs.study, name)]
+    return {warning for name in stages for warning in inputs.record(name)["warnings"]}
+
+
+def _water(inputs: Inputs) -> dict[str, float]:
+    """Means over the run and the reefs."""
+    if not (inputs.study.hydro and inputs.study.reefs and inputs.carried):
+        return {}
+    return {f"reef_{name}": float(inputs.reef_water[name].mean()) for name in inputs.carried}
+
+
+def _larvae(inputs: Inputs) -> dict[str, float]:
+    if not inputs.study.particles:
+        return {}
+    larvae = read_dataset(inputs.path("particles/connectivity.nc"))
+    errors = larvae["transport_success_error"]
+    return {
+        "transport_success": float(larvae["transport_success"].mean()),
+        "transport_success_error": float((errors**2).sum() ** 0.5 / errors.size),
+        "median_local_retention": float(larvae["local_retention"].mean("year").median()),
+    }
+
+
+def _finding(label: str, row: dict[str, Any], plans: pd.DataFrame | None) -> str:
+    said = [f"salinity {row['reef_salinity']:.1f} at the reefs"] if "reef_salinity" in row else []
+    said += [f"{row['reef_temperature']:.1f} °C"] if "reef_temperature" in row else []
+    said += (
+        [f"{row['transport_success']:.1%} of larvae settle"] if "transport_success" in row else []
+    )
+    if plans is not None:
+        stock = plans["final_market_bushels"]
+        said.append(f"{stock.idxmax()} leaves the most, {stock.max():,.0f} market bushels")
+    return f"{label}: {'; '.join(said)}." if said else ""

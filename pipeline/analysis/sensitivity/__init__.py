@@ -1,0 +1,1 @@
+"""The sensitivity stage: Morris or Sobol indices."""

@@ -1,0 +1,134 @@
+"""The sensitivity stage. A sample's water and larvae are a variant; its oysters are a task."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache, partial
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from spatfall.core.errors import about, listing
+from spatfall.core.tasks import Progress
+from spatfall.formats.output.csv_files import write_csv
+from spatfall.formats.output.netcdf import read_dataset
+from spatfall.pipeline.analysis.sensitivity.sampling import Sample, indices, samples
+from spatfall.pipeline.stages import population
+from spatfall.pipeline.stages.inputs import Inputs
+from spatfall.pipeline.stages.oyster_inputs import given, surroundings
+from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
+from spatfall.pipeline.study.sections.experiments import SensitivitySettings, label_of
+from spatfall.pipeline.study.study import Study
+from spatfall.pipeline.study.variants import in_variant, varied
+from spatfall.population.projection.project import project
+from spatfall.population.projection.summary import plan_summary
+
+_RUNS_IN_A_TASK, _SET_UP_S = 8, 0.1
+_SETTING = "sensitivity.ranges"
+
+
+def check(inputs: Inputs) -> Estimate:
+    study, settings = inputs.study, _settings(inputs)
+    drawn, each_s = samples(study), _SET_UP_S
+    if settings.has_oysters:
+        for sample in drawn:
+            _with_oysters(study, sample)
+        oysters, areas = given(inputs)[:2]
+        runs = len(oysters.scenarios) * settings.replicates
+        each_s += runs * population.replicate_seconds(oysters, len(areas))
+    return Estimate(
+        f"{len(drawn):,} runs over {len(settings.ranges)} settings ({settings.method})",
+        len(drawn) * each_s,
+        200 * len(drawn),
+        tasks=math.ceil(len(drawn) / _RUNS_IN_A_TASK),
+        holds_interpreter=True,
+    )
+
+
+def job(inputs: Inputs, work: Work) -> Job:
+    study, settings, drawn = inputs.study, _settings(inputs), samples(inputs.study)
+    scenarios = list(study.population.scenarios) if study.population else []
+    columns = [
+        (output, scenario)
+        for output in dict.fromkeys(settings.outputs)
+        for scenario in ([""] if output == "transport_success" else scenarios)
+    ]
+
+    @lru_cache(maxsize=2)
+    def inputs_of(label: str) -> Inputs:
+        found = inputs.variants[label]() if label else inputs
+        if settings.has_oysters:
+            surroundings(found)  # reads the water once, for all that share it
+        return found
+
+    def task(block: list[Sample], progress: Progress) -> Arrays:
+        rows: list[list[float]] = []
+        for sample in block:
+            progress(len(rows) / len(block))
+            outputs = _outputs(inputs_of(sample.label), sample, settings)
+            rows.append([outputs[column] for column in columns])
+        return {"outputs": rows}
+
+    def finish(results: Sequence[Arrays]) -> Outcome:
+        rows = np.array([*chain.from_iterable(each["outputs"] for each in results)])
+        return _write(study, drawn, dict(zip(columns, rows.T, strict=True)), work)
+
+    firsts = range(0, len(drawn), _RUNS_IN_A_TASK)
+    return Job(finish, [partial(task, drawn[at : at + _RUNS_IN_A_TASK]) for at in firsts])
+
+
+def _settings(inputs: Inputs) -> SensitivitySettings:
+    assert inputs.study.sensitivity
+    return inputs.study.sensitivity
+
+
+def _with_oysters(study: Study, sample: Sample) -> Study:
+    return varied(study, sample.of_oysters, label_of(sample.of_oysters), _SETTING)
+
+
+def _outputs(
+    inputs: Inputs, sample: Sample, settings: SensitivitySettings
+) -> dict[tuple[str, str], float]:
+    found = {}
+    if "transport_success" in settings.outputs:
+        larvae = read_dataset(inputs.path("particles/connectivity.nc"))
+        found["transport_success", ""] = float(larvae["transport_success"].mean())
+    if settings.has_oysters:
+        study = _with_oysters(inputs.study, sample).changed(
+            {"population.replicates": settings.replicates}
+        )
+        with in_variant(label_of(sample.of_oysters), _SETTING):
+            around = surroundings(inputs.with_oysters_of(study))
+            with about("population"):
+                found |= plan_summary(project(*around[:4], study.seed)).unstack().to_dict()
+    return found
+
+
+def _write(
+    study: Study, drawn: list[Sample], outputs: dict[tuple[str, str], np.ndarray], work: Work
+) -> Outcome:
+    assert study.sensitivity
+    names = {column: " ".join(filter(None, column)) for column in outputs}
+    tables = {
+        column: indices(study.sensitivity, study.seed, values)
+        for column, values in outputs.items()
+        if np.ptp(values) > 0
+    }
+    runs = pd.DataFrame([each.before_oysters | each.of_oysters for each in drawn])
+    runs = runs.assign(**{names[column]: values for column, values in outputs.items()})
+    written = {"runs": runs.rename_axis("run")}
+    if tables:
+        written["indices"] = pd.concat(tables, names=["output", "scenario"])
+    for name, table in written.items():
+        write_csv(work.folder / f"sensitivity/{name}.csv", table)
+
+    findings = []
+    for column, table in tables.items():
+        ranked = table.sort_values(table.columns[0], ascending=False)
+        (lead, margin), (next_best, its_margin) = ranked.iloc[:2, :2].to_numpy()
+        is_clear = lead - next_best > np.hypot(margin, its_margin)
+        doubt = f", but these samples cannot tell it from {ranked.index[1]}" * (not is_clear)
+        findings.append(f"{names[column]} depends most on {ranked.index[0]}{doubt}.")
+    if steady := [names[column] for column in outputs if column not in tables]:
+        findings.append(f"The same in every run: {listing(steady)}.")
+    return Outcome(findings, ["Sensitivity holds only within the ranges given, each drawn evenly."])

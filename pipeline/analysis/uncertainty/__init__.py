@@ -1,0 +1,1 @@
+"""The uncertainty stage: every plan under Monte Carlo draws of the settings."""

@@ -1,0 +1,5 @@
+"""`python -m spatfall.pipeline.cli`, as batch jobs call it."""
+
+from spatfall.pipeline.cli import main
+
+main()

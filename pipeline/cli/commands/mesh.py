@@ -1,0 +1,113 @@
+"""`spatfall mesh`: a mesh recipe from options."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from spatfall.core.errors import InputError
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def mesh(
+    water: Annotated[
+        Path, typer.Argument(help="The water's polygons: GeoJSON, shapefile or GeoPackage.")
+    ],
+    out: Annotated[Path, _option("FILE", "The NetCDF mesh to write.")] = Path("mesh.nc"),
+    open_boundary: Annotated[
+        str | None,
+        _option(
+            "LINE", "A GIS file of lines, or points as 'X,Y X,Y ...' across or along the water."
+        ),
+    ] = None,
+    soundings: Annotated[
+        Path | None, _option("FILE", "A table of x, y and depth in metres.")
+    ] = None,
+    positive: Annotated[
+        str | None, _option("down|up", "Whether soundings are depths or elevations.")
+    ] = None,
+    soundings_crs: Annotated[
+        str | None, _option("CRS", "The soundings' coordinate system.")
+    ] = None,
+    depth_rule: Annotated[
+        str | None,
+        _option(
+            "SHORE,DEEPEST,REACH", "Assume depths instead, from the distance to shore; metres."
+        ),
+    ] = None,
+    reefs: Annotated[Path | None, _option("FILE", "Reefs, over which the mesh is finer.")] = None,
+    name_field: Annotated[str | None, _option("NAME", "The field that names them.")] = None,
+    crs: Annotated[str | None, _option("CRS", "The water's coordinate system, or local.")] = None,
+    inside: Annotated[
+        str | None, _option("X,Y", "A point in the part of the water to keep.")
+    ] = None,
+    largest_edge_m: Annotated[
+        float | None, _option("M", "Edges in open water; 400 by default.")
+    ] = None,
+    shore_edge_m: Annotated[
+        float | None, _option("M", "Edges at the shore; 150 by default.")
+    ] = None,
+    reef_edge_m: Annotated[
+        float | None, _option("M", "Edges over reefs; half the shore's.")
+    ] = None,
+    grading: Annotated[float | None, _option("SHARE", "How fast edges may lengthen; 0.3.")] = None,
+    narrowest_m: Annotated[float | None, _option("M", "Leave out narrower creeks.")] = None,
+) -> None:
+    """Make a graded mesh from a shoreline, an open boundary and soundings or a depth rule."""
+    from pydantic import ValidationError
+
+    from spatfall.formats.output.netcdf import is_netcdf
+    from spatfall.formats.settings import ReefSettings
+    from spatfall.hydro.mesh.files import write_mesh
+    from spatfall.hydro.mesh.generation.build import build_mesh
+    from spatfall.hydro.mesh.quality import describe
+    from spatfall.hydro.settings.mesh_recipe import MeshRecipe
+    from spatfall.pipeline.study.settings_file import first_error
+
+    if out.exists() and (out.is_dir() or not is_netcdf(out)):
+        raise InputError("this is in the way, and is not a mesh", "Choose another --out.", out)
+    if bool(soundings) == bool(depth_rule):
+        raise InputError("the mesh needs one source of depths", "Give --soundings or --depth-rule.")
+    rule = _numbers(depth_rule, "--depth-rule", "SHORE,DEEPEST,REACH")
+    recipe = _given(
+        water=water,
+        crs=crs,
+        open_boundary=_line(open_boundary),
+        inside=_numbers(inside, "--inside", "X,Y"),
+        soundings=_given(file=soundings, crs=soundings_crs, positive=positive),
+        depth_rule=rule and dict(zip(("shore_m", "deepest_m", "reach_m"), rule, strict=True)),
+        largest_edge_m=largest_edge_m,
+        shore_edge_m=shore_edge_m,
+        reef_edge_m=reef_edge_m,
+        grading=grading,
+        narrowest_m=narrowest_m,
+    )
+    reef_options = _given(file=reefs, name_field=name_field)
+    try:
+        reef_settings = ReefSettings.model_validate(reef_options) if reef_options else None
+        made = build_mesh(MeshRecipe.model_validate(recipe), reef_settings)
+    except ValidationError as error:
+        raise first_error(error) from None
+    write_mesh(made, out)
+
+    print(f"Wrote {out}: {describe(made)}")
+    print(*made.notes, sep="\n")
+
+
+def _given(**options: Any) -> dict[str, Any] | None:
+    return {name: value for name, value in options.items() if value is not None} or None
+
+
+def _numbers(text: str | None, option: str, form: str) -> list[str] | None:
+    if text is not None and text.count(",") != form.count(","):
+        raise InputError(f"{option} has '{text}'", f"Write it as {form}.")
+    return None if text is None else text.split(",")
+
+
+def _line(text: str | None) -> Any:
+    if text is None or "," not in text or Path(text[:200]).is_file():
+        return _given(file=text)
+    return [_numbers(point, "--open-boundary", "X,Y") for point in text.split()]

@@ -1,1 +1,0 @@
-"""Variants of a study, and what their differences show."""

@@ -1,0 +1,1 @@
+"""The study file: its sections, its stages and its variants."""

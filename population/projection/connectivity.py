@@ -1,0 +1,80 @@
+"""A connectivity matrix that was made elsewhere, or by another study."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from spatfall.core.errors import InputError, in_file, listing, suggestion
+from spatfall.formats.output.csv_files import true_text
+from spatfall.formats.output.netcdf import is_netcdf, read_dataset
+from spatfall.formats.tables.table import Table, read_table
+from spatfall.population.projection.given import checked_probability
+
+
+def read_connectivity(path: Path, reef_names: list[str]) -> xr.DataArray:
+    """The share of the larvae released at a source that settle at a destination.
+
+    The file is a `connectivity.nc`; or a table of source, destination and probability, in which a
+    pair that is left out has none; or a column `source` beside a column for each destination.
+    Either table may have a column `year`.
+    """
+    with in_file(path):
+        if not is_netcdf(path):
+            return checked_probability(_from_table(read_table(path), reef_names), reef_names)
+        dataset = read_dataset(path)
+        if dataset.attrs.get("spatfall_kind") != "connectivity":
+            raise InputError("this is not a connectivity file", "Give particles/connectivity.nc.")
+        return checked_probability(dataset["probability"], reef_names)
+
+
+def _from_table(table: Table, reef_names: list[str]) -> xr.DataArray:
+    source, year = table.column("source", "from"), table.find("year")
+    rows = pd.DataFrame({"source": _reefs(table, source, reef_names)})
+    if year:
+        years = table.numbers(year, complete=True)
+        for row in np.flatnonzero((years % 1 != 0) | (years < 1700) | (years > 2200)).tolist():
+            raise table.error(row, f"{years[row]:g} is not a calendar year", "Write it as 2015.")
+        rows.insert(0, "year", years.astype(int))
+    if destination := table.find("destination", "to"):
+        shares = _shares(table, table.column("probability", "share"))
+        pairs = rows.assign(destination=_reefs(table, destination, reef_names), share=shares)
+    else:
+        headings = {true_text(heading): heading for heading in table.header}
+        columns = {name: headings.get(name) or table.find(name) for name in reef_names}
+        if lacking := [name for name, column in columns.items() if not column]:
+            cause = f"there is no column for reef {listing(lacking)}"
+            remedy = "Give a column for each reef, or columns destination and probability."
+            raise table.error(None, cause, remedy)
+        pairs = pd.concat(
+            rows.assign(destination=name, share=_shares(table, str(column)))
+            for name, column in columns.items()
+        )
+
+    axes = [column for column in pairs if column != "share"]
+    for row in pairs.index[pairs.duplicated(axes)]:
+        raise table.error(row, "this row repeats an earlier one's reefs", "Keep one, or add year.")
+    for when, part in pairs.groupby("year") if year else [("", pairs)]:
+        if silent := sorted(set(reef_names) - set(part["source"]), key=reef_names.index):
+            cause = f"no row has reef {listing(silent)} as its source{f' in {when}' * bool(when)}"
+            raise table.error(None, cause, "Add one, with 0 if none of its larvae settle.")
+    matrix = pairs.set_index(axes)["share"].to_xarray()
+    return matrix.reindex(source=reef_names, destination=reef_names).fillna(0)
+
+
+def _reefs(table: Table, column: str, reef_names: list[str]) -> list[str]:
+    known = {" ".join(name.split()): name for name in reef_names}  # as a table's cells are tidied
+    named = [cell if cell in known else true_text(cell) for cell in table.text(column)]
+    for row, name in enumerate(named):
+        if name not in known:
+            raise table.error(row, f"no reef is called '{name}'", suggestion(name, reef_names))
+    return [known[name] for name in named]
+
+
+def _shares(table: Table, column: str) -> np.ndarray:
+    shares = table.numbers(column, complete=True)
+    for row in np.flatnonzero((shares < 0) | (shares > 1)).tolist():
+        remedy = "Give shares of the larvae released, not counts or percentages."
+        raise table.error(row, f"{shares[row]:g} in column '{column}' is not from 0 to 1", remedy)
+    return shares

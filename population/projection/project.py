@@ -1,0 +1,77 @@
+"""Every scenario and replicate of a population model, gathered into one dataset."""
+
+from collections.abc import Mapping
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from spatfall.core.tasks import TaskMap, one_by_one
+from spatfall.formats.output.netcdf import stamp
+from spatfall.population.projection.inputs import Estuary, estuary
+from spatfall.population.projection.management import Plan, plans
+from spatfall.population.projection.outputs import OUTPUTS
+from spatfall.population.projection.replicate import Replicate, replicate
+from spatfall.population.projection.settings import PopulationSettings
+
+
+def project(
+    settings: PopulationSettings,
+    areas_m2: xr.DataArray | Mapping[str, float],
+    water: xr.Dataset,
+    probability: xr.DataArray,
+    seed: int = 0,
+    map_tasks: TaskMap = one_by_one,
+) -> xr.Dataset:
+    """Oysters, harvest and shell by scenario, replicate, month and reef.
+
+    `areas_m2` is by reef; `water` is daily, by time and (where it varies) reef; `probability` is
+    by source, destination and (where it varies) year. What a reader must know is in the attribute
+    `notes`.
+    """
+    place = estuary(settings, areas_m2, water, probability)
+    managed = plans(settings, place.reef_names)
+    tasks = list(product(managed.values(), range(settings.distinct_replicates)))
+    return gathered(place, list(managed), map_tasks(partial(_run, place, seed), tasks))
+
+
+def gathered(place: Estuary, scenarios: list[str], runs: list[Replicate]) -> xr.Dataset:
+    """`runs` holds the distinct replicates of the first scenario, then those of the next."""
+    copies = place.settings.replicates // place.settings.distinct_replicates
+    runs = [run for run in runs for _ in range(copies)]
+    years, names = place.water_years, place.reef_names
+    shape = (len(scenarios), len(runs) // len(scenarios), -1, len(names))
+    variables = {
+        name: (
+            ("scenario", "replicate", "time", "reef"),
+            np.reshape([run.outputs[name] for run in runs], shape),
+            {"long_name": words, "units": units},
+        )
+        for name, (units, words) in OUTPUTS.items()
+    }
+    natal = (
+        ("scenario", "natal_reef", "reef"),
+        np.reshape([run.natal_recruits for run in runs], shape).mean(axis=1),
+        {"long_name": "recruits of all the years by their origin; replicates' mean", "units": "1"},
+    )
+    first = min(years)
+    return xr.Dataset(
+        {**variables, "natal_recruits": natal},
+        {
+            "scenario": scenarios,
+            "replicate": np.arange(1, shape[1] + 1),
+            "time": pd.date_range(f"{first}-01-01", periods=12 * len(years) + 1, freq="MS"),
+            "reef": names,
+            "natal_reef": names,
+            "area": ("reef", place.areas_m2, {"long_name": "reef area", "units": "m2"}),
+            "year": first + np.arange(len(years)),
+            "water_year": ("year", years, {"long_name": "the year whose water and larvae it has"}),
+        },
+        {**stamp("population"), "model": place.settings.model, "notes": "\n".join(place.notes)},
+    )
+
+
+def _run(place: Estuary, seed: int, task: tuple[Plan, int]) -> Replicate:
+    return replicate(place, task[0], seed, task[1])

@@ -1,0 +1,63 @@
+"""Given water at reefs that lie on no mesh: one series for all, and others for some."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from spatfall.core.errors import InputError, about, listing
+from spatfall.core.times import Period
+from spatfall.core.variables import VARIABLES
+from spatfall.formats.gis.projection import Projection
+from spatfall.formats.series.loading import daily_values
+from spatfall.formats.series.stations import read_stations
+from spatfall.formats.settings import SeriesAtReefs
+from spatfall.population.projection.management import among
+from spatfall.population.projection.settings import GivenWater
+
+
+class SeriesByReef:
+    """One variable at every reef. Errors carry their key below `water`."""
+
+    def __init__(self, given: GivenWater, variable: str, reef_names: list[str]) -> None:
+        self._about, self._reef_names = VARIABLES[variable], reef_names
+        shared = getattr(given, variable)
+        if shared and (shared.stations or shared.samples):
+            remedy = "Give one series here, and a reef's own under at_reefs."
+            raise InputError("stations need a mesh to interpolate through", remedy, key=variable)
+        sources, self._keys = {}, dict.fromkeys(reef_names, variable)
+        for reef, own in given.at_reefs.items():
+            is_named = among([reef], reef_names, "at_reefs")
+            if series := getattr(own, variable):
+                key = f"at_reefs.{reef}.{variable}"
+                sources[key] = SeriesAtReefs.model_construct(**dict(series))
+                self._keys |= dict.fromkeys(np.array(reef_names)[is_named].tolist(), key)
+        if rest := [reef for reef, key in self._keys.items() if key == variable]:
+            if not shared:
+                remedy = "Give it here for them, or for each under at_reefs."
+                raise InputError(f"is not given for reef {listing(rest)}", remedy, key=variable)
+            sources[variable] = shared
+        self._stations = {}
+        for key, series in sources.items():
+            with about(key):
+                (self._stations[key],) = read_stations(series, variable, Projection(None))
+
+    def spans(self) -> dict[str, Period]:
+        return {key: each.span for key, each in self._stations.items() if each.span}
+
+    def daily(self, period: Period) -> tuple[xr.DataArray, list[str]]:
+        """Each day's mean, (time, reef), and what a reader must know about it."""
+        days = pd.date_range(period.start.date(), period.end, inclusive="left")
+        values = {}
+        notes: list[str] = []
+        for key, station in self._stations.items():
+            with about(key):
+                record = station.covering(period)
+            values[key] = daily_values(record, list(days))
+            notes += record.notes
+        water = xr.DataArray(
+            np.column_stack([values[key] for key in self._keys.values()]),
+            {"time": days, "reef": self._reef_names},
+            attrs=self._about.attributes,
+        )
+        alike = ", and the same at every reef" if len(values) == 1 else ""
+        return water, [f"{self._about.long_name.capitalize()}: given, not modelled{alike}.", *notes]

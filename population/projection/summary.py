@@ -1,0 +1,123 @@
+"""The figures by which scenarios and reefs are compared, and the balance of oysters and shell."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from spatfall.core.errors import listing
+
+HOLDS_WITHIN = 0.05
+"""The change in shell, as a share of that at the start, that counts as none."""
+_CROWDED_PER_M2 = 1000  # Schulte et al. (2009)
+_LATE_YEARS = 3  # a usual rotation; the trend over these owes little to the assumed start
+
+
+def plan_summary(population: xr.Dataset) -> pd.DataFrame:
+    """A row a scenario, over all reefs: means of the replicates, with their deviations."""
+    columns = {}
+    for name, values in _figures(population).sum("reef").items():
+        replicates = values.transpose("replicate", "scenario").to_pandas()
+        columns[str(name)] = replicates.mean()
+        if str(name).startswith(("final", "total")):
+            columns[f"{name}_sd"] = (replicates - replicates.iloc[0]).std()  # 0 if all are alike
+    return _with_shell_verdict(pd.DataFrame(columns))
+
+
+def reef_summary(population: xr.Dataset) -> pd.DataFrame:
+    """A row for each scenario and reef: means of the replicates.
+
+    `contribution` is a reef's yearly rate of increase when it is credited with its spat wherever
+    they settle, and not with those that it receives (after Figueira and Crowder 2006). A source
+    has more than 1, and a sink less.
+    """
+    figures = _figures(population)
+    flows = population[["spat_produced", "recruits"]].sum("time")
+    figures["spat_produced"], figures["recruits"] = flows["spat_produced"], flows["recruits"]
+    table = figures.mean("replicate").reset_coords(drop=True).to_dataframe(["scenario", "reef"])
+
+    contribution = _contribution(population).transpose("scenario", "reef").to_series()
+    table["contribution"] = contribution
+    table["role"] = np.select([contribution > 1, contribution <= 1], ["source", "sink"], "empty")
+    return _with_shell_verdict(table)
+
+
+def crowding_warnings(population: xr.Dataset, oysters_per_bushel: float) -> list[str]:
+    """Of plans under which a reef holds more market oysters than a real one could."""
+    per_m2 = (
+        population["market_bushels"].mean("replicate") * oysters_per_bushel / population["area"]
+    )
+    most = per_m2.max(["time", "reef"]).to_series()
+    if (crowded := most[most > _CROWDED_PER_M2]).empty:
+        return []
+    return [
+        f"Under {listing(crowded.index)}, a reef reaches {crowded.max():,.0f} market oysters a "
+        f"square metre, where dense restored reefs hold about {_CROWDED_PER_M2:,} of all sizes. Do "
+        "not trust those bushels or that shell: check recruitment and mortality against surveys."
+    ]
+
+
+def unaccounted_oysters(population: xr.Dataset) -> float:
+    """The largest gap, on any reef in any month, between the change in stock and its causes."""
+    gained = population["recruits"] + population["seeded"]
+    return _gap(population["stock"], gained - population["deaths"] - population["harvested"])
+
+
+def unaccounted_shell_kg(population: xr.Dataset) -> float:
+    """The same for shell, live and dead."""
+    gained = population["shell_grown"] + population["shell_planted"]
+    lost = population["shell_decayed"] + population["shell_harvested"]
+    return _gap(population["live_shell"] + population["cultch"], gained - lost)
+
+
+def _contribution(population: xr.Dataset) -> xr.DataArray:
+    """Spat count if they live to the new year, as often as others on the reef where they settle."""
+    means = population[["stock", "spat", "recruits", "seeded"]].mean("replicate")
+    ends = means.isel(time=slice(12, None, 12)).sum("time")
+    flows, began = means.sum("time"), means["stock"].isel(time=slice(0, -1, 12)).sum("time")
+    arrived, held = flows["recruits"] + flows["seeded"], began + flows["seeded"]
+    lasting = (ends["spat"] / arrived.where(arrived > 0)).fillna(0)
+    offspring = (population["natal_recruits"] * lasting).sum("reef").rename(natal_reef="reef")
+    return (ends["stock"] - lasting * flows["recruits"] + offspring) / held.where(held > 0)
+
+
+def _gap(held: xr.DataArray, causes: xr.DataArray) -> float:
+    return float(abs(held.diff("time") - causes).max(skipna=False))
+
+
+def _figures(population: xr.Dataset) -> xr.Dataset:
+    """By scenario, replicate and reef."""
+    first, last = (population.isel(time=at, drop=True) for at in (0, -1))
+    flows = ["harvest_bushels", "shell_planted", "shell_harvested", "water_filtered"]
+    total = population[flows].sum("time")
+    days = (population.sizes["time"] - 1) * 365 / 12
+    late_years = min(_LATE_YEARS, (population.sizes["time"] - 1) // 12)
+    late = population.isel(time=-1 - 12 * late_years, drop=True)
+    late_gain_kg = last["cultch"] + last["live_shell"] - late["cultch"] - late["live_shell"]
+    return xr.Dataset(
+        {
+            "initial_market_bushels": first["market_bushels"],
+            "final_market_bushels": last["market_bushels"],
+            "total_harvest_bushels": total["harvest_bushels"],
+            "initial_stock": first["stock"],
+            "final_stock": last["stock"],
+            "initial_cultch_kg": first["cultch"],
+            "final_cultch_kg": last["cultch"],
+            "initial_shell_kg": first["cultch"] + first["live_shell"],
+            "final_shell_kg": last["cultch"] + last["live_shell"],
+            "late_shell_gain_kg_year": late_gain_kg / late_years,
+            "planted_shell_kg": total["shell_planted"],
+            "harvested_shell_kg": total["shell_harvested"],
+            "filtered_m3_day": total["water_filtered"] / days,
+        }
+    )
+
+
+def _with_shell_verdict(table: pd.DataFrame) -> pd.DataFrame:
+    """Shell that falls is mined if there is a harvest, and otherwise just lost."""
+    start, end = table["initial_shell_kg"], table["final_shell_kg"]
+    cases = {
+        "builds": end > (1 + HOLDS_WITHIN) * start,
+        "holds": end >= (1 - HOLDS_WITHIN) * start,
+        "mines": table["harvested_shell_kg"] > 0,
+    }
+    return table.assign(shell=np.select(list(cases.values()), list(cases), "loses"))

@@ -1,0 +1,1 @@
+"""What every model of oysters on reefs shares: shell, Dermo, the calendar and plans."""

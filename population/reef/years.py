@@ -1,0 +1,79 @@
+"""The projection's calendar: years of 365 days, which reuse the years of water in turn."""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle, islice
+
+import numpy as np
+import xarray as xr
+
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import InputError, listing
+
+YEAR_DAYS = 365
+MONTH_END_DAYS = (31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365)
+
+
+def water_years(
+    whole_years: Iterable[int],
+    larval_years: Iterable[int],
+    length: int,
+    order: Sequence[int] | None = None,
+) -> list[int]:
+    """The year of water and larvae behind each year of the projection: in `order`, or in turn."""
+    whole, larval = sorted(whole_years), set(larval_years)
+    if not whole:
+        raise InputError(
+            "oysters need a whole calendar year of water, and the study has none",
+            "Let start and end take in 1 January to the next 1 January.",
+        )
+    if unknown := [year for year in order or () if year not in whole]:
+        cause = f"there is no whole year of water in {listing(unknown)}"
+        raise InputError(cause, f"Choose from {listing(whole)}.", key="year_order")
+    whole = list(order or whole)
+    if missing := [year for year in whole[:length] if year not in larval]:
+        raise InputError(
+            f"no larvae are released in {listing(missing)}",
+            "Add releases in every whole year of the study, or shorten it; or set water.first_year "
+            "and last_year to run on station series with the larvae that there are.",
+        )
+    return list(islice(cycle(whole), length))
+
+
+def in_every_year(probability: xr.DataArray, years: Iterable[int]) -> xr.DataArray:
+    """Each year's own matrix; and for a year without larvae, the mean of those that there are."""
+    mean = probability.mean("year")
+    matrices = [
+        probability.sel(year=[year])
+        if year in probability["year"]
+        else mean.expand_dims(year=[year])
+        for year in years
+    ]
+    return xr.concat(matrices, "year")
+
+
+def whole_years_of(water: xr.Dataset) -> list[int]:
+    years, days = np.unique(_without_leap_days(water)["time"].dt.year, return_counts=True)
+    return years[days == YEAR_DAYS].tolist()
+
+
+def days_in_turn(water: xr.Dataset, years: list[int]) -> dict[str, Floats]:
+    """Each variable as (day, reef) through the given years."""
+    water = _without_leap_days(water).transpose("time", "reef")
+    days = np.concatenate([np.flatnonzero(water["time"].dt.year == year) for year in years])
+    return {str(name): variable.values[days] for name, variable in water.data_vars.items()}
+
+
+def reuse_note(years: list[int]) -> list[str]:
+    distinct = sorted(set(years))
+    if len(distinct) == len(years):
+        return []
+    return [
+        f"The {len(years)}-year projection reuses the water and larval transport of "
+        f"{listing(distinct)}{' in turn' if len(distinct) > 1 else ''}, "
+        "so it knows no other weather."
+    ]
+
+
+def _without_leap_days(water: xr.Dataset) -> xr.Dataset:
+    dates = water["time"].dt
+    return water.isel(time=~((dates.month == 2) & (dates.day == 29)).values)

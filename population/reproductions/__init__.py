@@ -1,0 +1,1 @@
+"""The papers' published findings beside ours, for `spatfall reproduce`."""

@@ -1,0 +1,1 @@
+"""Powell et al. (1994): the energy-flow model's cases."""

@@ -1,0 +1,86 @@
+"""The retrospective runs of Soniat et al. (2012), from the figures that the paper prints."""
+
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import root
+from scipy.special import softmax
+
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import RunError
+from spatfall.population.shell_budget.formulae import shell_g
+from spatfall.population.shell_budget.profiles import GrowthProfile
+from spatfall.population.shell_budget.projection import project, totals
+from spatfall.population.shell_budget.settings import ShellBudgetSettings
+from spatfall.population.surveys.survey import Survey
+
+LENGTHS_MM = np.arange(2.0, 205, 5)
+"""The middles of the data sheet's 41 classes."""
+
+
+def published(table: int) -> pd.DataFrame:
+    with (files(__package__) / f"soniat_table{table}.csv").open() as file:
+        return pd.read_csv(file, comment="#", dtype={"year": str}).set_index("year")
+
+
+def likeliest_sizes(mean_length_mm: float, mean_shell_g: float) -> Floats:
+    """The shares by class with the most entropy that have these two means."""
+    excess = (
+        np.stack([LENGTHS_MM / mean_length_mm, shell_g(GrowthProfile(), LENGTHS_MM) / mean_shell_g])
+        - 1
+    )
+    found = root(lambda weights: excess @ softmax(weights @ excess), np.zeros(2), tol=1e-12)
+    shares = softmax(found.x @ excess)
+    if np.abs(excess @ shares).max() > 1e-8:
+        raise RunError(f"no sizes average {mean_length_mm:g} mm and {mean_shell_g:g} g")
+    return shares
+
+
+def fitted_survey() -> Survey:
+    """The surveys are not printed. Each year stands as a station with one quadrat of 1 m²."""
+    table = published(4)
+    area_m2 = 1000 * table["oysters_thousands"] / table["oysters_m2"]
+    quadrats = pd.DataFrame(
+        {"station": table.index, "replicate": 1, "gear_m2": 1, "area_m2": area_m2}
+    )
+    oysters = []
+    for year, row in table.iterrows():
+        shares = likeliest_sizes(row["mean_length_mm"], row["live_shell_g_m2"] / row["oysters_m2"])
+        tally = {"length_mm": LENGTHS_MM, "count": shares * row["oysters_m2"]}
+        oysters.append(pd.DataFrame({"station": year, "replicate": 1, **tally}))
+    return Survey(quadrats, pd.concat(oysters))
+
+
+def table_4() -> pd.DataFrame:
+    """Ours, at each year's printed rates of fishing."""
+    table = published(4)
+    ratios = (table["seed_fraction"] / table["sack_fraction"]).fillna(0)
+    settings = ShellBudgetSettings.model_validate(
+        {
+            "order": "start-of-month",
+            "cultch": {"estimate_g_m2": 5000},
+            "stations": {
+                year: {"fishing": {"mode": "sack-and-seed", "seed_ratio": ratio}}
+                for year, ratio in ratios[ratios > 0].items()
+            },
+        }
+    )
+    budget = project(fitted_survey(), settings, table["sack_fraction"].to_dict())
+    whole, area_m2 = totals(budget), budget["area_m2"].to_series()
+    oysters, dead, live_shell_kg = (
+        budget[name].sum("stage").to_pandas() for name in ("oysters", "dead", "live_shell_kg")
+    )
+    last = settings.months
+    return pd.DataFrame(
+        {
+            "sack_thousand_sacks": whole["sack_sacks"] / 1000,
+            "seed_thousand_sacks": whole["seed_sacks"] / 1000,
+            "cultch_thousand_sacks": whole["cultch_sacks"] / 1000,
+            "dead_percent": 100 * dead.sum(axis=1) / oysters[0],
+            "final_oysters_m2": oysters[last] / area_m2,
+            "final_cultch_g_m2": 1000 * whole["cultch_end_kg"] / area_m2,
+            "final_live_shell_g_m2": 1000 * live_shell_kg[last] / area_m2,
+            "reef_mass_percent": 100 * whole["reef_mass_end_kg"] / whole["reef_mass_start_kg"],
+        }
+    )

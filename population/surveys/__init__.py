@@ -1,0 +1,1 @@
+"""The one reader of stock surveys, for quotas and the portal."""
