@@ -14,6 +14,15 @@ from spatfall.core.settings.section import (
     refusal,
 )
 
+DecimalMark = Annotated[
+    Literal["point", "comma"] | None,
+    Field(
+        description="The file's decimal mark, for columns whose numbers do not show it: "
+        "1,234 is over a thousand with `point`, and just over one with `comma`."
+    ),
+]
+"""The type of every `decimal_mark` setting, with its description. Give it the default None."""
+
 
 class Records(Section):
     """How to read a table of dated values."""
@@ -26,8 +35,7 @@ class Records(Section):
     """The column of times, when it is not the first or called time or date."""
     day_first: bool | None = None
     """Whether 03/04/2015 is in April, when the file's other dates do not tell."""
-    decimal_mark: Literal["point", "comma"] | None = None
-    """Whether 1,234 is over a thousand (point) or not, when its column does not tell."""
+    decimal_mark: DecimalMark = None
     time_zone: TimeZone | None = None
     """Of times that state none: `-05:00`, or `America/New_York` with daylight saving. Else UTC."""
     sheet: str | None = None
@@ -137,8 +145,7 @@ class ReefSettings(Section):
     """For centres: the field of their areas, if not area_m2, area_ha, area_acres or area_ft2."""
     area_unit: Literal["m2", "ha", "acres", "ft2"] | None = None
     """Of that field."""
-    decimal_mark: Literal["point", "comma"] | None = None
-    """Whether 1,234 is over a thousand (point) or not, when its column does not tell."""
+    decimal_mark: DecimalMark = None
     crs: str | None = None
     """The file's coordinate system, when it states none or the wrong one."""
     rename: dict[str, str] = {}

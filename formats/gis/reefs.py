@@ -11,7 +11,7 @@ from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.shapes import is_gis, layer_names, read_layer, table_points
 from spatfall.formats.settings import ReefSettings
 from spatfall.formats.tables.table import Table, read_table
-from spatfall.formats.tables.xlsx import is_workbook
+from spatfall.formats.text.compression import is_workbook
 
 _SQUARE_METRES = {"m2": 1.0, "ha": 10_000.0, "acres": 4046.8564224, "ft2": 0.3048**2}
 # The fields whose names tell their unit, with that unit.

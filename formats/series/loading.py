@@ -9,7 +9,7 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, about, listing
 from spatfall.core.times import DAY_S, Period, spell
 from spatfall.core.variables import VARIABLES
-from spatfall.formats.series.agencies import read_records
+from spatfall.formats.series.agencies import read_with_settings
 from spatfall.formats.series.gaps import Record, cover, monthly_cycle
 from spatfall.formats.series.samples import STATION_COLUMNS, at_station, one_per_time, one_spelling
 from spatfall.formats.settings import Series
@@ -49,8 +49,7 @@ def load_series(
 
 def read_record(series: Series, variable: str) -> tuple[Record, bool]:
     """All that a series' files hold, and whether their times are whole days."""
-    wholes = (read_records(path, series.sheet).marked(series.decimal_mark) for path in series.files)
-    tables = [at_station(table, series.station) for table in wholes]
+    tables = [at_station(read_with_settings(path, series), series.station) for path in series.files]
     _refuse_mixed_stations(tables)
     records, whole_days = zip(*(_of_table(each, series, variable) for each in tables), strict=True)
     seconds, values = (np.concatenate([record[at] for record in records]) for at in (0, 1))

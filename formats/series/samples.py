@@ -10,7 +10,7 @@ from spatfall.core.errors import InputError, listing, suggestion
 from spatfall.core.times import spell
 from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.shapes import table_points
-from spatfall.formats.series.agencies import read_records
+from spatfall.formats.series.agencies import read_with_settings
 from spatfall.formats.settings import Samples
 from spatfall.formats.tables.quantities import (
     check_plausible,
@@ -28,7 +28,7 @@ STATION_COLUMNS = ("station", "site", "station_id", "site_id", "station_code", "
 
 def read_samples(settings: Samples, variables: list[str]) -> pd.DataFrame:
     """Columns station, variable, seconds and value, for those of `variables` that the file has."""
-    table = read_records(settings.file, settings.sheet).marked(settings.decimal_mark)
+    table = read_with_settings(settings.file, settings)
     if table.find(*STATION_COLUMNS, "name"):
         table = at_station(table, settings.station) if settings.station else table
         stations = np.array(_station_names(table))
@@ -66,9 +66,14 @@ def read_samples(settings: Samples, variables: list[str]) -> pd.DataFrame:
 
 def sample_notes(settings: Samples, variables: list[str]) -> list[str]:
     """What a reader must know of those variables' columns, such as the values that were flagged."""
-    table = read_records(settings.file, settings.sheet)
+    table = read_with_settings(settings.file, settings)
     columns = _columns(table, settings, variables).values()
     return [f"{table.path.name}: {note}" for note in table.notes_on(*columns)]
+
+
+def sample_places(settings: Samples, projection: Projection) -> dict[str, Floats]:
+    """Read the x and y in the plane (m) of each station in a table of samples."""
+    return station_places(read_with_settings(settings.file, settings), None, projection)
 
 
 def station_places(table: Table, crs: str | None, projection: Projection) -> dict[str, Floats]:

@@ -9,10 +9,9 @@ from spatfall.core.errors import InputError, about, suggestion
 from spatfall.core.times import DAY_S, Period, from_seconds
 from spatfall.core.variables import VARIABLES
 from spatfall.formats.gis.projection import Projection
-from spatfall.formats.series.agencies import read_records
 from spatfall.formats.series.gaps import Record, cover
 from spatfall.formats.series.loading import load_series, read_record
-from spatfall.formats.series.samples import read_samples, sample_notes, station_places
+from spatfall.formats.series.samples import read_samples, sample_notes, sample_places
 from spatfall.formats.settings import Series, SeriesAtReefs
 
 
@@ -81,7 +80,7 @@ def _sampled(given: SeriesAtReefs, variable: str, projection: Projection) -> lis
     path = given.samples.file
     with about("samples"):
         samples = read_samples(given.samples, [variable])
-        places = station_places(read_records(path, given.samples.sheet), None, projection)
+        places = sample_places(given.samples, projection)
     for name in given.leave_out:
         if name not in places:
             cause = f"there is no station '{name}'"

@@ -14,7 +14,8 @@ from spatfall.core.errors import InputError, listing, suggestion
 from spatfall.core.numbers import MISSING, decimal_mark, is_number, parse_number
 from spatfall.formats.tables.delimited import Row, delimiter_of, split_rows, tidy
 from spatfall.formats.tables.framing import SAMPLE_ROWS, column_kinds, find_header, trailer_length
-from spatfall.formats.tables.xlsx import is_workbook, read_sheets
+from spatfall.formats.tables.xlsx import read_sheets
+from spatfall.formats.text.compression import is_workbook
 from spatfall.formats.text.reading import read_start, read_text
 
 _OF_NOTES = re.compile(r"read.?me|notes?|about|info|metadata|legend|instructions", re.IGNORECASE)

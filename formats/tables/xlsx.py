@@ -5,23 +5,24 @@ import warnings
 import zipfile
 from collections.abc import Iterable
 from datetime import datetime, time, timedelta
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from spatfall.core import limits
 from spatfall.core.errors import InputError
 from spatfall.formats.tables.delimited import Row, tidy
-from spatfall.formats.text.compression import ZIP, head, members, unpacked
+from spatfall.formats.text.compression import (
+    is_workbook,  # noqa: F401
+    members,
+    unpacked,
+)
 
 _MOST_ROWS = 1_048_576  # of the format itself
 
 
-def is_workbook(path: Path) -> bool:
-    return head(path, 4) == ZIP and PurePosixPath("xl/workbook.xml") in members(path)
-
-
 def read_sheets(path: Path) -> dict[str, list[Row]]:
     """The rows that hold something, by sheet."""
+    members(path)  # refuses an archive that would unpack past the limits
     with unpacked(path, limits.TEXT_BYTES) as plain:
         try:
             return _sheets(plain, path)

@@ -57,6 +57,19 @@ def version(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
+def is_workbook(path: Path) -> bool:
+    """Tell whether a file is an .xlsx workbook. A folder or an unreadable file is not one."""
+    try:
+        if head(path, 4) != ZIP:
+            return False
+        with unpacked(path, limits.TEXT_BYTES) as plain, _reading(path):
+            with zipfile.ZipFile(plain) as archive:
+                names = map(PurePosixPath, archive.namelist())
+            return PurePosixPath("xl/workbook.xml") in names
+    except InputError:
+        return False
+
+
 def members(path: Path) -> list[PurePosixPath]:
     """The files in a zip archive, unless it would unpack past the limits. None in another file."""
     with unpacked(path, limits.TEXT_BYTES) as plain, _reading(path), plain.open("rb") as file:

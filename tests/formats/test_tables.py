@@ -6,11 +6,14 @@ import pytest
 
 from spatfall.core.errors import InputError
 from spatfall.core.times import spell
+from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.reef_areas import read_reef_areas
 from spatfall.formats.series.loading import read_record
-from spatfall.formats.settings import ReefSettings, Series
+from spatfall.formats.series.stations import read_stations
+from spatfall.formats.settings import ReefSettings, Series, SeriesAtReefs
 from spatfall.formats.tables.table import read_table
 from spatfall.formats.tables.times import read_dates
+from spatfall.formats.text.compression import is_workbook
 
 CLEAN = "site,depth\nBaie é,1.5\nB,\nC,-20\n"
 SAVED_AS = {
@@ -118,6 +121,34 @@ def test_a_setting_settles_what_a_comma_marks(tmp_path):
         record, _ = read_record(Series(file=path, column="value", decimal_mark=mark), "discharge")
         assert record.values.tolist() == [value]
         assert read_reef_areas(ReefSettings(file=path, decimal_mark=mark)) == {"A": area}
+
+
+def test_the_decimal_mark_holds_for_the_positions_of_samples(tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text('station,date,lon,lat,salinity\nA,2015-01-01,"-76,125","37,875","12,345"\n')
+    plane = Projection.suited_to("EPSG:4326", np.array([-76.0]), np.array([38.0]))
+    given = SeriesAtReefs(samples={"file": path, "decimal_mark": "comma"})
+    (station,) = read_stations(given, "salinity", plane)
+    assert station.record.values.tolist() == [12.345]
+    assert station.place.tolist() == plane.place([(-76.125, 37.875)])[0].tolist()
+
+
+def test_a_workbook_is_told_by_its_content_and_no_other_file_raises(tmp_path):
+    pd.DataFrame({"a": [1]}).to_excel(tmp_path / "t.xlsx")
+    workbook = (tmp_path / "t.xlsx").read_bytes()
+    contents = {
+        "whole": workbook,
+        "packed": gzip.compress(workbook),
+        "cut": workbook[:99],
+        "0": b"",
+    }
+    for name, content in contents.items():
+        (tmp_path / name).write_bytes(content)
+    (tmp_path / "folder").mkdir()
+    with (tmp_path / "huge").open("wb") as sparse:
+        sparse.truncate(1 << 33)
+    names = [*contents, "folder", "huge", "absent"]
+    assert [name for name in names if is_workbook(tmp_path / name)] == ["whole", "packed"]
 
 
 def test_a_workbooks_own_numbers_ignore_a_decimal_comma(tmp_path):

@@ -22,6 +22,7 @@ from spatfall.formats.series.agencies.isd import (
 from spatfall.formats.series.agencies.ndbc import read_ndbc
 from spatfall.formats.series.agencies.nerrs import read_nerrs
 from spatfall.formats.series.agencies.usgs import read_ogc, read_rdb, read_waterml
+from spatfall.formats.settings import Records
 from spatfall.formats.tables.table import Table, read_table
 from spatfall.formats.text.compression import version
 
@@ -46,6 +47,11 @@ _READERS: dict[str, Callable[[Download], Table | None]] = {
 def read_records(path: Path, sheet: str | None = None) -> Table:
     """An agency's file under our names, with units and zone in its headings; or a plain table."""
     return _read(path, sheet, version(path))
+
+
+def read_with_settings(path: Path, settings: Records) -> Table:
+    """Read a file as `read_records` does, with the sheet and decimal mark that a study sets."""
+    return read_records(path, settings.sheet).marked(settings.decimal_mark)
 
 
 def agency_of(path: Path) -> str | None:

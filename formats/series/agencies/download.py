@@ -13,7 +13,7 @@ from spatfall.core import limits
 from spatfall.core.errors import InputError, counted
 from spatfall.core.units import split_unit
 from spatfall.formats.tables.table import Table, plain_name, read_header, read_table, sheet_tables
-from spatfall.formats.tables.xlsx import is_workbook
+from spatfall.formats.text.compression import is_workbook
 from spatfall.formats.text.reading import is_json, read_json, read_start, read_text
 
 _ONE_WORD = re.compile(
