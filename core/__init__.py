@@ -1,1 +1,1 @@
-"""What every other package stands on: errors, units, times, settings and compiled code."""
+"""The base of every other package: errors, units, times, settings and compiled code."""

@@ -6,11 +6,15 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
-_ENDLESS_WORD = re.compile(r"(\w{200})\w+")  # quoted from a damaged file
+_OVERLONG_WORD = re.compile(r"(\w{200})\w+")  # quoted from a damaged file
 
 
 class InputError(Exception):
-    """Something the user gave cannot be used: where it is, why, and what to change."""
+    """An input that cannot be used: where it is, why, and what to change.
+
+    `cause` is a clause without a full stop, `remedy` is whole sentences, and `key` is the dotted
+    key of the setting at fault.
+    """
 
     def __init__(
         self,
@@ -31,11 +35,11 @@ class InputError(Exception):
     def __str__(self) -> str:
         place = f"{self.file}, line {self.line}" if self.line else str(self.file or "")
         parts = [part for part in (self.origin, self.key, place, self.cause) if part]
-        return _ENDLESS_WORD.sub(r"\1…", f"{': '.join(parts)}. {self.remedy}".strip())
+        return _OVERLONG_WORD.sub(r"\1…", f"{': '.join(parts)}. {self.remedy}".strip())
 
 
 class OpenQuestion(InputError):
-    """A file can be read in more than one way, until `setting` says which."""
+    """An input error for a file that can be read in several ways until `setting` says which."""
 
     def __init__(self, error: InputError, setting: str = "") -> None:
         super().__init__(error.cause, error.remedy, error.file, error.line, error.key)
@@ -46,12 +50,12 @@ class OpenQuestion(InputError):
 
 
 class RunError(Exception):
-    """A computation on valid input could not be finished."""
+    """A computation on valid input that could not be finished."""
 
 
 @contextmanager
 def about(key: str) -> Iterator[None]:
-    """Put `key` in front of the key of any InputError raised inside."""
+    """Prefix `key` to the dotted key of any InputError raised inside."""
     try:
         yield
     except InputError as error:
@@ -70,18 +74,19 @@ def in_file(path: Path) -> Iterator[None]:
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:
-    """Names joined for a message, cut short when there are many."""
+    """Join names with commas for a message, and only count those beyond the first `most`."""
     words = [str(name) for name in names]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * int(count != 1)}"
+    """Write a count with its noun, such as "1 reef" or "1,200 reefs"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def suggestion(given: str, known: Iterable[str]) -> str:
-    """A remedy for a name that is not among the known ones."""
+    """Write the remedy for an unknown name: the closest known one, or else a list of them."""
     by_lower = {name.lower(): name for name in known}
     longer = [name for name in by_lower if name.startswith(given.lower() + "_")]
     close = longer or get_close_matches(given.lower(), by_lower, n=1, cutoff=0.7)

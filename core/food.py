@@ -17,5 +17,5 @@ def food_from_chlorophyll(
     mg_per_ug: float = FOOD_MG_PER_UG_CHLOROPHYLL,
     without_chlorophyll_mg_l: float = FOOD_WITHOUT_CHLOROPHYLL_MG_L,
 ) -> "Floats":
-    """Return the food in mg/L."""
+    """Return the food (mg/L) as a linear function of chlorophyll a (µg/L)."""
     return mg_per_ug * chlorophyll_ug_l + without_chlorophyll_mg_l

@@ -6,20 +6,21 @@ import unicodedata
 from collections.abc import Iterable
 
 MISSING = {"", "-", "--", "—", "–", ".", "na", "n/a", "#n/a", "n.a.", "nan", "null"}
+"""The cells, in lower case, that stand for a missing value."""
 
 
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+|[1-9]\d{{0,2}}(?:[ '’]\d{{3}})+)"
     return re.compile(rf"[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?")
 
 
-_BY_MARK = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PATTERN_BY_MARK = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
 def parse_number(cell: str, mark: str = ".") -> float | None:
-    """`mark` is the decimal one."""
-    cell = _plain(cell)
-    if not _BY_MARK[mark].fullmatch(cell):
+    """Read a cell whose decimal mark is `mark`, or return None if it is no finite number."""
+    cell = _to_ascii(cell)
+    if not _PATTERN_BY_MARK[mark].fullmatch(cell):
         return None
     if mark == "," or not cell.replace(".", "").isdecimal():
         cell = re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", ".")
@@ -27,18 +28,24 @@ def parse_number(cell: str, mark: str = ".") -> float | None:
 
 
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(_plain(cell)) for pattern in _BY_MARK.values())
+    """Tell whether a cell is a number with either decimal mark."""
+    return any(pattern.fullmatch(_to_ascii(cell)) for pattern in _PATTERN_BY_MARK.values())
 
 
-def decimal_mark(cells: Iterable[str]) -> str | None:
-    """That of the first number which can be read in only one way."""
+def infer_decimal_mark(cells: Iterable[str]) -> str | None:
+    """Return the decimal mark of the first number that reads only one way, if there is one."""
     for cell in cells:
         if "." in cell or "," in cell:
-            marks = [mark for mark, pattern in _BY_MARK.items() if pattern.fullmatch(_plain(cell))]
+            marks = [
+                mark
+                for mark, pattern in _PATTERN_BY_MARK.items()
+                if pattern.fullmatch(_to_ascii(cell))
+            ]
             if len(marks) == 1:
                 return marks[0]
     return None
 
 
-def _plain(cell: str) -> str:
+def _to_ascii(cell: str) -> str:
+    """Replace full-width digits, special spaces and typographic minus signs with plain ones."""
     return cell if cell.isascii() else re.sub("[−–]", "-", unicodedata.normalize("NFKC", cell))

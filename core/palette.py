@@ -8,7 +8,7 @@ PURPLE = "#cc79a7"
 SKY_BLUE = "#56b4e9"
 BLACK = "#000000"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY_BLUE, BLACK)
-"""In the order in which a chart's series take them."""
+"""The colours in the order in which a chart's series take them."""
 
 INK = "#1d2733"
 DARK_GREY = "#55616e"

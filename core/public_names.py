@@ -5,12 +5,12 @@ from importlib import import_module
 from typing import Any
 
 
-def on_first_use(package: str, homes: dict[str, str]) -> Callable[[str], Any]:
-    """The package's `__getattr__`. `homes` gives the module of each name."""
+def on_first_use(package: str, modules: dict[str, str]) -> Callable[[str], Any]:
+    """Make a package's lazy `__getattr__`. `modules` gives the submodule that holds each name."""
 
     def find(name: str) -> Any:
-        if name not in homes:
+        if name not in modules:
             raise AttributeError(f"module '{package}' has no attribute '{name}'")
-        return getattr(import_module(f"{package}.{homes[name]}"), name)
+        return getattr(import_module(f"{package}.{modules[name]}"), name)
 
     return find

@@ -4,15 +4,16 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 Progress = Callable[[float], None]
-"""Called with the share of the work that is done, from 0 to 1."""
+"""A callback that takes the fraction of the work that is done, from 0 to 1."""
 
 TaskMap = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
-"""Applies a function to every task and returns the results in the tasks' order."""
+"""A map that applies a function to every task, and returns the results in the tasks' order."""
 
 
 def one_by_one(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
+    """Apply a function to each task in turn, in this thread: the serial `TaskMap`."""
     return [function(task) for task in tasks]
 
 
 def unwatched(share: float) -> None:
-    """Progress that nobody is shown."""
+    """Ignore a report of progress: the `Progress` for work that nobody watches."""

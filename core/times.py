@@ -1,4 +1,7 @@
-"""Times. Settings hold naive UTC datetimes; computations use seconds since 1970."""
+"""Times: periods, time zones, and dates in the spellings that people use. Light to import.
+
+Settings hold naive UTC datetimes, and computations use seconds since 1970 (UTC).
+"""
 
 import re
 from contextlib import suppress
@@ -11,25 +14,64 @@ from zoneinfo import ZoneInfo
 EPOCH = datetime(1970, 1, 1)
 DAY_S = 86_400
 
+ZONE_NOT_STATED = "zone not stated"
+"""The zone in the heading of an agency's times, when it was an option of the download."""
+
+UTC_OFFSET_HOURS = {
+    **{"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "AST": -4, "ADT": -3, "EST": -5, "EDT": -4},
+    **{"CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8},
+    **{"HST": -10, "SST": -11, "CHST": 10, "CET": 1, "CEST": 2, "AEST": 10, "AEDT": 11},
+    **{"NZST": 12, "NZDT": 13, "JST": 9, "KST": 9},
+}
+"""Hours ahead of UTC by abbreviation. One that several countries use is the United States'."""
+
+Timestamp = tuple[float, float, float]
+"""A time's parts in seconds: the day since 1970, the clock and the UTC offset; NaN if unstated."""
+
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d\d?)(?::?([0-5]\d))?")
+_AMBIGUOUS_ZONES = r"LST|LDT|LT|LOCAL|ET|CT|MT|PT|BST|IST"
+_ZONE_IN_HEADING = re.compile(
+    rf"(?<![A-Z])(?:(?:UTC|GMT) ?[-+][\d:]+|{ZONE_NOT_STATED.upper()}"
+    rf"|(?:{'|'.join(UTC_OFFSET_HOURS)}|{_AMBIGUOUS_ZONES})(?:[/_][A-Z]+T)?)(?![A-Z])"
+)
+
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[/.-]|年)(\d\d?)(?:[/.-]|月)(\d\d?)日?|(\d{4})(\d\d)(\d\d)")
+_YEAR_LAST = re.compile(r"(\d\d?)[/.-](\d\d?)(?:[/.-](\d{4})|[/.](\d\d))(?![\d/.])")
+_CLOCK = re.compile(
+    r"T?(?<![\d:])(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
+    r" ?(?:(?P<am_pm>[ap])\.?m\b\.?)? ?(?P<zone>[a-z]*(?: ?[-+][\d:]+)?)",
+    re.IGNORECASE,
+)
+_COMPACT = re.compile(r"(\d{8})[T ]?(\d\d)(\d\d)?(\d\d)?(Z?)")
+_MONTHS = "january february march april may june july august september october november december"
+_FILLER_WORDS = re.compile(
+    r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(of|at)\b"
+)
+_YEARS = range(1700, 2262)
+
 
 class Period(NamedTuple):
-    """From `start` up to, but not including, `end`; both UTC."""
+    """The time from `start` up to, but not including, `end`; both in UTC."""
 
     start: datetime
     end: datetime
 
     @property
     def seconds(self) -> tuple[float, float]:
+        """The start and the end, in seconds since 1970."""
         return to_seconds(self.start), to_seconds(self.end)
 
     @property
     def days(self) -> float:
+        """The period's length in days."""
         return (self.end - self.start) / timedelta(days=1)
 
     @property
     def whole_years(self) -> list[int]:
         """The calendar years that lie wholly inside."""
-        first = self.start.year + (self.start > datetime(self.start.year, 1, 1))
+        first = self.start.year
+        if self.start > datetime(first, 1, 1):
+            first += 1
         return list(range(first, self.end.year))
 
     def __str__(self) -> str:
@@ -37,60 +79,27 @@ class Period(NamedTuple):
 
 
 def to_seconds(moment: datetime) -> float:
+    """Convert a naive UTC datetime to seconds since 1970."""
     return (moment - EPOCH).total_seconds()
 
 
 def from_seconds(seconds: float) -> datetime:
+    """Convert seconds since 1970 to a naive UTC datetime."""
     return EPOCH + timedelta(seconds=float(seconds))
 
 
 def spell(moment: datetime | float) -> str:
-    """A time for a message, without the clock when that reads midnight."""
+    """Format a datetime, or seconds since 1970, for a message. Midnight shows only the date."""
     if not isinstance(moment, datetime):
         moment = from_seconds(moment)
     return moment.strftime("%Y-%m-%d %H:%M:%S").removesuffix(":00").removesuffix(" 00:00")
 
 
-def parse_time(given: object) -> datetime:
-    """A date or time as naive UTC, in any spelling that can be read in only one way."""
-    text = given.isoformat() if isinstance(given, date) else str(given).strip()
-    with suppress(ValueError, OverflowError):
-        moment = datetime.fromisoformat(text)
-        return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
-    first, second = day_and_month(text) or (0, 0)
-    cause = "could have the day or the month first"
-    if first == second or max(first, second) > 12:
-        cause = "is not a date"
-        with suppress(ValueError, OverflowError):
-            day, clock, offset = (0 if isnan(s) else s for s in parse_stamp(text, first > 12))
-            return from_seconds(day + clock - offset)
-    raise ValueError(f"'{text:.60}' {cause}. Write it as 2015-06-01 or 2015-06-01T06:00")
-
-
-UNSTATED = "zone not stated"
-"""In the heading of an agency's times, if their zone was chosen when they were downloaded."""
-
-HOURS = {
-    **{"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "AST": -4, "ADT": -3, "EST": -5, "EDT": -4},
-    **{"CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8},
-    **{"HST": -10, "SST": -11, "CHST": 10, "CET": 1, "CEST": 2, "AEST": 10, "AEDT": 11},
-    **{"NZST": 12, "NZDT": 13, "JST": 9, "KST": 9},
-}
-"""Ahead of UTC. Where a name serves in several countries, it is that of the United States."""
-
-_OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d\d?)(?::?([0-5]\d))?")
-_LOCAL = r"LST|LDT|LT|LOCAL|ET|CT|MT|PT|BST|IST"
-_IN_HEADING = re.compile(
-    rf"(?<![A-Z])(?:(?:UTC|GMT) ?[-+][\d:]+|{UNSTATED.upper()}"
-    rf"|(?:{'|'.join(HOURS)}|{_LOCAL})(?:[/_][A-Z]+T)?)(?![A-Z])"
-)
-
-
 def zone_called(name: str) -> tzinfo | None:
-    """From `America/New_York`, `EST` or `-05:00`."""
+    """Read a time zone such as `America/New_York`, `EST` or `-05:00`; None if it is unknown."""
     name = name.strip().replace("\N{MINUS SIGN}", "-")
-    if name.upper() in HOURS:
-        return timezone(timedelta(hours=HOURS[name.upper()]))
+    if name.upper() in UTC_OFFSET_HOURS:
+        return timezone(timedelta(hours=UTC_OFFSET_HOURS[name.upper()]))
     if match := _OFFSET.fullmatch(name.upper()):
         span = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         return timezone(span if match[1] == "+" else -span) if int(match[2]) <= 14 else None
@@ -100,7 +109,8 @@ def zone_called(name: str) -> tzinfo | None:
         return None
 
 
-def checked_zone(name: str) -> str:
+def check_zone(name: str) -> str:
+    """Return the name of a time zone unchanged, or raise ValueError if it is unknown."""
     if zone_called(name) is None:
         raise ValueError(
             f"'{name}' is not a known time zone. Write UTC, an offset such as -05:00, "
@@ -110,78 +120,91 @@ def checked_zone(name: str) -> str:
 
 
 def zone_in_heading(heading: str) -> str:
-    """What a heading such as `Time (GMT)` or `datetime_local` says of its zone; perhaps nothing."""
+    """Return the zone that a heading such as `Time (GMT)` or `datetime_local` names, or ""."""
     if match := re.search(r"[A-Z][a-z]+/[A-Z]\w+", heading):
         return match[0] if zone_called(match[0]) else ""
-    match = _IN_HEADING.search(heading.upper())
+    match = _ZONE_IN_HEADING.search(heading.upper())
     return match[0] if match else ""
 
 
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[/.-]|年)(\d\d?)(?:[/.-]|月)(\d\d?)日?|(\d{4})(\d\d)(\d\d)")
-_YEAR_LAST = re.compile(r"(\d\d?)[/.-](\d\d?)(?:[/.-](\d{4})|[/.](\d\d))(?![\d/.])")
-_CLOCK = re.compile(
-    r"T?(?<![\d:])(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
-    r" ?(?:(?P<half>[ap])\.?m\b\.?)? ?(?P<zone>[a-z]*(?: ?[-+][\d:]+)?)",
-    re.IGNORECASE,
-)
-_COMPACT = re.compile(r"(\d{8})[T ]?(\d\d)(\d\d)?(\d\d)?(Z?)")
-_MONTHS = "january february march april may june july august september october november december"
-_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(of|at)\b")
-_YEARS = range(1700, 2262)
-
-Stamp = tuple[float, float, float]
-"""In seconds: the day since 1970, the clock and the zone's offset. NaN for what is not stated."""
-
-
 def states_zone(cell: str) -> bool:
+    """Tell whether a cell's clock time is followed by a time zone."""
     return bool((clock := _CLOCK.search(cell)) and clock["zone"])
 
 
+def parse_time(given: object) -> datetime:
+    """Read a setting's date or time as naive UTC, or raise ValueError if it is ambiguous."""
+    text = given.isoformat() if isinstance(given, date) else str(given).strip()
+    with suppress(ValueError, OverflowError):
+        moment = datetime.fromisoformat(text)
+        return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+    first, second = day_and_month(text) or (0, 0)
+    cause = "could have the day or the month first"
+    if first == second or max(first, second) > 12:
+        cause = "is not a date"
+        with suppress(ValueError, OverflowError):
+            parts = parse_timestamp(text, day_first=first > 12)
+            day, clock, offset = (0 if isnan(part) else part for part in parts)
+            return from_seconds(day + clock - offset)
+    raise ValueError(f"'{text:.60}' {cause}. Write it as 2015-06-01 or 2015-06-01T06:00")
+
+
+def parse_timestamp(cell: str, day_first: bool) -> Timestamp:
+    """Read a date with an optional clock time and zone, or raise ValueError.
+
+    `day_first` says whether 03/04/2015 is in April.
+    """
+    if cell[:8].isdecimal() and (parts := _COMPACT.fullmatch(cell)):
+        digits, hour, minute, second, utc = parts.groups()
+        cell = f"{digits} {hour}:{minute or '00'}:{second or '00'}{utc}"
+    if not (clock := _CLOCK.search(cell)):
+        return _parse_day(cell, day_first), nan, nan
+    day = _parse_day(f"{cell[: clock.start()]} {cell[clock.end() :]}".strip(" ,"), day_first)
+    return day, *_parse_clock(*clock.groups())
+
+
 def day_and_month(cell: str) -> tuple[int, int] | None:
-    """Of a date such as 03/04/2015, in the order written."""
+    """Return the first two numbers of a date such as 03/04/2015, in the order written."""
     match = _YEAR_LAST.search(cell)
     if not match or cell[: match.start()][-1:].isdecimal():
         return None
     return int(match[1]), int(match[2])
 
 
-def parse_stamp(cell: str, day_first: bool) -> Stamp:
-    """Raises ValueError if it is no date."""
-    if cell[:8].isdecimal() and (parts := _COMPACT.fullmatch(cell)):
-        cell = "{} {}:{}:{}".format(*(part or "00" for part in parts.groups()[:4])) + parts[5]
-    if not (clock := _CLOCK.search(cell)):
-        return _day(cell, day_first), nan, nan
-    day = _day(f"{cell[: clock.start()]} {cell[clock.end() :]}".strip(" ,"), day_first)
-    return day, *_clock(*clock.groups())
-
-
 @lru_cache(maxsize=4096)
-def _clock(hour: str, minute: str, second: str, half: str, zone: str) -> tuple[float, float]:
-    hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
+def _parse_clock(hour: str, minute: str, second: str, am_pm: str, zone: str) -> tuple[float, float]:
+    """Return the seconds since midnight, and the UTC offset in seconds (NaN without a zone)."""
+    hours = int(hour)
+    if am_pm:
+        hours = hours % 12 + (12 if am_pm in "pP" else 0)
     seconds = 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", "."))
     named = zone_called(zone) if zone else None
-    if seconds > 24 * 3600 or (half and int(hour) > 12) or (zone and not named):
+    if seconds > 24 * 3600 or (am_pm and int(hour) > 12) or (zone and not named):
         raise ValueError
     return seconds, (named.utcoffset(None) or timedelta()).total_seconds() if named else nan
 
 
 @lru_cache(maxsize=4096)
-def _day(text: str, day_first: bool) -> float:
+def _parse_day(text: str, day_first: bool) -> float:
+    """Return a date's midnight in seconds since 1970."""
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = filter(None, match.groups())
     elif match := _YEAR_LAST.fullmatch(text):
         first, second, year = filter(None, match.groups())
         day, month = (first, second) if day_first else (second, first)
     else:
-        year, month, day = _with_month_name(text)
-    number = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 50 else 1900)
+        year, month, day = _split_named_month(text)
+    number = int(year)
+    if len(year) == 2:
+        number += 2000 if number < 50 else 1900
     if number not in _YEARS:
         raise ValueError
     return (date(number, int(month), int(day)) - date(1970, 1, 1)).total_seconds()
 
 
-def _with_month_name(text: str) -> tuple[str, str, str]:
-    text = _WEEKDAY.sub("", text.lower())
+def _split_named_month(text: str) -> tuple[str, str, str]:
+    """Return the year, month and day of a date such as "Friday 3rd of April, 2015"."""
+    text = _FILLER_WORDS.sub("", text.lower())
     (word,), (one, other) = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
     (month,) = (at for at, name in enumerate(_MONTHS.split(), 1) if name.startswith(word))
     return (one, str(month), other) if len(one) == 4 else (other, str(month), one)

@@ -1,12 +1,13 @@
-"""Units as people and programs spell them, and the way from one to another."""
+"""Units as people and programs spell them, and conversion between them."""
 
 import re
 import unicodedata
 from typing import NamedTuple
 
 FOOT_M = 0.3048
+ACRE_M2 = 4046.8564224
 UNSTATED = "unit not stated"
-"""In the heading of an agency's column whose unit was chosen when it was downloaded."""
+"""The unit in the heading of an agency's column, when it was an option of the download."""
 
 _METRES = {
     "m meter meters metre metres": 1.0,
@@ -49,8 +50,8 @@ _SIZES: dict[str, dict[str, float]] = {
         "° deg degree degrees degt degtrue degreestrue": 1.0,
         "rad radian radians": 57.29577951308232,
     },
-    "power": {"w/m2 wm-2 wm2": 1.0},
-    "fall": {
+    "irradiance": {"w/m2 wm-2 wm2": 1.0},
+    "precipitation": {
         "mm/day mm/d mmday-1 mmday": 1.0,
         "mm/h mm/hr mm/hour mmh-1": 24.0,
         "mm/15min": 96.0,
@@ -58,7 +59,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "in/h in/hr": 25.4 * 24,
         "cm/day": 10.0,
     },
-    "area": {"m2 sqm": 1.0, "ha hectares": 1e4, "acres acre ac": 4046.8564224, "ft2": FOOT_M**2},
+    "area": {"m2 sqm": 1.0, "ha hectares": 1e4, "acres acre ac": ACRE_M2, "ft2": FOOT_M**2},
     "mass": {"g grams": 1.0, "kg": 1000.0, "lb lbs": 453.59237},
 }
 _ZEROS_C = {"degf": -160 / 9, "k": -273.15}
@@ -66,6 +67,8 @@ _BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^(\[]*)[)\]]")
 
 
 class Unit(NamedTuple):
+    """A unit, defined by `value * size + zero` in the first unit of its kind."""
+
     name: str
     kind: str
     size: float
@@ -80,23 +83,27 @@ _UNITS = {
 }
 
 
-def unit_called(spelling: str) -> Unit | None:
+def parse_unit(spelling: str) -> Unit | None:
+    """Find the unit that a spelling such as `ft`, `°F` or `m s-1` means; None if unknown."""
     plain = unicodedata.normalize("NFKC", spelling.replace("º", "°")).lower().replace("μ", "u")
     plain = re.sub(r"[\s_^*.()\[\]]", "", plain).replace("\N{MINUS SIGN}", "-")
     return _UNITS.get(plain) or _UNITS.get(re.sub(r"^(°|deg(rees?)?)", "", plain))
 
 
 def conversion(stated: str, wanted: str) -> tuple[float, float] | None:
-    """The factor and then the offset; None unless both are known and of one kind."""
-    source, target = unit_called(stated), unit_called(wanted)
+    """Return the factor and offset that turn `stated` units into `wanted` ones.
+
+    The result is None unless both are known and of one kind.
+    """
+    source, target = parse_unit(stated), parse_unit(wanted)
     if not source or not target or source.kind != target.kind:
         return None
     return source.size / target.size, (source.zero - target.zero) / target.size
 
 
-def units_like(wanted: str) -> list[str]:
-    """One spelling of each unit of the same kind."""
-    target = unit_called(wanted)
+def units_of_same_kind(wanted: str) -> list[str]:
+    """List one spelling of each unit that can be converted to `wanted`."""
+    target = parse_unit(wanted)
     by_size = {
         (unit.size, unit.zero): unit.name
         for unit in reversed(_UNITS.values())
@@ -106,17 +113,21 @@ def units_like(wanted: str) -> list[str]:
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """A column's name and its unit, from `Level (ft)` or `level_ft`. The unit may be empty."""
+    """Split a heading such as `Level (ft)` or `level_ft` into its name and its unit, or ""."""
     if match := _BRACKETED.fullmatch(heading):
         return match[1], match[2].strip()
-    for parting in re.finditer(r"[_\s,]+", heading):
-        name, rest = heading[: parting.start()], heading[parting.end() :]
-        unit = unit_called(rest) or unit_called(re.sub(r"[_\s]+(per[_\s]+)?", "/", rest))
+    for separator in re.finditer(r"[_\s,]+", heading):
+        name, rest = heading[: separator.start()], heading[separator.end() :]
+        unit = parse_unit(rest) or parse_unit(re.sub(r"[_\s]+(per[_\s]+)?", "/", rest))
         # A lone letter or `in` is as likely to be part of a name, as in `station_c` or `flow_in`.
-        if name and unit and (rest.lower() not in ("c", "f", "k", "g", "in") or _is_heat(name)):
-            return name, rest if unit_called(rest) else unit.name
+        if (
+            name
+            and unit
+            and (rest.lower() not in ("c", "f", "k", "g", "in") or _is_temperature(name))
+        ):
+            return name, rest if parse_unit(rest) else unit.name
     return heading, ""
 
 
-def _is_heat(name: str) -> bool:
+def _is_temperature(name: str) -> bool:
     return bool(re.search("temp|dew", name, re.IGNORECASE))

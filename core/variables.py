@@ -4,20 +4,24 @@ from typing import Literal, NamedTuple, get_args
 
 Constituent = Literal["salinity", "temperature", "tss", "oxygen"]
 CONSTITUENTS: tuple[str, ...] = get_args(Constituent)
-"""What the water can carry, in the order in which compiled code stores them."""
+"""The tracers that the water can carry, in the order in which compiled code stores them."""
 
 
 class Variable(NamedTuple):
+    """A physical variable's names, unit and plausible range."""
+
     long_name: str
     units: str
-    """As CF spells them."""
+    """The unit as the CF conventions spell it."""
     symbol: str
     """The unit as people write it."""
     plausible: tuple[float, float]
+    """The least and greatest value that an input may hold."""
     standard_name: str = ""
 
     @property
     def attributes(self) -> dict[str, str]:
+        """The variable's CF attributes, for a NetCDF file."""
         named = {"standard_name": self.standard_name} if self.standard_name else {}
         return {"long_name": self.long_name, "units": self.units, **named}
 

@@ -13,6 +13,7 @@ from spatfall.core.settings.section import (
     TimeZone,
     refusal,
 )
+from spatfall.core.variables import Constituent
 
 DecimalMark = Annotated[
     Literal["point", "comma"] | None,
@@ -25,67 +26,69 @@ DecimalMark = Annotated[
 
 
 class Records(Section):
-    """How to read a table of dated values."""
+    """The settings that say how to read a table of dated values."""
 
     station: str | None = None
     """The station to take, from a file of several."""
     layer: Literal["surface", "mean", "bottom"] | None = None
-    """What to take from profiles with a column `depth`."""
+    """The value to take from profiles with a column `depth`: the top, depth mean or deepest."""
     time_column: str | None = None
     """The column of times, when it is not the first or called time or date."""
     day_first: bool | None = None
     """Whether 03/04/2015 is in April, when the file's other dates do not tell."""
     decimal_mark: DecimalMark = None
     time_zone: TimeZone | None = None
-    """Of times that state none: `-05:00`, or `America/New_York` with daylight saving. Else UTC."""
+    """The zone of times that state none, if not UTC: `-05:00`, or a place for daylight saving."""
     sheet: str | None = None
     """The sheet to take, from a workbook of several."""
 
 
-_Sampled = Literal["water_level", "salinity", "temperature", "tss", "oxygen"]
+_SampledVariable = Literal["water_level", Constituent]
 
 
 class Samples(Records):
-    """Measurements at stations. In a file without stations, `station` names the one."""
+    """Measurements at stations. In a file without stations, `station` names the only one."""
 
     file: InputFile
     """A table of station, time and variables, or an agency's download."""
-    columns: dict[_Sampled, str] = {}
+    columns: dict[_SampledVariable, str] = {}
     """Each variable's column, when it has another name."""
-    units: dict[_Sampled, str] = {}
+    units: dict[_SampledVariable, str] = {}
     """Each variable's unit, when the file states none and it is not ours."""
     datum_m: float | None = None
-    """The height of the water levels' zero above the mesh's datum."""
+    """The height of the water levels' zero above the mesh's datum, in metres."""
 
 
 class Series(Records):
     """A quantity through time: a number, twelve monthly values, or a column of a file."""
 
     value: float | None = None
-    """The same at all times."""
+    """A constant value, which holds at all times."""
     monthly: Annotated[list[float], Field(min_length=12, max_length=12)] | None = None
-    """January to December, placed at mid-month and joined by straight lines."""
+    """Twelve values, January to December, placed at mid-month and interpolated linearly."""
     file: OneOrMoreFiles | None = None
     """A table with a time column, or an agency's download. A list or a wildcard joins several."""
     column: str | None = None
     """The column of values, when it is not the only one or named after the quantity."""
     unit: str | None = None
-    """Such as `ft`, `degF`, `knots` or `cfs`, when the file states none and it is not ours."""
+    """The values' unit, such as `ft`, `degF` or `cfs`, when it is neither stated nor ours."""
     scale: float = 1.0
-    """Multiplies the values, once they are in our unit."""
+    """A factor that multiplies the values, once they are in our unit."""
     offset: float = 0.0
-    """Added after scaling."""
+    """An amount in our unit that is added to the values after scaling."""
     max_gap_days: float | None = Field(None, gt=0)
-    """The longest gap bridged by a straight line. By default, three times the usual spacing."""
+    """The longest gap to interpolate across, in days. By default, 3 times the median spacing."""
     fill: Literal["climatology", "repeat"] | None = None
-    """What stands in for longer gaps: the file's monthly means, or its nearest other year."""
+    """The filling of longer gaps: the file's monthly means, or its nearest other year."""
 
     @property
     def files(self) -> list[Path]:
+        """The series' files; none for a constant or monthly values."""
         return [self.file] if isinstance(self.file, Path) else self.file or []
 
     @classmethod
     def expand(cls, given: Any) -> Any:
+        """Take a lone number for `value`, and a list for `monthly`."""
         if isinstance(given, list | tuple):
             return {"monthly": given}
         return {"value": given} if isinstance(given, str | int | float) else given
@@ -96,6 +99,7 @@ class Series(Records):
         return self.without_stray_settings()
 
     def without_stray_settings(self) -> Self:
+        """Refuse the settings that say how to read a file, if no file is given."""
         if self.file is None:
             self.forbid([*Records.model_fields, "column", "max_gap_days", "fill"], "without a file")
         return self
@@ -105,16 +109,18 @@ class StationSeries(Series):
     """A series that was measured at a place."""
 
     position: Position
+    """The station's longitude and latitude; or its x and y in metres, on a local mesh."""
 
 
 class SeriesAtReefs(Series):
     """One series for every reef, or stations that are interpolated to each through the water."""
 
     stations: list[StationSeries] | None = Field(None, min_length=1)
+    """Several series, each with the position at which it was measured."""
     samples: Samples | None = None
-    """Or a table of stations with their positions. `max_gap_days` and `fill` apply to each."""
+    """A table of stations with their positions. `max_gap_days` and `fill` apply to each."""
     leave_out: list[str] = []
-    """Stations of that table not to use."""
+    """The stations in `samples` that are not to be used."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -131,10 +137,10 @@ class SeriesAtReefs(Series):
 
 
 class ReefSettings(Section):
-    """Where the reefs are."""
+    """The file of reefs, and how to read it."""
 
     file: InputFile
-    """GeoJSON, a shapefile (zipped or not), a GeoPackage, or a table of corners or centres."""
+    """The reefs: GeoJSON, a (zipped) shapefile, a GeoPackage, or a table of corners or centres."""
     layer: str | None = None
     """The layer or sheet to take, from a file of several."""
     name_field: str | None = "name"
@@ -142,14 +148,14 @@ class ReefSettings(Section):
     same_name: Literal["error", "join"] = "error"
     """Whether shapes that share a name are refused, or are the parts of one reef."""
     area_field: str | None = None
-    """For centres: the field of their areas, if not area_m2, area_ha, area_acres or area_ft2."""
+    """The field of the centres' areas, if not area_m2, area_ha, area_acres or area_ft2."""
     area_unit: Literal["m2", "ha", "acres", "ft2"] | None = None
-    """Of that field."""
+    """The unit of the areas in `area_field`."""
     decimal_mark: DecimalMark = None
     crs: str | None = None
     """The file's coordinate system, when it states none or the wrong one."""
     rename: dict[str, str] = {}
-    """New names by old name. Renamed reefs come first, in this order."""
+    """New names for reefs, by their old names. Renamed reefs come first, in this order."""
     outside_mesh: Literal["error", "move", "drop"] = "error"
     """What becomes of a reef with no part in the mesh: refused, moved to water, or left out."""
 

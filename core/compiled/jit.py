@@ -43,15 +43,18 @@ def kernel(function: Function) -> Function:
 
 
 def wide_kernel(function: Function) -> Function:
-    """A kernel that the compiler may run on several elements at once.
+    """Compile a kernel that the compiler may vectorise.
 
     No array that it writes may reach it under two names, and its sums may be reordered.
     """
-    return _compile(function, pipeline_class=_Unaliased, fastmath=_FAST_MATH | {"reassoc"})
+    return _compile(function, pipeline_class=_NoAliasCompiler, fastmath=_FAST_MATH | {"reassoc"})
 
 
-class _Unaliased(Compiler):
+class _NoAliasCompiler(Compiler):
+    """numba's compiler, told that a function's arrays never overlap (LLVM's `noalias`)."""
+
     def define_pipelines(self) -> Any:
+        """Set the flag, and return numba's usual passes."""
         self.state.flags.noalias = True
         return super().define_pipelines()
 
@@ -62,19 +65,19 @@ def formula(function: Function) -> Function:
 
 
 def part(function: Function) -> Function:
-    """Compile a loop that only kernels call. Its arrays may not overlap, as above."""
-    return _compile(function, no_cpython_wrapper=True, pipeline_class=_Unaliased)
+    """Compile a loop that only kernels call. Its arrays may not overlap."""
+    return _compile(function, no_cpython_wrapper=True, pipeline_class=_NoAliasCompiler)
 
 
 def callback(function: Function, signature: Any, is_cached: bool = True) -> Any:
-    """Compile a function that a kernel calls by its `address`, without being compiled anew."""
+    """Compile a C callback, which a kernel calls by its `address` without being compiled anew."""
     options = {"cache": is_cached, "error_model": "numpy", "fastmath": _FAST_MATH}
     with _cache_of(function):
         return numba.cfunc(signature, **options)(function)
 
 
 class Binder:
-    """Ties kernels to their arguments, working out the types once rather than at every call.
+    """Binds kernels to their arguments, so that numba infers the types once and not at each call.
 
     Named tuples of one class must hold the same types whenever one binder sees them.
     """
@@ -83,6 +86,7 @@ class Binder:
         self._entries: dict[tuple[Any, ...], Any] = {}
 
     def __call__(self, function: Any, *arguments: Any) -> Callable[[], Any]:
+        """Return a call of the compiled `function` that takes no arguments and skips dispatch."""
         kinds = (
             type(each) if isinstance(each, tuple) else numba.typeof(each) for each in arguments
         )
@@ -101,6 +105,7 @@ def _compile(function: Function, **options: Any) -> Function:
 
 @contextmanager
 def _cache_of(function: Callable[..., Any]) -> Iterator[None]:
+    """Point numba's cache at the folder named after the function's sources, for the block."""
     shared_cache = numba.config.CACHE_DIR
     digest = _source_digest(function.__module__, Path(inspect.getfile(function)))
     numba.config.CACHE_DIR = str(_writable_cache(shared_cache) / digest)
@@ -111,11 +116,14 @@ def _cache_of(function: Callable[..., Any]) -> Iterator[None]:
 
 
 @cache
-def _writable_cache(chosen: str) -> Path:
-    """numba's own second choice is beside the source, where an edit to a callee would be missed."""
+def _writable_cache(configured: str) -> Path:
+    """Return the cache folder, or a temporary one if that cannot be written to.
+
+    numba's own fallback is beside the source, where an edit to a callee would be missed.
+    """
     try:
         base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-        folder = Path(chosen or Path(base or Path.home() / ".cache") / "spatfall")
+        folder = Path(configured or Path(base or Path.home() / ".cache") / "spatfall")
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError) as error:  # the latter for a user without a home
@@ -128,6 +136,7 @@ def _writable_cache(chosen: str) -> Path:
 
 @cache
 def _source_digest(module: str, file: Path) -> str:
+    """Hash a module's source with that of everything of ours that it imports."""
     own = [file] if str(module).startswith("spatfall.") else sorted(file.parent.glob("*.py"))
     imported = imported_sources([__name__, *(name for path in own for name in imports_in(path))])
     sources = [*own, *imported.values()]

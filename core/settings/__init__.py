@@ -1,1 +1,1 @@
-"""The machinery of settings: sections, their spelling, changes by dotted key, and YAML."""
+"""The machinery of settings: sections, their normalisation, changes by dotted key, and YAML."""

@@ -1,4 +1,4 @@
-"""Changing settings by their dotted keys."""
+"""Changing settings by their dotted keys, and turning pydantic's errors into ours."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -13,20 +13,26 @@ from spatfall.core.settings.respelling import folded
 from spatfall.core.settings.section import Section
 
 Key = tuple[str, ...]
-_SHAPES = {"model_type": "keys and values", "dict_type": "keys and values", "list_type": "a list"}
-_OF_NUMBERS = ("int_parsing", "float_parsing")
+"""A dotted key, split into its parts."""
+_EXPECTED_BY_ERROR = {
+    "model_type": "keys and values",
+    "dict_type": "keys and values",
+    "list_type": "a list",
+}
+_NUMBER_ERRORS = ("int_parsing", "float_parsing")
 _Settings = TypeVar("_Settings", bound=Section)
 
 
 def changed(settings: _Settings, changes: Mapping[str, Any], folder: Path = Path()) -> _Settings:
-    """A checked copy. New paths start from `folder`, and None restores a default.
+    """Return a validated copy of `settings` with new values at the dotted keys of `changes`.
 
-    A name may join several keys with commas, and * stands for every item at its place.
+    New paths start from `folder`, and None restores a default. A name may join several keys with
+    commas, and * stands for every item at its place.
     """
     data = settings.model_dump(exclude_unset=True, by_alias=True)
     for names, value in changes.items():
         for name in names.split(","):
-            for key in list(_matching(data, dotted(name), name.strip())):
+            for key in list(_expand_wildcards(data, dotted(name), name.strip())):
                 assign(data, key, deepcopy(value), name.strip())
     try:
         return type(settings).model_validate(data, context={"folder": folder})
@@ -34,38 +40,43 @@ def changed(settings: _Settings, changes: Mapping[str, Any], folder: Path = Path
         raise first_error(error) from None
 
 
-def _matching(data: Any, key: Key, name: str) -> Iterator[Key]:
+def _expand_wildcards(data: Any, key: Key, name: str) -> Iterator[Key]:
+    """Yield each key in `data` that matches `key`, whose parts may be *."""
     if "*" not in key:
         yield key
         return
-    before, after, holder = key[: key.index("*")], key[key.index("*") + 1 :], data
+    before, after, container = key[: key.index("*")], key[key.index("*") + 1 :], data
     for part in before:
-        holder = _items(holder).get(part)
-    if not _items(holder):
+        container = _children(container).get(part)
+    if not _children(container):
         raise InputError(f"{name}: the study lists nothing under {'.'.join(before)}", "Check it.")
-    for part in _items(holder):
-        yield from _matching(data, (*before, part, *after), name)
+    for part in _children(container):
+        yield from _expand_wildcards(data, (*before, part, *after), name)
 
 
-def _items(holder: Any) -> dict[str, Any]:
-    if isinstance(holder, list):
-        return {str(at): item for at, item in enumerate(holder)}
-    return holder if isinstance(holder, dict) else {}
+def _children(container: Any) -> dict[str, Any]:
+    if isinstance(container, list):
+        return {str(at): item for at, item in enumerate(container)}
+    return container if isinstance(container, dict) else {}
 
 
 def first_error(error: ValidationError) -> InputError:
-    """pydantic's first complaint, in our words."""
+    """Turn pydantic's first error into an InputError with a cause, a remedy and a key."""
     first = error.errors()[0]
     key = [str(part) for part in first["loc"]]
     message = first["msg"].removeprefix("Value error, ")
-    if first["type"] == "refusal":
+    if first["type"] == "setting":
         key.append(first["ctx"]["key"])
     elif first["type"] == "missing":
         message = "this is missing. Add it"
-    elif first["type"] in _OF_NUMBERS and re.fullmatch(r"-?\d+,\d{3}", str(first["input"])):
+    elif first["type"] in _NUMBER_ERRORS and re.fullmatch(r"-?\d+,\d{3}", str(first["input"])):
         message = f"the comma in {first['input']} may mark thousands or decimals. Write it without"
     elif first["type"] != "value_error":
-        wanted = f"should be {_SHAPES[first['type']]}" if first["type"] in _SHAPES else message
+        wanted = (
+            f"should be {_EXPECTED_BY_ERROR[first['type']]}"
+            if first["type"] in _EXPECTED_BY_ERROR
+            else message
+        )
         for jargon in ("Input ", "List ", "Tuple ", "Dictionary ", " after validation", "valid "):
             wanted = wanted.replace(jargon, "")
         wanted = (
@@ -79,27 +90,33 @@ def first_error(error: ValidationError) -> InputError:
 
 
 def dotted(name: str) -> Key:
+    """Split a key such as `rivers[0].name` or `rivers.0.name` into its parts."""
     return tuple(name.strip().replace("[", ".").replace("]", "").split("."))
 
 
 def assign(data: dict[str, Any], key: Key, value: Any, asked_by: str) -> None:
-    """Put a value at a dotted key. None removes the key."""
-    holder: Any = data
+    """Put a value at a key in nested data, or remove the key if the value is None.
+
+    `asked_by` names the option or change in messages.
+    """
+    container: Any = data
     for depth, part in enumerate(key, start=1):
-        place: Any = part
-        if isinstance(holder, list) and part.isdecimal() and int(part) < len(holder):
-            place = int(part)
-        elif not isinstance(holder, dict):
+        index: Any = part
+        if isinstance(container, list) and part.isdecimal() and int(part) < len(container):
+            index = int(part)
+        elif not isinstance(container, dict):
             parent = ".".join(key[: depth - 1])
             remedy = f"Count a list's items from 0, or set {parent} as a whole."
             raise InputError(f"{asked_by}: {parent} has no part '{part}'", remedy)
-        elif part not in holder and part == folded(part):  # the file may spell a key otherwise
-            place = next((other for other in holder if folded(other) == part), part)
+        elif part not in container and part == folded(part):  # the file may spell a key otherwise
+            index = next((other for other in container if folded(other) == part), part)
         if depth < len(key):
-            holder = holder[place] if isinstance(holder, list) else holder.setdefault(place, {})
+            container = (
+                container[index] if isinstance(container, list) else container.setdefault(index, {})
+            )
         elif value is not None:
-            holder[place] = value
-        elif isinstance(holder, list) or place in holder:
-            del holder[place]
+            container[index] = value
+        elif isinstance(container, list) or index in container:
+            del container[index]
         else:
             raise InputError(f"{asked_by}: there is no such key to remove", "Give a value.")

@@ -1,4 +1,4 @@
-"""Settings as people type them, respelt as their model does wherever that leaves no doubt."""
+"""Normalising settings as people type them (letter case, spaces, decimal commas), where sure."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -9,12 +9,15 @@ from spatfall.core.numbers import parse_number
 
 
 def folded(key: object) -> str:
-    """`Time step s` is `time_step_s`."""
+    """Normalise a key or a choice for comparison: `Time step s` becomes `time_step_s`."""
     return re.sub(r"[\s_-]+", "_", str(key).strip().lower())
 
 
-def respelt(given: Any, types: Mapping[str, Any]) -> Any:
-    """Keys and values. `types` has each known key's annotation."""
+def normalise_settings(given: Any, types: Mapping[str, Any]) -> Any:
+    """Return a section's keys and values as its model spells them.
+
+    `types` has each known key's annotation. Unknown keys are left for validation to refuse.
+    """
     if not isinstance(given, dict):
         return given
     known = {folded(key): key for key in types}
@@ -23,14 +26,14 @@ def respelt(given: Any, types: Mapping[str, Any]) -> Any:
         key: Any = written if written in types else known.get(folded(written), written)
         if key in found:
             raise ValueError(f"{key} is set twice, in two spellings. Keep one")
-        found[key] = _value(value, types[key]) if key in types else value
+        found[key] = _normalise_value(value, types[key]) if key in types else value
     return found
 
 
-def _value(given: Any, annotation: Any) -> Any:
+def _normalise_value(given: Any, annotation: Any) -> Any:
     if isinstance(given, list):
-        return [_value(item, annotation) for item in given]
-    if not isinstance(given, str) or str in (options := set(_options(annotation))):
+        return [_normalise_value(item, annotation) for item in given]
+    if not isinstance(given, str) or str in (options := set(_allowed(annotation))):
         return given
     for option in options:
         if isinstance(option, str) and folded(option) == folded(given):
@@ -39,25 +42,28 @@ def _value(given: Any, annotation: Any) -> Any:
         return given
     if float not in options and re.fullmatch(r"[1-9]\d{0,2}\.000", given.strip()):
         raise ValueError(f"the point in {given} may mark thousands or decimals. Write it without")
-    return _number(given.strip()) or given
+    return _normalise_number(given.strip()) or given
 
 
-def _number(text: str) -> str | None:
-    """From 0,02 or 1e3 or 10 000. Not from 1,500, which could be either of two."""
-    readings = (parse_number(text, mark) for mark in (".," if "," in text else "."))
-    numbers = [number for number in readings if number is not None]
+def _normalise_number(text: str) -> str | None:
+    """Rewrite 0,02, 1e3 or 10 000 as a plain number; None if it is plain, ambiguous or no number.
+
+    1,500 is ambiguous.
+    """
+    builder = (parse_number(text, mark) for mark in (".," if "," in text else "."))
+    numbers = [number for number in builder if number is not None]
     if len(numbers) != 1 or re.fullmatch(r"[-+]?[\d.]+", text):
         return None
     return str(int(numbers[0]) if numbers[0].is_integer() else numbers[0])
 
 
-def _options(annotation: Any) -> Iterator[Any]:
-    """The types and the fixed words that a value, or each item of a list, may be."""
+def _allowed(annotation: Any) -> Iterator[Any]:
+    """Yield the types and the literal words that a value, or each item of a list, may be."""
     origin, parts = get_origin(annotation), get_args(annotation)
     if origin is Literal:
         yield from parts
     elif origin in (Union, UnionType, list, tuple, Annotated):
         for part in parts[:1] if origin is Annotated else parts:
-            yield from _options(part)
+            yield from _allowed(part)
     else:
         yield origin or annotation

@@ -1,4 +1,4 @@
-"""What every section of a study is built from. Light to import: no numerical library."""
+"""The base class and field types of all settings. Light to import: no numerical library."""
 
 import glob
 import os
@@ -19,8 +19,8 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from spatfall.core.errors import listing, suggestion
-from spatfall.core.settings.respelling import respelt
-from spatfall.core.times import checked_zone, parse_time
+from spatfall.core.settings.respelling import normalise_settings
+from spatfall.core.times import check_zone, parse_time
 
 
 class Section(BaseModel):
@@ -43,22 +43,23 @@ class Section(BaseModel):
     @classmethod
     def _only_known_keys(cls, given: Any) -> Any:
         known = {field.alias or name: field.annotation for name, field in cls.model_fields.items()}
-        given = respelt(cls.expand(respelt(given, known)), known)
+        given = normalise_settings(cls.expand(normalise_settings(given, known)), known)
         for key in given if isinstance(given, dict) else ():
             if key not in known:
                 raise refusal(str(key), f"unknown key. {suggestion(str(key), known)}")
         return given
 
     def in_effect(self) -> dict[str, Any]:
-        """The settings that shape a result, by their keys in a study."""
+        """Return the settings that shape a result, by their keys in a study."""
         fields = type(self).model_fields
         return {fields[name].alias or name: value for name, value in self}
 
     def is_default(self, key: str) -> bool:
-        """Whether a setting has its default value, be it given or not."""
+        """Tell whether a setting has its default value, be it given or not."""
         return bool(getattr(self, key) == type(self).model_fields[key].default)
 
     def require_one_of(self, *keys: str) -> None:
+        """Refuse the section unless exactly one of `keys` is set."""
         chosen = [key for key in keys if getattr(self, key) is not None]
         if len(chosen) != 1:
             found = f", not {' and '.join(chosen)} together" if chosen else ""
@@ -72,16 +73,19 @@ class Section(BaseModel):
 
 
 def refusal(key: str, message: str) -> PydanticCustomError:
-    """A validation error that points at `key`, a dotted path below the section being checked."""
-    return PydanticCustomError("refusal", "{message}", {"key": key, "message": message})
+    """Make a validation error that points at `key`, a dotted path below the section checked."""
+    return PydanticCustomError("setting", "{message}", {"key": key, "message": message})
 
 
 def matching_files(given: object, info: ValidationInfo) -> list[Path]:
-    """The files that a path names, after ${VARIABLES}, ~ and wildcards, from the study's folder."""
+    """List the files that a path names, after expanding ${VARIABLES}, ~ and wildcards.
+
+    A relative path starts from the folder of the settings file.
+    """
     if not isinstance(given, str | Path):
         raise ValueError("should be the path of a file")
     folder = Path((info.context or {}).get("folder", "."))
-    text = re.sub(r"\$\{(\w+)\}", _variable, str(given).strip()).replace("\\", "/")
+    text = re.sub(r"\$\{(\w+)\}", _environment_variable, str(given).strip()).replace("\\", "/")
     named = Path(text).expanduser()
     path = Path(os.path.normpath(folder.resolve() / named))
     try:
@@ -100,7 +104,7 @@ def matching_files(given: object, info: ValidationInfo) -> list[Path]:
     return found
 
 
-def _variable(match: re.Match[str]) -> str:
+def _environment_variable(match: re.Match[str]) -> str:
     if match[1] not in os.environ:
         raise ValueError(f"the environment variable {match[1]} is not set. Set it, or write a path")
     return os.environ[match[1]]
@@ -130,12 +134,15 @@ def _one_or_more_files(given: object, info: ValidationInfo) -> Path | list[Path]
 
 
 InputFile = Annotated[Path, BeforeValidator(_one_file)]
+"""The path of one file that exists."""
 InputFiles = Annotated[list[Path], BeforeValidator(_all_files)]
+"""Existing files, given as a path, a wildcard or a list of either."""
 OneOrMoreFiles = Annotated[Path | list[Path], BeforeValidator(_one_or_more_files)]
+"""The same, but a single file stays a path and does not become a list."""
 Time = Annotated[datetime, BeforeValidator(parse_time)]
-TimeZone = Annotated[str, AfterValidator(checked_zone)]
+"""A date or time, held as naive UTC."""
+TimeZone = Annotated[str, AfterValidator(check_zone)]
 Share = Annotated[float, Field(ge=0, le=1)]
-
-
+"""A fraction from 0 to 1."""
 Position = tuple[float, float]
 """Longitude and latitude; x and y on a local mesh."""

@@ -23,12 +23,17 @@ _Pair = tuple[yaml.Node, yaml.Node]
 
 
 class Tree:
+    """A YAML document: its plain `data`, and in `lines` the line of each key.
+
+    `source` names the text in messages.
+    """
+
     def __init__(self, text: str, source: Path | str) -> None:
-        self._source, self._values = source, 0
+        self._source, self._value_count = source, 0
         self.lines: dict[Key, int] = {}
         _check_size(text, source)
         try:
-            root = yaml.compose(_retyped(text), Loader=yaml.SafeLoader)
+            root = yaml.compose(_repair_typing(text), Loader=yaml.SafeLoader)
         except yaml.YAMLError as error:
             mark = getattr(error, "problem_mark", None)
             raise InputError(
@@ -38,32 +43,36 @@ class Tree:
                 mark.line + 1 if mark else None,
             ) from None
         except RecursionError:
-            raise limits.past(limits.NESTING, "levels of nesting", source, "Flatten it.") from None
+            raise limits.exceeded(
+                limits.NESTING, "levels of nesting", source, "Flatten it."
+            ) from None
         except (ValueError, OverflowError):  # an escape such as \UFFFFFFFF
             raise InputError("an escape names no character", "Remove it.", source) from None
-        self.data = None if root is None else self._plain(root, ())
+        self.data = None if root is None else self._to_data(root, ())
 
-    def _plain(self, node: yaml.Node, key: Key, merged: int = 0) -> Any:
-        self._values += 1
+    def _to_data(self, node: yaml.Node, key: Key, merge_depth: int = 0) -> Any:
+        """Convert the node at `key` to lists, dicts and text, recording its line."""
+        self._value_count += 1
         remedy = "Look for an alias that refers to itself, or to many others."
-        if self._values > limits.SETTINGS_VALUES:
-            raise limits.past(limits.SETTINGS_VALUES, "values", self._source, remedy)
-        if len(key) + merged > limits.NESTING:
-            raise limits.past(limits.NESTING, "levels of nesting", self._source, remedy)
+        if self._value_count > limits.SETTINGS_VALUES:
+            raise limits.exceeded(limits.SETTINGS_VALUES, "values", self._source, remedy)
+        if len(key) + merge_depth > limits.NESTING:
+            raise limits.exceeded(limits.NESTING, "levels of nesting", self._source, remedy)
         self.lines.setdefault(key, node.start_mark.line + 1)
         if isinstance(node, yaml.SequenceNode):
             items = enumerate(node.value)
-            return [self._plain(item, (*key, str(at)), merged) for at, item in items]
+            return [self._to_data(item, (*key, str(at)), merge_depth) for at, item in items]
         if isinstance(node, yaml.MappingNode):
-            return self._mapping(node, key, merged)
+            return self._mapping(node, key, merge_depth)
         if quoted := _CURLY_QUOTES.fullmatch(node.value):  # as a word processor leaves them
             return quoted[1] or quoted[2] or ""
         return None if node.tag.endswith(":null") else node.value
 
-    def _mapping(self, node: yaml.MappingNode, key: Key, merged: int) -> dict[str, Any]:
+    def _mapping(self, node: yaml.MappingNode, key: Key, merge_depth: int) -> dict[str, Any]:
+        """Convert a mapping with its merge keys (<<), and refuse a repeated key."""
         own: dict[str, Any] = {}
         merges: list[yaml.Node] = []
-        for name, value in _with_decimal_commas(node.value):
+        for name, value in _join_decimal_commas(node.value):
             line = name.start_mark.line + 1
             if not isinstance(name, yaml.ScalarNode):
                 raise InputError("a key must be a name", "Quote it.", self._source, line)
@@ -74,27 +83,27 @@ class Tree:
                 raise InputError(cause, "Keep one of the two.", self._source, line)
             else:
                 self.lines.setdefault((*key, name.value), line)
-                own[name.value] = self._plain(value, (*key, name.value), merged)
+                own[name.value] = self._to_data(value, (*key, name.value), merge_depth)
         for merge in merges:
             if not isinstance(merge, yaml.MappingNode) or merge is node:
                 line = merge.start_mark.line + 1
                 raise InputError("<< needs other keys and values", "Check it.", self._source, line)
-            for name, value in self._plain(merge, key, merged + 1).items():
+            for name, value in self._to_data(merge, key, merge_depth + 1).items():
                 own.setdefault(name, value)
         return own
 
 
 def _check_size(text: str, source: Path | str) -> None:
-    """Roughly, since the parser would take minutes to find out."""
+    """Refuse a text that looks too long or too deep, which the parser takes minutes to find."""
     if text.count(",") + text.count("\n") > limits.SETTINGS_VALUES:
-        raise limits.past(limits.SETTINGS_VALUES, "values", source, "Move long lists to files.")
+        raise limits.exceeded(limits.SETTINGS_VALUES, "values", source, "Move long lists to files.")
     steps = (1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", text))
     if max(accumulate(steps), default=0) > limits.NESTING:
-        raise limits.past(limits.NESTING, "levels of nesting", source, "Close every bracket.")
+        raise limits.exceeded(limits.NESTING, "levels of nesting", source, "Close every bracket.")
 
 
-def _retyped(text: str) -> str:
-    """With plain spaces, and with the backslashes of a Windows path in double quotes kept."""
+def _repair_typing(text: str) -> str:
+    """Make odd spaces and tabs plain, and escape the backslashes of quoted Windows paths."""
     text = re.sub("[\xa0\u2007\u202f\u3000]", " ", text).replace("\N{ZERO WIDTH SPACE}", "")
     # Beside lines indented with spaces, a tab's depth is anyone's guess.
     is_mixed = re.search(r"^ +[^\s#]", text, re.MULTILINE)
@@ -106,8 +115,8 @@ def _retyped(text: str) -> str:
     return _QUOTED_PATH.sub(lambda path: _LONE_BACKSLASH.sub(r"\\\\", path[0]), text)
 
 
-def _with_decimal_commas(pairs: list[_Pair]) -> list[_Pair]:
-    """YAML takes {depth_m: 1,5} for two keys, the second of them 5."""
+def _join_decimal_commas(pairs: list[_Pair]) -> list[_Pair]:
+    """Rejoin a number such as that in {depth_m: 1,5}, which YAML splits into two keys."""
     joined: list[_Pair] = []
     for name, value in pairs:
         last = joined[-1][1] if joined else None

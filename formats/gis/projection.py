@@ -1,4 +1,4 @@
-"""The plane in which a study is computed, and the way from users' coordinates to it."""
+"""The map projection in which a study is computed, and conversion of coordinates into it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,18 +13,22 @@ from spatfall.core.errors import InputError
 LOCAL = "local"
 LON_LAT = "EPSG:4326"
 _GREATEST_DISTORTION = 0.002
-_ANTARCTIC_DEG, _LAST_OYSTER_DEG = -63, 72
+_ANTARCTIC_DEG, _NORTHERNMOST_OYSTER_DEG = -63, 72
 
 
 @dataclass(frozen=True)
 class Projection:
-    """Plane metres. `crs` is None when they are tied to no place on Earth."""
+    """A study's plane, in metres. `crs` is None for local ones, tied to no place on Earth."""
 
     crs: CRS | None
 
     @classmethod
     def suited_to(cls, source: str, x: Floats, y: Floats) -> "Projection":
-        """The points' own system if it is true to scale in metres, else one centred on them."""
+        """Choose a projection for points in the system `source`.
+
+        It is their own system if that is in metres and true to scale within 0.2%, and otherwise a
+        transverse Mercator centred on them.
+        """
         crs = parse_crs(source)
         if crs is None:
             return cls(None)
@@ -40,7 +44,7 @@ class Projection:
         )
 
     def from_crs(self, source: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Points of another system, in this plane."""
+        """Convert points from the system `source` to x and y in this plane (m)."""
         crs = parse_crs(source)
         if crs is None and self.crs is None:
             if not (np.abs([x, y]) < 1e9).all():
@@ -54,16 +58,17 @@ class Projection:
         return _transform(crs, self.crs, x, y)
 
     def place(self, positions: Sequence[tuple[float, float]]) -> Floats:
-        """(point, xy): positions typed in a study, in this plane."""
+        """Convert positions typed in a study to this plane, as (point, xy) in metres."""
         x, y = np.array(positions, dtype=float).T
         return np.column_stack(self.from_crs(LOCAL if self.crs is None else LON_LAT, x, y))
 
     def to_lon_lat(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Convert x and y in this plane to longitude and latitude in degrees."""
         assert self.crs is not None
         return _transform(self.crs, CRS(LON_LAT), x, y)
 
     def east(self, x: Floats, y: Floats) -> Floats:
-        """The angle from the x axis to true east, anticlockwise, in radians."""
+        """Return the anticlockwise angle from the x axis to true east at each point (radians)."""
         if self.crs is None:
             return np.zeros(np.shape(x))
         lon, lat = self.to_lon_lat(x, y)
@@ -72,7 +77,7 @@ class Projection:
         return np.arctan2(y1 - y0, x1 - x0)
 
     def spell(self, x: float, y: float) -> str:
-        """A place, for a message."""
+        """Format a point for a message: as longitude and latitude, or x and y if local."""
         if self.crs is None:
             return f"x {x:.0f}, y {y:.0f}"
         lon, lat = self.to_lon_lat(np.array([x]), np.array([y]))
@@ -80,6 +85,7 @@ class Projection:
 
 
 def parse_crs(text: str) -> CRS | None:
+    """Read a coordinate system, such as an EPSG code or WKT; None for `local`."""
     if text.strip().lower() == LOCAL:
         return None
     try:
@@ -95,13 +101,14 @@ def parse_crs(text: str) -> CRS | None:
 
 
 def crs_code(crs: CRS | None) -> str:
-    """The shortest text that `parse_crs` turns back into it."""
+    """Return the shortest text that `parse_crs` turns back into this system."""
     if crs is None:
         return LOCAL
     return ":".join(code) if (code := crs.to_authority()) else crs.to_wkt()
 
 
 def _transform(source: CRS, target: CRS, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Transform points between systems, and refuse those that cannot be in `source`."""
     x, y = np.asarray(x, float), np.asarray(y, float)
     if source.is_geographic and _look_swapped(x, y):
         raise InputError(
@@ -124,6 +131,9 @@ def _transform(source: CRS, target: CRS, x: Floats, y: Floats) -> tuple[Floats, 
 
 
 def _look_swapped(x: Floats, y: Floats) -> bool:
-    """Swapped, the coasts of the Americas lie in Antarctica or past the pole, as do East Asia's."""
+    """Tell whether longitude and latitude look swapped.
+
+    Swapped, the coasts of the Americas lie in Antarctica or past the pole, as do East Asia's.
+    """
     is_beyond = ((y < _ANTARCTIC_DEG) & (y >= -180)) | ((y > 90) & (y <= 360))
-    return bool(x.size and (is_beyond & (np.abs(x) < _LAST_OYSTER_DEG)).all())
+    return bool(x.size and (is_beyond & (np.abs(x) < _NORTHERNMOST_OYSTER_DEG)).all())

@@ -7,13 +7,14 @@ import shapely
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, about, in_file, listing, suggestion
+from spatfall.core.units import ACRE_M2, FOOT_M
 from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.shapes import is_gis, layer_names, read_layer, table_points
 from spatfall.formats.settings import ReefSettings
 from spatfall.formats.tables.table import Table, read_table
 from spatfall.formats.text.compression import is_workbook
 
-_SQUARE_METRES = {"m2": 1.0, "ha": 10_000.0, "acres": 4046.8564224, "ft2": 0.3048**2}
+_SQUARE_METRES = {"m2": 1.0, "ha": 10_000.0, "acres": ACRE_M2, "ft2": FOOT_M**2}
 # The fields whose names tell their unit, with that unit.
 _AREA_FIELDS = {f"area_{unit}": unit for unit in _SQUARE_METRES} | {
     "area_sqm": "m2",
@@ -22,40 +23,42 @@ _AREA_FIELDS = {f"area_{unit}": unit for unit in _SQUARE_METRES} | {
     "acres": "acres",
     "acreage": "acres",
 }
-ADD_AREAS = "add a field area_m2, area_ha or area_acres, or set area_field and area_unit"
+ADD_AREAS_REMEDY = "add a field area_m2, area_ha or area_acres, or set area_field and area_unit"
 _LARGEST_KM2 = 10_000
-"""About the whole Chesapeake Bay."""
+"""The largest plausible reef: about the whole Chesapeake Bay."""
 _UNIT_CIRCLE = shapely.Point(0, 0).buffer(1, quad_segs=8)
 
 Outlines = dict[str, shapely.Geometry]
 """Polygons in plane metres, by reef name, in the study's order."""
-_Named = list[tuple[str, shapely.Geometry]]
-_Parts = list[tuple[str, list[shapely.Polygon]]]
+_NamedShapes = list[tuple[str, shapely.Geometry]]
+_NamedPolygons = list[tuple[str, list[shapely.Polygon]]]
 
 
 def read_reefs(settings: ReefSettings, projection: Projection) -> Outlines:
+    """Read each reef's outline in the study's plane, by name."""
     with in_file(settings.file):
         read = _from_gis if is_gis(settings.file) else _from_table
         named = [(name, _polygons(name, shape)) for name, shape in read(settings, projection)]
-        _refuse_broken(named, projection)
-        outlines = _joined(named, settings)
-    return with_new_names(outlines, settings.rename)
+        _refuse_invalid(named, projection)
+        outlines = _join_parts(named, settings)
+    return rename_reefs(outlines, settings.rename)
 
 
-def reef_table(settings: ReefSettings) -> Table:
+def read_reef_table(settings: ReefSettings) -> Table:
+    """Read a reefs' file that is a table, with the sheet and decimal mark that are set."""
     if settings.layer and not is_workbook(settings.file):
         raise InputError("has no effect on a table", "Remove it.", key="layer")
     return read_table(settings.file, sheet=settings.layer).marked(settings.decimal_mark)
 
 
 def reef_notes(settings: ReefSettings) -> list[str]:
-    """What was left out of a table, such as its total."""
-    notes = () if is_gis(settings.file) else reef_table(settings).notes
+    """Return notes on what was left out of a table of reefs, such as its total."""
+    notes = () if is_gis(settings.file) else read_reef_table(settings).notes
     return [f"{settings.file.name}: {note}" for note in notes]
 
 
 def area_column(table: Table, settings: ReefSettings) -> tuple[str, str] | None:
-    """Where the areas of centres stand, and their unit."""
+    """Find the column of the reefs' areas, with its unit."""
     if settings.area_field and settings.area_unit:
         with about("area_field"):
             return table.column(settings.area_field), settings.area_unit
@@ -63,8 +66,8 @@ def area_column(table: Table, settings: ReefSettings) -> tuple[str, str] | None:
     return next(((column, unit) for column, unit in found if column), None)
 
 
-def _from_gis(settings: ReefSettings, projection: Projection) -> _Named:
-    """A polygon's area is its own, whatever its fields say; a point is drawn as a circle."""
+def _from_gis(settings: ReefSettings, projection: Projection) -> _NamedShapes:
+    """Read a GIS file's reefs. A polygon's area is its own, and a point becomes a circle."""
     if settings.layer is None and len(layers := layer_names(settings.file)) > 1:
         cause = f"the file holds {len(layers)} layers of shapes ({listing(layers)})"
         raise InputError(cause, "Set layer to the one of reefs.")
@@ -80,14 +83,14 @@ def _from_gis(settings: ReefSettings, projection: Projection) -> _Named:
         areas = reef_areas_m2(layer.fields.part([at]), [names[at]], settings)
         if areas is None:
             cause = f"reef '{names[at]}' is a Point, which has no area"
-            raise InputError(cause, f"Give polygons, {ADD_AREAS}.")
+            raise InputError(cause, f"Give polygons, {ADD_AREAS_REMEDY}.")
         shapes[at] = _circle(shapely.get_coordinates(shapes[at])[0], areas[0])
     return list(zip(names, shapes, strict=True))
 
 
-def _from_table(settings: ReefSettings, projection: Projection) -> _Named:
-    """One row a reef with its area, drawn as a circle; or one row a corner, in order."""
-    table = reef_table(settings)
+def _from_table(settings: ReefSettings, projection: Projection) -> _NamedShapes:
+    """Read a table's reefs: a row for each centre with its area, or for each corner in order."""
+    table = read_reef_table(settings)
     names = reef_names(table, settings)
     points = np.column_stack(table_points(table, settings.crs, projection))
     rows_of = defaultdict(list)
@@ -102,11 +105,12 @@ def _from_table(settings: ReefSettings, projection: Projection) -> _Named:
     for name, rows in rows_of.items():
         if len(rows) < 3:
             cause = f"reef '{name}' has fewer than three corners"
-            raise table.error(rows[0], cause, f"List its corners in order, {ADD_AREAS}.")
+            raise table.error(rows[0], cause, f"List its corners in order, {ADD_AREAS_REMEDY}.")
     return [(name, shapely.Polygon(points[rows])) for name, rows in rows_of.items()]
 
 
 def reef_names(table: Table, settings: ReefSettings) -> list[str]:
+    """Return the name of the reef on each row; its number from 1, if there are no names."""
     field = settings.name_field
     if field is None or (not table.header and "name_field" not in settings.model_fields_set):
         return [str(number) for number in range(1, len(table.rows) + 1)]
@@ -122,6 +126,7 @@ def reef_names(table: Table, settings: ReefSettings) -> list[str]:
 
 
 def reef_areas_m2(table: Table, names: list[str], settings: ReefSettings) -> Floats | None:
+    """Return the area on each row in square metres; None if no column gives areas."""
     if (found := area_column(table, settings)) is None:
         return None
     column, unit = found
@@ -145,7 +150,7 @@ def _circle(centre: Floats, area_m2: float) -> shapely.Geometry:
 
 
 def _polygons(name: str, shape: shapely.Geometry) -> list[shapely.Polygon]:
-    """Clipping leaves stray lines and points in a collection. They have no area to lose."""
+    """Return a shape's polygons, without the stray lines and points that clipping leaves."""
     parts = [shape]
     while any(hasattr(part, "geoms") for part in parts):
         parts = list(shapely.get_parts(parts))
@@ -156,8 +161,8 @@ def _polygons(name: str, shape: shapely.Geometry) -> list[shapely.Polygon]:
     return polygons
 
 
-def _refuse_broken(named: _Parts, projection: Projection) -> None:
-    """A repair would have to guess which side of a crossed outline is reef."""
+def _refuse_invalid(named: _NamedPolygons, projection: Projection) -> None:
+    """Refuse invalid polygons: a repair would have to guess which side of a crossing is reef."""
     faults = []
     for name, polygons in named:
         for polygon in (polygon for polygon in polygons if not polygon.is_valid):
@@ -169,8 +174,8 @@ def _refuse_broken(named: _Parts, projection: Projection) -> None:
         raise InputError(listing(faults, 5), remedy)
 
 
-def _joined(named: _Parts, settings: ReefSettings) -> Outlines:
-    """Parts may touch or overlap; ground under two of them counts once."""
+def _join_parts(named: _NamedPolygons, settings: ReefSettings) -> Outlines:
+    """Unite each reef's parts, so that ground under two of them counts once."""
     parts: dict[str, list[shapely.Polygon]] = {}
     repeated = []
     for name, polygons in named:
@@ -188,7 +193,8 @@ def _joined(named: _Parts, settings: ReefSettings) -> Outlines:
     }
 
 
-def with_new_names(outlines: Outlines, rename: dict[str, str]) -> Outlines:
+def rename_reefs(outlines: Outlines, rename: dict[str, str]) -> Outlines:
+    """Rename reefs by `rename`, putting those first and in its order."""
     for old in rename:
         if old not in outlines:
             raise InputError(f"no reef is called '{old}'", suggestion(old, outlines), key="rename")

@@ -18,30 +18,32 @@ from spatfall.core import limits
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, in_file, listing, suggestion
 from spatfall.formats.gis.projection import LOCAL, LON_LAT, Projection
-from spatfall.formats.tables.delimited import tidy
+from spatfall.formats.tables.delimited import tidy_cell
 from spatfall.formats.tables.quantities import find_measured, measured_column
 from spatfall.formats.tables.table import Table
-from spatfall.formats.text.compression import ZIP, head, members, unpacked
+from spatfall.formats.text.compression import ZIP, head, unpacked, zip_members
 from spatfall.formats.text.reading import is_json, parse_json, read_start, read_text
 
 _GIS_SUFFIXES = {".geojson", ".json", ".shp", ".gpkg"}
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3"
 
-_Sources = dict[str, tuple[str | bytes, int]]
-"""By layer: what GDAL is to open, and the layer's number in that."""
+_GdalSources = dict[str, tuple[str | bytes, int]]
+"""What GDAL is to open for each layer, and the layer's index in that."""
 
 
 @dataclass(frozen=True)
 class Layer:
+    """One layer of a GIS file: its shapes and their attributes."""
+
     path: Path
     shapes: list[shapely.Geometry]
     fields: Table
-    """A row for each shape."""
+    """The attribute table, with a row for each shape."""
     crs: str | None
-    """As the file states it."""
+    """The coordinate system that the file states, if any."""
 
     def source_crs(self, given: str | None, projection: Projection | None = None) -> str:
-        """The user's system, else the file's. Beside a local mesh, GeoJSON is in its metres."""
+        """Return the user's system, else the file's. Beside a local mesh, GeoJSON is local too."""
         if given:
             return given
         if projection and projection.crs is None and self.crs in (None, LON_LAT, "EPSG:4979"):
@@ -51,6 +53,7 @@ class Layer:
         return self.crs
 
     def in_plane(self, given_crs: str | None, projection: Projection) -> list[shapely.Geometry]:
+        """Return the shapes in the study's plane (m). `given_crs` overrides the file's system."""
         crs = self.source_crs(given_crs, projection)
         with in_file(self.path):
             to_plane = partial(projection.from_crs, crs)
@@ -58,11 +61,12 @@ class Layer:
 
 
 def is_gis(path: Path) -> bool:
-    """By its content; or by its name, so that a damaged file is refused as what it claims to be."""
+    """Tell a GIS file by its content; or by its suffix, so that a damaged one is still one."""
     return path.suffix.lower() in _GIS_SUFFIXES or gis_format(path) is not None
 
 
 def gis_format(path: Path) -> str | None:
+    """Name a file's GIS format from its content; None if it has none."""
     if _starts_with(path, _SHAPEFILE, _GEOPACKAGE):
         return "shapefile" if _starts_with(path, _SHAPEFILE) else "GeoPackage"
     if _starts_with(path, ZIP):
@@ -72,14 +76,15 @@ def gis_format(path: Path) -> str | None:
 
 
 def layer_names(path: Path) -> list[str]:
-    with _reading(path) as plain:
-        return list(_sources(path, plain))
+    """List the layers of a GIS file that hold shapes."""
+    with _opened_for_gdal(path) as plain:
+        return list(_gdal_sources(path, plain))
 
 
 def read_layer(path: Path, name: str | None = None) -> Layer:
-    """A file with one layer of shapes needs no `name`."""
-    with _reading(path) as plain:
-        sources = _sources(path, plain)
+    """Read one layer of a GIS file. A file with only one needs no `name`."""
+    with _opened_for_gdal(path) as plain:
+        sources = _gdal_sources(path, plain)
         if name is None and len(sources) > 1:
             cause = f"the file holds {len(sources)} layers of shapes ({listing(sources)})"
             raise InputError(cause, "Export the one that you mean.", path)
@@ -101,14 +106,14 @@ def read_layer(path: Path, name: str | None = None) -> Layer:
 
 
 def position_columns(table: Table) -> tuple[str, str, bool] | None:
-    """The columns of a table's points, and whether they are longitude and latitude."""
-    lon = find_measured(table, "lon", "longitude", "long", "lng") or _only_one_with(
+    """Find the two columns of a table's points, and whether they are longitude and latitude."""
+    lon = find_measured(table, "lon", "longitude", "long", "lng") or _sole_column_with(
         table, "longitude"
     )
     if lon:
         lat = (
             find_measured(table, "lat")
-            or _only_one_with(table, "latitude")
+            or _sole_column_with(table, "latitude")
             or table.column("latitude")
         )
         return lon, lat, True
@@ -117,7 +122,7 @@ def position_columns(table: Table) -> tuple[str, str, bool] | None:
 
 
 def table_points(table: Table, crs: str | None, projection: Projection) -> tuple[Floats, Floats]:
-    """A table's lon and lat, or x and y, in the plane."""
+    """Read a table's lon and lat, or x and y, as x and y in the study's plane (m)."""
     if (columns := position_columns(table)) is None:
         remedy = f"Call two of these lon and lat, or x and y: {listing(table.header)}."
         raise InputError("no columns give positions", remedy, table.path)
@@ -129,13 +134,14 @@ def table_points(table: Table, crs: str | None, projection: Projection) -> tuple
         return projection.from_crs(crs or (LON_LAT if is_lon_lat else LOCAL), x, y)
 
 
-def _only_one_with(table: Table, word: str) -> str | None:
+def _sole_column_with(table: Table, word: str) -> str | None:
     found = [column for column in table.header if word in column.lower()]
     return found[0] if len(found) == 1 else None
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[Path]:
+def _opened_for_gdal(path: Path) -> Iterator[Path]:
+    """Yield the decompressed file, and turn GDAL's errors into ours."""
     try:
         with unpacked(path, limits.TEXT_BYTES) as plain, warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's asides; shapes are checked
@@ -147,8 +153,8 @@ def _reading(path: Path) -> Iterator[Path]:
         raise InputError("its coordinate system is damaged", "Export it again.", path) from None
 
 
-def _sources(path: Path, plain: Path) -> _Sources:
-    sources: _Sources
+def _gdal_sources(path: Path, plain: Path) -> _GdalSources:
+    sources: _GdalSources
     if _starts_with(path, ZIP):
         sources = {
             str(member.with_suffix("")): (f"/vsizip/{{{plain}}}/{member}", 0)
@@ -165,7 +171,7 @@ def _sources(path: Path, plain: Path) -> _Sources:
 
 
 def _zipped_shapefiles(path: Path) -> list[PurePosixPath]:
-    return [each for each in members(path) if each.suffix.lower() == ".shp"]
+    return [each for each in zip_members(path) if each.suffix.lower() == ".shp"]
 
 
 def _starts_with(path: Path, *signatures: bytes) -> bool:
@@ -173,6 +179,7 @@ def _starts_with(path: Path, *signatures: bytes) -> bool:
 
 
 def _checked_json(path: Path) -> bytes:
+    """Return GeoJSON as UTF-8, and refuse what GDAL would skip or fetch over the network."""
     text = read_text(path)
     content = parse_json(text, path, "GeoJSON")
     if not isinstance(content, dict) or not {"features", "geometry", "coordinates"} & set(content):
@@ -191,4 +198,4 @@ def _checked_json(path: Path) -> bytes:
 def _as_text(value: object) -> str:
     if isinstance(value, float | np.floating):
         return "" if np.isnan(value) else f"{value:.15g}"
-    return "" if value is None else tidy(unicodedata.normalize("NFC", str(value)))
+    return "" if value is None else tidy_cell(unicodedata.normalize("NFC", str(value)))

@@ -1,1 +1,1 @@
-"""The files that spatfall writes: NetCDF, CSV and pictures."""
+"""The files that spatfall writes and reads back: NetCDF, CSV and pictures."""

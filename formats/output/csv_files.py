@@ -1,6 +1,7 @@
-"""CSV that is safe to open: a spreadsheet runs a cell that starts like a formula.
+"""CSV files that are safe from formula injection.
 
-Such text gets an apostrophe in front, and `true_text` takes it off again.
+A spreadsheet runs a cell that starts like a formula, so such text gets an apostrophe in front,
+which our readers take off again.
 """
 
 import csv
@@ -19,31 +20,37 @@ if TYPE_CHECKING:
 _LIKE_A_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]')  # a reader may take any of these for the delimiter
-_NAMES = ("scenario", "plan", "other", "reef", "variant", "station", "period", "setting")
+_TEXT_COLUMNS = ("scenario", "plan", "other", "reef", "variant", "station", "period", "setting")
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """None and NaN are left blank."""
+    """Format rows as CSV. None and NaN are left blank."""
     text = io.StringIO()
-    csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
+    csv.writer(text).writerows([_escape(value) for value in row] for row in rows)
     return text.getvalue()
 
 
 def table_text(table: "pd.DataFrame", digits: int = 6) -> str:
-    """An index that has a name comes first. Without a byte-order mark, Excel garbles accents."""
+    """Format a data frame as CSV, to `digits` significant digits. A named index comes first.
+
+    Text beyond ASCII gets a byte-order mark, without which Excel garbles accents.
+    """
     if any(table.index.names):
         table = table.reset_index(allow_duplicates=True)
-    columns = [[_written(name, digits), *_column(each, digits)] for name, each in table.items()]
+    columns = [
+        [_format_cell(name, digits), *_format_column(each, digits)] for name, each in table.items()
+    ]
     text = "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
     return text if text.isascii() else f"\ufeff{text}"
 
 
 def write_csv(path: Path, table: "pd.DataFrame", digits: int = 6) -> None:
+    """Write a data frame as CSV, atomically, to `digits` significant digits."""
     write_text(path, table_text(table, digits))
 
 
-def read_csv(path: Path, names: Iterable[str] = _NAMES) -> "pd.DataFrame":
-    """What `write_csv` wrote. The columns of `names` stay text, even 010 or NA."""
+def read_csv(path: Path, names: Iterable[str] = _TEXT_COLUMNS) -> "pd.DataFrame":
+    """Read a file that `write_csv` wrote. The columns of `names` stay text, even 010 or NA."""
     import pandas as pd
 
     as_text = dict.fromkeys(names, str)
@@ -54,29 +61,31 @@ def read_csv(path: Path, names: Iterable[str] = _NAMES) -> "pd.DataFrame":
 
 
 def true_text(cell: str) -> str:
-    return cell[1:] if cell[:1] == "'" and _is_risky(cell[1:]) else cell
+    """Remove the apostrophe that kept a cell from being taken for a formula."""
+    return cell[1:] if cell[:1] == "'" and _is_like_formula(cell[1:]) else cell
 
 
-def _is_risky(text: str) -> bool:
+def _is_like_formula(text: str) -> bool:
     return bool(_LIKE_A_FORMULA.match(text)) and not _NUMBER.fullmatch(text)
 
 
-def _cell(value: object) -> object:
+def _escape(value: object) -> object:
+    """Put an apostrophe before text like a formula, and turn NaN into None."""
     if isinstance(value, str):
-        return f"'{value}" if _is_risky(value) else value
+        return f"'{value}" if _is_like_formula(value) else value
     return None if value != value else value
 
 
-def _column(column: "pd.Series", digits: int) -> list[str]:
-    """A long table repeats itself, so each value is spelt once."""
+def _format_column(column: "pd.Series", digits: int) -> list[str]:
+    """Format a column's cells, each distinct value only once."""
     codes, values = column.factorize()
     values = values.astype(str) if column.dtype.kind == "M" else values
-    spelt = [*(_written(value, digits) for value in values.tolist()), ""]
-    return [spelt[code] for code in codes.tolist()]
+    formatted = [*(_format_cell(value, digits) for value in values.tolist()), ""]
+    return [formatted[code] for code in codes.tolist()]
 
 
-def _written(value: Any, digits: int) -> str:
+def _format_cell(value: Any, digits: int) -> str:
     if isinstance(value, float):
-        return f"{value + 0:.{digits}g}"
-    text = str(_cell(value))
+        return f"{value + 0:.{digits}g}"  # adding 0 turns -0.0 into 0.0
+    text = str(_escape(value))
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -1,4 +1,4 @@
-"""The conventions of every NetCDF file that spatfall writes: CF, and a versioned kind."""
+"""Opening NetCDF files, and the conventions of those that we write: CF, and a versioned kind."""
 
 import math
 import threading
@@ -23,11 +23,11 @@ TIME_UNITS = "seconds since 1970-01-01 00:00:00"
 _TRIAL_VALUES = 4096
 
 LIBRARY_LOCK = threading.RLock()
-"""The NetCDF library is not thread-safe: hold this while a file is open."""
+"""The lock to hold while a file is open, since the NetCDF library is not thread-safe."""
 
 
 def stamp(kind: str) -> dict[str, str | int]:
-    """The global attributes that say what a file is."""
+    """Return the global attributes that give a file's conventions, kind and format version."""
     return {
         "Conventions": "CF-1.9",
         "source": f"spatfall {__version__}",
@@ -37,19 +37,26 @@ def stamp(kind: str) -> dict[str, str | int]:
 
 
 def is_netcdf(path: Path) -> bool:
+    """Tell whether a file, once decompressed, starts like NetCDF or HDF5."""
     return head(path, 4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
 def unreadable(path: Path, error: Exception) -> InputError:
+    """Make the InputError for a file that the NetCDF library failed to read."""
     cause = f"cannot be read as NetCDF ({getattr(error, 'strerror', None) or error})"
     return InputError(cause, "Make or copy the file again.", path)
 
 
 @contextmanager
 def opened_raw(path: Path) -> Iterator[netCDF4.Dataset]:
-    """Any program's file, compressed or not, unless it holds less than its header promises."""
+    """Open any program's NetCDF file, compressed or not, and check the sizes that it declares."""
     try:
-        with _reading(path), unpacked(path) as plain, LIBRARY_LOCK, netCDF4.Dataset(plain) as file:
+        with (
+            _reporting_damage(path),
+            unpacked(path) as plain,
+            LIBRARY_LOCK,
+            netCDF4.Dataset(plain) as file,
+        ):
             _check_sizes(file, plain.stat().st_size, path)
             yield file
     except (OSError, RuntimeError, UnicodeError) as error:
@@ -57,8 +64,8 @@ def opened_raw(path: Path) -> Iterator[netCDF4.Dataset]:
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    """Damage may come to light only when a part of the file is asked for."""
+def _reporting_damage(path: Path) -> Iterator[None]:
+    """Report damage that comes to light only when a part of the file is read."""
     try:
         yield
     except (RuntimeError, AttributeError) as error:
@@ -68,7 +75,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def _check_sizes(file: netCDF4.Dataset, size: int, path: Path) -> None:
-    """The library reads the missing end of a classic file as zeros."""
+    """Refuse sizes that the file cannot hold: the library reads a classic file's lost end as 0."""
     for name, dimension in file.dimensions.items():
         if dimension.size > limits.DIMENSION:
             cause = f"its header promises {dimension.size:,} of {name}"
@@ -83,7 +90,7 @@ def _check_sizes(file: netCDF4.Dataset, size: int, path: Path) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """The library does not say why a write failed, and nearly always the disk is full."""
+    """Turn a failed write into a RunError. The library gives no reason; a full disk is usual."""
     try:
         yield
     except (RuntimeError, PermissionError) as error:
@@ -92,20 +99,21 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def write_dataset(dataset: xr.Dataset, path: Path) -> None:
+    """Write a dataset atomically, with times in seconds, and compressed where that pays."""
     encoding: dict[str, dict[str, object]] = {}
     for name, variable in dataset.variables.items():
         if variable.dtype.kind == "M":
             encoding[str(name)] = {"units": TIME_UNITS, "dtype": "float64", "_FillValue": None}
         elif variable.dtype.kind in "fiu" and variable.ndim:
             encoding[str(name)] = {"_FillValue": None}
-            if _is_worth_packing(variable.values):
+            if _is_worth_compressing(variable.values):
                 encoding[str(name)] |= {"zlib": True, "complevel": 1}
     with LIBRARY_LOCK, replacing(path) as partial, writing(path):
         dataset.to_netcdf(partial, engine="netcdf4", encoding=encoding)
 
 
-def _is_worth_packing(values: np.ndarray) -> bool:
-    """Numbers that use all their digits pack slowly, and by only a quarter."""
+def _is_worth_compressing(values: np.ndarray) -> bool:
+    """Try compressing a sample: numbers that use all their digits shrink slowly, by a quarter."""
     if values.size < _TRIAL_VALUES:
         return True
     sample = values.flat[:: values.size // _TRIAL_VALUES]
@@ -115,8 +123,8 @@ def _is_worth_packing(values: np.ndarray) -> bool:
 
 @contextmanager
 def opened(path: Path) -> Iterator[xr.Dataset]:
-    """One of our own files, read lazily."""
-    with _reading(path), unpacked(path) as plain, LIBRARY_LOCK:
+    """Open one of our own NetCDF files lazily, and check its format version."""
+    with _reporting_damage(path), unpacked(path) as plain, LIBRARY_LOCK:
         try:
             dataset = xr.open_dataset(plain, engine="netcdf4", decode_timedelta=False)
         except (OSError, ValueError) as error:
@@ -131,11 +139,12 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
 
 
 def read_dataset(path: Path) -> xr.Dataset:
+    """Read one of our own NetCDF files into memory."""
     with opened(path) as dataset:
         return dataset.load()
 
 
 def stored_times(path: Path) -> Floats:
-    """Of one of our own files, in seconds since 1970, exactly as they were written."""
+    """Read the times of one of our own files, in seconds since 1970, exactly as written."""
     with LIBRARY_LOCK, xr.open_dataset(path, engine="netcdf4", decode_times=False) as dataset:
         return dataset["time"].values

@@ -10,5 +10,6 @@ if TYPE_CHECKING:
 
 
 def save_figure(figure: "Figure", path: Path) -> None:
+    """Write a figure as a PNG file, atomically."""
     with replacing(path) as partial:
         figure.savefig(partial, format="png", dpi=120)

@@ -1,4 +1,4 @@
-"""A series setting turned into values that cover a period."""
+"""Loading a series' settings as values that cover a period."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -10,7 +10,7 @@ from spatfall.core.errors import InputError, about, listing
 from spatfall.core.times import DAY_S, Period, spell
 from spatfall.core.variables import VARIABLES
 from spatfall.formats.series.agencies import read_with_settings
-from spatfall.formats.series.gaps import Record, cover, monthly_cycle
+from spatfall.formats.series.gaps import Record, cover_period, monthly_cycle
 from spatfall.formats.series.samples import STATION_COLUMNS, at_station, one_per_time, one_spelling
 from spatfall.formats.settings import Series
 from spatfall.formats.tables.quantities import (
@@ -33,7 +33,7 @@ def load_series(
     period: Period,
     convert: Convert = np.asarray,
 ) -> Record:
-    """Samples of `variable` that span `period`. `convert` acts before any interpolation."""
+    """Load samples of `variable` that span `period`. `convert` acts before any interpolation."""
     if series.file is None:
         factor, shift = given_conversion(series.unit, variable) if series.unit else (1, 0)
         given = np.resize(series.monthly or series.value or 0, 12) * factor + shift
@@ -43,24 +43,29 @@ def load_series(
 
     record, whole_days = read_record(series, variable)
     record = record._replace(values=convert(record.values))
-    reach = DAY_S / 2 if whole_days else 0.0
-    return cover(record, period, series, VARIABLES[variable].long_name, reach)
+    reach_s = DAY_S / 2 if whole_days else 0.0
+    return cover_period(record, period, series, VARIABLES[variable].long_name, reach_s)
 
 
 def read_record(series: Series, variable: str) -> tuple[Record, bool]:
-    """All that a series' files hold, and whether their times are whole days."""
+    """Read all that a series' files hold, and tell whether their times are whole days."""
     tables = [at_station(read_with_settings(path, series), series.station) for path in series.files]
     _refuse_mixed_stations(tables)
-    records, whole_days = zip(*(_of_table(each, series, variable) for each in tables), strict=True)
-    seconds, values = (np.concatenate([record[at] for record in records]) for at in (0, 1))
+    records, whole_days = zip(
+        *(_read_table_series(each, series, variable) for each in tables), strict=True
+    )
+    seconds = np.concatenate([record.seconds for record in records])
+    values = np.concatenate([record.values for record in records])
     if not len(values):
         cause = f"column '{_value_column(tables[0], series, variable)}' is empty"
         raise InputError(cause, " ".join([*records[0].notes, "Choose another."]), tables[0].path)
     order = np.argsort(seconds, kind="stable")
-    owners = np.repeat(range(len(tables)), [len(record.seconds) for record in records])[order]
+    table_of_sample = np.repeat(range(len(tables)), [len(record.seconds) for record in records])[
+        order
+    ]
     seconds, values = seconds[order], values[order]
     for at in np.flatnonzero((np.diff(seconds) == 0) & ~np.isclose(values[1:], values[:-1])):
-        first, second = (tables[owner].path for owner in owners[at : at + 2])
+        first, second = (tables[owner].path for owner in table_of_sample[at : at + 2])
         cause = f"{spell(seconds[at])} also stands in {first.name} with another value"
         raise InputError(cause, "Give files of one station, datum and unit.", second)
     seconds, first_rows = np.unique(seconds, return_index=True)
@@ -69,7 +74,7 @@ def read_record(series: Series, variable: str) -> tuple[Record, bool]:
 
 
 class Sources:
-    """Loads the series of one period, and gathers what must be said about them."""
+    """Loads the series of one period, and gathers their notes."""
 
     def __init__(self, period: Period) -> None:
         self.period = period
@@ -78,13 +83,13 @@ class Sources:
     def load(
         self, section: object, key: str, variable: str, convert: Convert = np.asarray
     ) -> Record:
-        """The series under `key` in `section`."""
+        """Load the series that is the attribute `key` of `section`."""
         return self.load_given(getattr(section, key), key, variable, convert)
 
     def load_given(
         self, series: Series, key: str, variable: str, convert: Convert = np.asarray
     ) -> Record:
-        """`key` says where the series stands, for messages."""
+        """Load a series, and keep its notes. `key` says where it stands, for messages."""
         with about(key):
             record = load_series(series, variable, self.period, convert)
         self.notes += [note for note in record.notes if note not in self.notes]
@@ -92,12 +97,12 @@ class Sources:
 
 
 def daily_values(record: Record, days: list[datetime]) -> Floats:
-    """The mean of each day, from hourly samples of the record."""
+    """Return the mean of each day, (day,), from the series at the middle of each hour."""
     midnights = np.array(days, dtype="datetime64[s]").astype(float)
     return record.at(midnights[:, None] + np.arange(1800, DAY_S, 3600)).mean(axis=1)
 
 
-def _of_table(table: Table, series: Series, variable: str) -> tuple[Record, bool]:
+def _read_table_series(table: Table, series: Series, variable: str) -> tuple[Record, bool]:
     column = _value_column(table, series, variable)
     seconds, whole_days = read_times(table, series)
     values = read_values(table, column, variable, series.unit, series.scale, series.offset)
@@ -115,15 +120,16 @@ def _refuse_mixed_stations(tables: list[Table]) -> None:
 
 
 def _value_column(table: Table, series: Series, variable: str) -> str:
+    """Choose the column of values: the one set, the one named for `variable`, or the only one."""
     if series.column:
         return measured_column(table, series.column)
     if named := variable_column(table, variable):
         return named
     taken = {*time_columns(table, series), *map(table.find, (*STATION_COLUMNS, "lon", "lat"))}
     others = [column for column in table.header if column and column not in taken]
-    is_other = any(variable_column(table, name) for name in VARIABLES)
-    is_other |= table.is_download and not find_measured(table, "value")
-    if len(others) == 1 and not is_other:
+    is_other_variable = any(variable_column(table, name) for name in VARIABLES)
+    is_other_variable |= table.is_download and not find_measured(table, "value")
+    if len(others) == 1 and not is_other_variable:
         return others[0]
     raise InputError(
         f"no column is called '{variable}'", f"Set column to one of: {listing(others)}.", table.path

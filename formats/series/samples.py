@@ -1,6 +1,7 @@
 """Measurements at stations: one value for each station, time and variable."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -26,58 +27,58 @@ from spatfall.formats.tables.times import read_times
 STATION_COLUMNS = ("station", "site", "station_id", "site_id", "station_code", "station_name")
 
 
-def read_samples(settings: Samples, variables: list[str]) -> pd.DataFrame:
-    """Columns station, variable, seconds and value, for those of `variables` that the file has."""
-    table = read_with_settings(settings.file, settings)
-    if table.find(*STATION_COLUMNS, "name"):
-        table = at_station(table, settings.station) if settings.station else table
-        stations = np.array(_station_names(table))
-    elif settings.station:
-        stations = np.full(len(table.rows), settings.station)
-    else:
-        raise InputError("there is no column 'station'", "Add one, or set station.", table.path)
-    columns = _columns(table, settings, variables)
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """What a table of samples holds of some variables."""
+
+    samples: pd.DataFrame
+    """The columns station, variable, seconds (since 1970, UTC) and value (in our unit)."""
+    notes: list[str]
+    """Notes for the user on those variables' columns, such as the values that were flagged."""
+    table: Table
+    """The whole file, with every station."""
+
+    def places(self, projection: Projection) -> dict[str, Floats]:
+        """Return the x and y in the plane (m) of every station in the file."""
+        return station_places(self.table, None, projection)
+
+
+def read_measurements(settings: Samples, variables: list[str]) -> Measurements:
+    """Read those of `variables` that a table of samples has. It must have at least one."""
+    whole = read_with_settings(settings.file, settings)
+    table, stations = _with_stations(whole, settings.station)
+    columns = _variable_columns(table, settings, variables)
     if not columns:
         remedy = f"Name one under columns, from: {listing(table.header)}."
         raise InputError(f"no column is called {' or '.join(variables)}", remedy, table.path)
 
     seconds, _ = read_times(table, settings)
-    units = {str(name): unit for name, unit in settings.units.items()}
     parts = []
     for variable, column in columns.items():
-        try:
-            values = read_values(table, column, variable, units.get(variable))
-            check_plausible(values, variable, table)
-        except InputError as error:
-            error.key = error.key and f"units.{variable}"
-            error.remedy = re.sub(r"(?<=[Ss]et )unit\b", f"units.{variable}", error.remedy)
-            raise
-        if variable == "water_level" and settings.datum_m is None:
-            remedy = "Set datum_m to the height of their zero above the mesh's datum."
-            raise InputError("the water levels' datum is not stated", remedy, table.path)
-        values += (settings.datum_m or 0) * (variable == "water_level")
+        values = _read_variable(table, column, variable, settings)
         for station in dict.fromkeys(stations.tolist()):
             own = np.where(stations == station, values, np.nan)
             times, means = one_per_time(table, seconds, own, settings.layer)
             part = {"station": station, "variable": variable, "seconds": times, "value": means}
             parts.append(pd.DataFrame(part))
-    return pd.concat(parts, ignore_index=True)
+    notes = [f"{table.path.name}: {note}" for note in table.notes_on(*columns.values())]
+    return Measurements(pd.concat(parts, ignore_index=True), notes, whole)
+
+
+def read_samples(settings: Samples, variables: list[str]) -> pd.DataFrame:
+    """Read a table of samples, without its notes."""
+    return read_measurements(settings, variables).samples
 
 
 def sample_notes(settings: Samples, variables: list[str]) -> list[str]:
-    """What a reader must know of those variables' columns, such as the values that were flagged."""
+    """Read the notes on a table of samples."""
     table = read_with_settings(settings.file, settings)
-    columns = _columns(table, settings, variables).values()
+    columns = _variable_columns(table, settings, variables).values()
     return [f"{table.path.name}: {note}" for note in table.notes_on(*columns)]
 
 
-def sample_places(settings: Samples, projection: Projection) -> dict[str, Floats]:
-    """Read the x and y in the plane (m) of each station in a table of samples."""
-    return station_places(read_with_settings(settings.file, settings), None, projection)
-
-
 def station_places(table: Table, crs: str | None, projection: Projection) -> dict[str, Floats]:
-    """Each station's x and y in the plane: the middle one, if its rows differ."""
+    """Return each station's x and y in the plane (m): the median, if its rows differ."""
     names = _station_names(table)
     places = pd.DataFrame(np.column_stack(table_points(table, crs, projection)))
     return {
@@ -86,7 +87,7 @@ def station_places(table: Table, crs: str | None, projection: Projection) -> dic
 
 
 def at_station(table: Table, station: str | None) -> Table:
-    """The rows of one station, which need not be named if the file has no other."""
+    """Return the rows of one station, which need not be named if the file has no other."""
     column = table.column(*STATION_COLUMNS, "name") if station else table.find(*STATION_COLUMNS)
     names = one_spelling(table.text(column)) if column else []
     if station is None and len(set(names)) > 1:
@@ -95,7 +96,7 @@ def at_station(table: Table, station: str | None) -> Table:
     if station is None:
         return table
     # A spreadsheet drops the zeros that lead a gauge's number.
-    same = {name for name in set(names) if _key(name) == _key(station)}
+    same = {name for name in set(names) if _station_key(name) == _station_key(station)}
     if station not in same and len(same) != 1:
         raise InputError(f"there is no station '{station}'", suggestion(station, names), table.path)
     chosen = station if station in same else same.pop()
@@ -105,33 +106,61 @@ def at_station(table: Table, station: str | None) -> Table:
 def one_per_time(
     table: Table, seconds: Floats, values: Floats, layer: str | None
 ) -> tuple[Floats, Floats]:
-    """The values in time order without blanks, each profile reduced to its `layer`."""
+    """Return the times in order with a value each: no blanks, and each profile's `layer`."""
     rows = np.flatnonzero(~np.isnan(values))
     if layer is None:
         rows = rows[np.argsort(seconds[rows], kind="stable")]
-        _refuse_clashes(table, rows, seconds, values)
+        _refuse_conflicts(table, rows, seconds, values)
         times, first = np.unique(seconds[rows], return_index=True)
         return times, values[rows[first]]
     depths = lengths_m(table.part(rows.tolist()), measured_column(table, "depth"), complete=True)
     means = pd.Series(values[rows]).groupby([seconds[rows], depths]).mean()
     times, starts = np.unique(means.index.get_level_values(0), return_index=True)
     profiles = np.split(np.c_[means.index.get_level_values(1), means.values], starts)[1:]
-    return times, np.array([_of_layer(profile, layer) for profile in profiles])
+    return times, np.array([_reduce_profile(profile, layer) for profile in profiles])
 
 
 def one_spelling(stations: list[str]) -> list[str]:
-    """Of names that differ only in letter case, the first stands for all."""
+    """Give names that differ only in letter case the spelling of the first of them."""
     first = {name.casefold(): name for name in reversed(dict.fromkeys(stations))}
     return [first[name.casefold()] for name in stations]
 
 
-def _columns(table: Table, settings: Samples, variables: list[str]) -> dict[str, str]:
+def _with_stations(table: Table, station: str | None) -> tuple[Table, np.ndarray]:
+    """Return the rows of `station`, or all if it is None, and the station of each row."""
+    if table.find(*STATION_COLUMNS, "name"):
+        table = at_station(table, station) if station else table
+        return table, np.array(_station_names(table))
+    if station:
+        return table, np.full(len(table.rows), station)
+    raise InputError("there is no column 'station'", "Add one, or set station.", table.path)
+
+
+def _read_variable(table: Table, column: str, variable: str, settings: Samples) -> Floats:
+    """Read and check a column in our unit, with water levels above the mesh's datum."""
+    units = {str(name): unit for name, unit in settings.units.items()}
+    try:
+        values = read_values(table, column, variable, units.get(variable))
+        check_plausible(values, variable, table)
+    except InputError as error:  # here the setting is `units`, and not a series' `unit`
+        error.key = error.key and f"units.{variable}"
+        error.remedy = re.sub(r"(?<=[Ss]et )unit\b", f"units.{variable}", error.remedy)
+        raise
+    if variable != "water_level":
+        return values
+    if settings.datum_m is None:
+        remedy = "Set datum_m to the height of their zero above the mesh's datum."
+        raise InputError("the water levels' datum is not stated", remedy, table.path)
+    return values + settings.datum_m
+
+
+def _variable_columns(table: Table, settings: Samples, variables: list[str]) -> dict[str, str]:
     named = {str(name): measured_column(table, column) for name, column in settings.columns.items()}
     found = {name: named.get(name) or variable_column(table, name) for name in variables}
     return {name: column for name, column in found.items() if column}
 
 
-def _key(station: str) -> str:
+def _station_key(station: str) -> str:
     return station.casefold().removeprefix("usgs-").lstrip("0")
 
 
@@ -142,17 +171,21 @@ def _station_names(table: Table) -> list[str]:
     return one_spelling(names)
 
 
-def _of_layer(profile: Floats, layer: str) -> float:
-    depths, values = profile[::-1].T * [[-1], [1]] if (profile[:, 0] <= 0).all() else profile.T
+def _reduce_profile(profile: Floats, layer: str) -> float:
+    """Return the surface, depth-mean or bottom value of (depth, value) rows sorted by depth."""
+    depths, values = profile.T
+    if (depths <= 0).all():  # they are heights, so the deepest came first
+        depths, values = -depths[::-1], values[::-1]
     if layer == "mean" and depths[-1] > 0:  # the top sample stands for the water above it
         return float(np.trapezoid(np.r_[values[0], values], np.r_[0, depths]) / depths[-1])
     return float(values[-1 if layer == "bottom" else 0])
 
 
-def _refuse_clashes(table: Table, rows: np.ndarray, seconds: Floats, values: Floats) -> None:
-    clashes = np.flatnonzero((np.diff(seconds[rows]) == 0) & (np.diff(values[rows]) != 0))
-    if len(clashes):
-        first, second = rows[clashes[0]], rows[clashes[0] + 1]
+def _refuse_conflicts(table: Table, rows: np.ndarray, seconds: Floats, values: Floats) -> None:
+    """Refuse two different values at one time."""
+    conflicts = np.flatnonzero((np.diff(seconds[rows]) == 0) & (np.diff(values[rows]) != 0))
+    if len(conflicts):
+        first, second = rows[conflicts[0]], rows[conflicts[0] + 1]
         has_depths = find_measured(table, "depth")
         raise table.error(
             second,

@@ -1,4 +1,4 @@
-"""Delimited text as rows of cells."""
+"""Splitting delimited text (CSV, TSV or spaced) into rows of cells."""
 
 import csv
 import re
@@ -10,13 +10,13 @@ from spatfall.core import limits
 from spatfall.core.errors import InputError
 
 Row = tuple[int, list[str]]
-"""With its line in the file."""
+"""A row's line number in its file, and its cells."""
 
 _LONGEST_LINE = 100 * limits.COLUMNS
 
 
-def delimiter_of(text: str) -> str:
-    """The one that most lines hold; of those, the least likely to be part of a cell."""
+def detect_delimiter(text: str) -> str:
+    """Choose the delimiter that most lines hold; in a near tie, the least likely in a cell."""
     if stated := re.match(r"sep=([\t;|,])\n", text):
         return stated[1]
     lines = [line for line in text[:100_000].split("\n") if line.strip() and line[0] != "#"]
@@ -33,13 +33,13 @@ def delimiter_of(text: str) -> str:
 
 
 def split_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
-    """Rows that hold something, without empty cells at their ends. Cells are not yet `tidy`."""
+    """Yield the rows that hold something, without trailing blanks. Cells are not yet tidied."""
     reader = csv.reader(_lines(text, path), delimiter=delimiter, skipinitialspace=True)
     first = 1
     try:
         for cells in reader:
             if len(cells) > limits.COLUMNS:
-                raise limits.past(limits.COLUMNS, "columns", path)
+                raise limits.exceeded(limits.COLUMNS, "columns", path)
             while cells and not cells[-1].strip():
                 cells.pop()
             if reader.line_num > first and _swallows_rows(cells, delimiter):
@@ -53,19 +53,21 @@ def split_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
 
 
 @lru_cache(maxsize=8192)  # a long table repeats itself, and then holds each spelling once
-def tidy(cell: str) -> str:
+def tidy_cell(cell: str) -> str:
+    """Strip a cell, and collapse each run of white space inside it to one space."""
     return " ".join(cell.replace("\N{ZERO WIDTH SPACE}", "").split())
 
 
 def _lines(text: str, path: Path) -> Iterator[str]:
+    """Yield the text's lines, without the quotes in comments, which would open a cell."""
     for match in re.finditer(r".+\n?|\n", text):
         if match.end() - match.start() > _LONGEST_LINE:
-            raise limits.past(_LONGEST_LINE, "characters in a row", path)
+            raise limits.exceeded(_LONGEST_LINE, "characters in a row", path)
         line = match[0]
         yield line.replace('"', "") if line.startswith("#") else line
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
-    """A stray quote in a remark would hide every row up to the next one, or the file's end."""
+    """Tell whether a quoted cell holds whole rows, as it does after a stray quote."""
     least = max(len(cells) - 1, 1) * (1 if delimiter != " " else 1000)
     return any(line.count(delimiter) >= least for cell in cells for line in cell.split("\n")[1:])

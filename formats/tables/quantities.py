@@ -1,15 +1,15 @@
-"""A variable's column in a table: found by name, put in our unit and checked."""
+"""A variable's column in a table: found by name, converted to our unit and checked."""
 
 import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, OpenQuestion, listing, suggestion
-from spatfall.core.units import UNSTATED, conversion, split_unit, unit_called, units_like
+from spatfall.core.units import UNSTATED, conversion, parse_unit, split_unit, units_of_same_kind
 from spatfall.core.variables import VARIABLES
 from spatfall.formats.tables.table import Table, plain_name
 
 MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
-_ALSO_CALLED = {
+_SYNONYMS = {
     "water_level": "level sea_level stage gage_height gauge_height",
     "temperature": "water_temperature water_temp wtemp temp",
     "salinity": "sal",
@@ -24,12 +24,12 @@ _ALSO_CALLED = {
     "rain": "rainfall precipitation",
 }
 _WIDEST_SWING_M = 20
-"""From the usual level. The greatest tides, in the Bay of Fundy, reach 8 m."""
-_SAME_FACTOR = 0.005
+"""The farthest that a level may lie from the median. The Bay of Fundy's tides reach 8 m."""
+_SAME_FACTOR_TOLERANCE = 0.005
 
 
 def find_measured(table: Table, *names: str) -> str | None:
-    """The column with the first of these names, with or without a unit after it."""
+    """Find the column with the first of these names, with or without a unit after it."""
     for name in names:
         if exact := table.find(name):
             return exact
@@ -44,21 +44,22 @@ def find_measured(table: Table, *names: str) -> str | None:
 
 
 def measured_column(table: Table, *names: str) -> str:
-    """As `find_measured`, but the column must be there."""
+    """Return the column with one of these names, with or without a unit; it must be there."""
     if found := find_measured(table, *names):
         return found
     raise table.error(None, f"there is no column '{names[0]}'", suggestion(names[0], table.header))
 
 
 def variable_column(table: Table, variable: str) -> str | None:
-    return find_measured(table, variable, *_ALSO_CALLED.get(variable, "").split())
+    """Find the column of one of our variables, by its name or a synonym."""
+    return find_measured(table, variable, *_SYNONYMS.get(variable, "").split())
 
 
 def lengths_m(table: Table, column: str, *, complete: bool = False) -> Floats:
-    """In the unit that its heading states, or else in metres."""
+    """Read a column of lengths in metres, converting from any unit that its heading states."""
     stated = split_unit(column)[1] or "m"
     if not (converted := conversion(stated, "m")):
-        remedy = f"Write one of {listing(units_like('m'))}."
+        remedy = f"Write one of {listing(units_of_same_kind('m'))}."
         raise table.error(None, f"'{column}' is not in a known unit of length", remedy)
     return table.numbers(column, complete=complete) * converted[0]
 
@@ -71,38 +72,48 @@ def read_values(
     scale: float = 1.0,
     offset: float = 0.0,
 ) -> Floats:
-    """In our unit, then scaled and offset; NaN where missing. `unit` is the user's word for it."""
+    """Read a variable's column in our unit, then scale and offset it; NaN where missing.
+
+    `unit` is the unit that the user says the column is in.
+    """
     values = table.numbers(column)
     values[np.isin(values, MISSING_CODES)] = np.nan
-    factor, shift = _conversion(table, column, variable, unit, is_by_hand=(scale, offset) != (1, 0))
-    if factor != 1 and abs(scale / factor - 1) < _SAME_FACTOR:
+    factor, shift = _column_conversion(
+        table, column, variable, unit, is_scaled_by_user=(scale, offset) != (1, 0)
+    )
+    if factor != 1 and abs(scale / factor - 1) < _SAME_FACTOR_TOLERANCE:
         cause = f"'{column}' is already converted to {VARIABLES[variable].symbol}"
         raise table.error(None, cause, "Remove scale, which would convert it again.")
     return (values * factor + shift) * scale + offset
 
 
 def given_conversion(unit: str, variable: str) -> tuple[float, float]:
-    ours = VARIABLES[variable]
-    if not (found := conversion(unit, ours.symbol)):
-        remedy = f"Use one of: {listing(units_like(ours.symbol))}; or scale and offset."
-        raise InputError(f"'{unit}' is not a known unit of {ours.long_name}", remedy, key="unit")
+    """Return the factor and offset from a unit that the user gave to our unit of `variable`."""
+    declared = VARIABLES[variable]
+    if not (found := conversion(unit, declared.symbol)):
+        remedy = f"Use one of: {listing(units_of_same_kind(declared.symbol))}; or scale and offset."
+        raise InputError(
+            f"'{unit}' is not a known unit of {declared.long_name}", remedy, key="unit"
+        )
     return found
 
 
 def check_plausible(values: Floats, variable: str, table: Table | None = None) -> None:
-    about = VARIABLES[variable]
-    low, high = about.plausible
+    """Refuse values outside a variable's plausible range, naming the row if `table` is given."""
+    declared = VARIABLES[variable]
+    low, high = declared.plausible
     if variable == "water_level" and len(known := values[np.isfinite(values)]):
-        usual = float(np.clip(np.round(np.median(known)), low, high))
-        low, high = max(low, usual - _WIDEST_SWING_M), min(high, usual + _WIDEST_SWING_M)
+        median = float(np.clip(np.round(np.median(known)), low, high))
+        low, high = max(low, median - _WIDEST_SWING_M), min(high, median + _WIDEST_SWING_M)
     if not len(wrong := np.flatnonzero((values < low) | (values > high))):
         return
     value = values[wrong[0]]
-    cause = f"{value:g} is not a plausible {about.long_name} ({low:g} to {high:g} {about.symbol})"
+    cause = (
+        f"{value:g} is not a plausible {declared.long_name} ({low:g} to {high:g} {declared.symbol})"
+    )
     remedy = "Convert other units with unit, or scale and offset; leave a missing value blank."
-    for unit in (
-        units_like(about.symbol) if "°C" in about.symbol or variable == "cloud_cover" else []
-    ):
+    range_tells_unit = "°C" in declared.symbol or variable == "cloud_cover"
+    for unit in units_of_same_kind(declared.symbol) if range_tells_unit else []:
         factor, shift = given_conversion(unit, variable)
         if low <= np.nanmin(values) * factor + shift <= np.nanmax(values) * factor + shift <= high:
             spelt = {"degf": "degF", "k": "K", "%": "percent"}.get(unit, unit)
@@ -111,11 +122,12 @@ def check_plausible(values: Floats, variable: str, table: Table | None = None) -
     raise table.error(wrong[0], cause, remedy) if table else InputError(cause, remedy)
 
 
-def _conversion(
-    table: Table, column: str, variable: str, unit: str | None, is_by_hand: bool
+def _column_conversion(
+    table: Table, column: str, variable: str, unit: str | None, is_scaled_by_user: bool
 ) -> tuple[float, float]:
-    ours, stated = VARIABLES[variable], split_unit(column)[1]
-    found = conversion(stated, ours.symbol)
+    """Return the factor and offset to our unit, from the heading's unit or the user's."""
+    declared, stated = VARIABLES[variable], split_unit(column)[1]
+    found = conversion(stated, declared.symbol)
     if unit:
         given = given_conversion(unit, variable)
         if found and found != given:
@@ -123,13 +135,13 @@ def _conversion(
         return given
     if found:
         return found
-    choices = listing(units_like(ours.symbol)[:4])
+    choices = listing(units_of_same_kind(declared.symbol)[:4])
     if stated == UNSTATED:
         remedy = f"Set unit to the one that it was downloaded in ({choices})."
         raise OpenQuestion(table.error(None, "the file does not state its unit", remedy), "unit")
-    is_other = unit_called(stated) or any(sign in stated for sign in "/%")
-    if is_other and not is_by_hand:
-        cause = f"'{column}' is in {stated}, which cannot be turned into {ours.symbol}"
+    is_other_quantity = parse_unit(stated) or any(sign in stated for sign in "/%")
+    if is_other_quantity and not is_scaled_by_user:
+        cause = f"'{column}' is in {stated}, which cannot be turned into {declared.symbol}"
         remedy = f"Choose another column, convert it with scale, or set unit ({choices})."
         raise table.error(None, cause, remedy)
     return 1.0, 0.0

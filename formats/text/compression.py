@@ -1,4 +1,7 @@
-"""Users' files, compressed or not. The content tells which; the name does not count."""
+"""Reading files that may be compressed. The content tells the format, whatever the name.
+
+Light to import: the standard library only.
+"""
 
 import bz2
 import gzip
@@ -16,43 +19,46 @@ from spatfall.core import limits
 from spatfall.core.errors import InputError
 
 ZIP = b"PK\x03\x04"
-_PARTS = (".shp", "workbook.xml")
+_BUNDLE_MEMBERS = (".shp", "workbook.xml")  # a zip with one of these is itself the format
 _CHUNK_BYTES = 1 << 20
 # A locked or oddly made archive raises one of the last three.
-_FAULTS = (
+_READ_ERRORS = (
     *(OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile),
     *(RuntimeError, NotImplementedError, ValueError),
 )
 
 
 def head(path: Path, size: int = 4096) -> bytes:
-    """The start of the content."""
-    with _reading(path), path.open("rb") as file, _content(file) as content:
+    """Read the first `size` bytes of a file's content, decompressed."""
+    with _reporting_read_errors(path), path.open("rb") as file, _open_content(file) as content:
         return content.read(size)
 
 
-def read_bytes(path: Path, most: int = limits.TEXT_BYTES) -> bytes:
-    with unpacked(path, most) as plain, _reading(path):
-        if plain.stat().st_size > most:
-            raise limits.past(most, "bytes", path)
+def read_bytes(path: Path, most_bytes: int = limits.TEXT_BYTES) -> bytes:
+    """Read a file's whole content, decompressed, unless it exceeds `most_bytes`."""
+    with unpacked(path, most_bytes) as plain, _reporting_read_errors(path):
+        if plain.stat().st_size > most_bytes:
+            raise limits.exceeded(most_bytes, "bytes", path)
         return plain.read_bytes()
 
 
 @contextmanager
-def unpacked(path: Path, most: int | None = None) -> Iterator[Path]:
-    """The file itself, or a temporary one of its content for readers that must seek."""
-    with _reading(path), path.open("rb") as file, _content(file) as content:
+def unpacked(path: Path, most_bytes: int | None = None) -> Iterator[Path]:
+    """Yield the file itself, or a temporary decompressed copy, for readers that must seek."""
+    with _reporting_read_errors(path), path.open("rb") as file, _open_content(file) as content:
         is_plain = content is file
     if is_plain:
         yield path
     else:
-        folder = _copy(path, version(path), most)  # it lasts while it is cached or in use
+        folder = _decompressed_copy(
+            path, file_signature(path), most_bytes
+        )  # it lasts while it is cached or in use
         yield Path(folder.name) / "content"
 
 
-def version(path: Path) -> tuple[int, int]:
-    """Changes when the file does."""
-    with _reading(path):
+def file_signature(path: Path) -> tuple[int, int]:
+    """Return a file's size and modification time, as a cache key that changes with it."""
+    with _reporting_read_errors(path):
         status = path.stat()
     return status.st_size, status.st_mtime_ns
 
@@ -62,7 +68,7 @@ def is_workbook(path: Path) -> bool:
     try:
         if head(path, 4) != ZIP:
             return False
-        with unpacked(path, limits.TEXT_BYTES) as plain, _reading(path):
+        with unpacked(path, limits.TEXT_BYTES) as plain, _reporting_read_errors(path):
             with zipfile.ZipFile(plain) as archive:
                 names = map(PurePosixPath, archive.namelist())
             return PurePosixPath("xl/workbook.xml") in names
@@ -70,9 +76,16 @@ def is_workbook(path: Path) -> bool:
         return False
 
 
-def members(path: Path) -> list[PurePosixPath]:
-    """The files in a zip archive, unless it would unpack past the limits. None in another file."""
-    with unpacked(path, limits.TEXT_BYTES) as plain, _reading(path), plain.open("rb") as file:
+def zip_members(path: Path) -> list[PurePosixPath]:
+    """List the files in a zip archive, and refuse one that would expand past the limits.
+
+    The list is empty for any other file.
+    """
+    with (
+        unpacked(path, limits.TEXT_BYTES) as plain,
+        _reporting_read_errors(path),
+        plain.open("rb") as file,
+    ):
         if file.read(4) != ZIP:
             return []
         with zipfile.ZipFile(file) as archive:
@@ -82,33 +95,41 @@ def members(path: Path) -> list[PurePosixPath]:
 
 
 @lru_cache(maxsize=8)
-def _copy(path: Path, version: tuple[int, int], most: int | None) -> TemporaryDirectory[str]:
+def _decompressed_copy(
+    path: Path, signature: tuple[int, int], most_bytes: int | None
+) -> TemporaryDirectory[str]:
     folder = TemporaryDirectory(prefix="spatfall-", ignore_cleanup_errors=True)
     with (Path(folder.name) / "content").open("wb") as copy:
-        copy.writelines(_chunks(path, most))
+        copy.writelines(_chunks(path, most_bytes))
     return folder
 
 
-def _chunks(path: Path, most: int | None) -> Iterator[bytes]:
+def _chunks(path: Path, most_bytes: int | None) -> Iterator[bytes]:
     size = 0
-    with _reading(path), path.open("rb") as file, _content(file) as content:
+    with _reporting_read_errors(path), path.open("rb") as file, _open_content(file) as content:
         while chunk := content.read(_CHUNK_BYTES):
             size += len(chunk)
-            _check_size(path, size, file.tell(), most)
+            _check_size(path, size, file.tell(), most_bytes)
             yield chunk
 
 
-def _check_size(path: Path, size: int, packed_size: int, most: int | None) -> None:
-    if size > limits.FREE_BYTES + limits.PACKING_RATIO * packed_size:
+def _check_size(path: Path, size: int, packed_size: int, most_bytes: int | None) -> None:
+    """Refuse content that has outgrown the compression ratio or `most_bytes`."""
+    if size > limits.RATIO_EXEMPT_BYTES + limits.COMPRESSION_RATIO * packed_size:
         remedy = "If it is sound, unpack it yourself."
-        raise limits.past(limits.PACKING_RATIO, "times its size when unpacked", path, remedy)
-    if most and size > most:
-        raise limits.past(most, "bytes when unpacked", path)
+        raise limits.exceeded(
+            limits.COMPRESSION_RATIO, "times its size when unpacked", path, remedy
+        )
+    if most_bytes and size > most_bytes:
+        raise limits.exceeded(most_bytes, "bytes when unpacked", path)
 
 
 @contextmanager
-def _content(file: IO[bytes]) -> Iterator[Any]:
-    """An archive of several files, such as a workbook or a shapefile, stands for itself."""
+def _open_content(file: IO[bytes]) -> Iterator[Any]:
+    """Yield a stream of the decompressed content. A workbook or zipped shapefile stays whole.
+
+    So does any other archive of several files.
+    """
     start = file.read(10)
     file.seek(0)
     with ExitStack() as stack:
@@ -120,16 +141,16 @@ def _content(file: IO[bytes]) -> Iterator[Any]:
             yield stack.enter_context(lzma.open(file))
         elif start.startswith(ZIP):
             archive = stack.enter_context(zipfile.ZipFile(file))
-            held = _files(archive)
+            files = _files(archive)
             file.seek(0)
-            is_one = len(held) == 1 and not held[0].filename.lower().endswith(_PARTS)
-            yield stack.enter_context(archive.open(held[0])) if is_one else file
+            is_wrapper = len(files) == 1 and not files[0].filename.lower().endswith(_BUNDLE_MEMBERS)
+            yield stack.enter_context(archive.open(files[0])) if is_wrapper else file
         else:
             yield file
 
 
 def _files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    """Without folders, and the shadows that macOS adds."""
+    """List an archive's entries, without folders and the metadata files that macOS adds."""
     return [
         each
         for each in archive.infolist()
@@ -139,10 +160,11 @@ def _files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def _reporting_read_errors(path: Path) -> Iterator[None]:
+    """Turn a failure to read or decompress into an InputError."""
     try:
         yield
-    except _FAULTS as error:
+    except _READ_ERRORS as error:
         reason = getattr(error, "strerror", None) or error
         if isinstance(error, zipfile.BadZipFile):
             reason = f"a damaged workbook or archive: {error}"

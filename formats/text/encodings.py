@@ -1,20 +1,20 @@
-"""Telling a text's encoding from its bytes."""
+"""Detecting a text's encoding from its bytes."""
 
 import codecs
 import re
 from collections.abc import Callable
 from functools import partial
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _MOST_LINES = 2000
-_FITS = 0.85
+_LEAST_SCORE = 0.85
 _SURELY_KOREAN = 12
-"""All of Korean's codes are Chinese too, but so many Chinese letters would stray beyond them."""
+"""The distinct letters that prove Korean: so many Chinese ones would stray beyond its codes."""
 
 _SIGNS = "°µ²³±×·–—‘’“”…€£§©®½¼¾«»¿¡ºª\xa0"
 _LATIN = "àáâãäåæçèéêëíîïñóôõöøùúûüœß"
@@ -27,11 +27,12 @@ _RUSSIAN = re.compile(
 
 
 def likely_encodings(raw: bytes, *, is_whole: bool = True) -> list[str]:
-    """By byte-order mark, else Unicode, else the code pages whose language the text looks like.
+    """Detect the encoding: by byte-order mark, else as Unicode, else as a legacy code page.
 
-    There are several only if the text is too short to tell them apart.
+    There are several results only if the text is too short to tell them apart. `is_whole` says that
+    `raw` is not cut short.
     """
-    for mark, name in _MARKS.items():
+    for mark, name in _BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
             return [name]
     even, odd = raw[0:400:2], raw[1:400:2]
@@ -46,41 +47,45 @@ def likely_encodings(raw: bytes, *, is_whole: bool = True) -> list[str]:
 
 
 def _code_pages(raw: bytes) -> list[str]:
+    """Return the legacy code pages whose language the text looks most like; cp1252 by default."""
     found = re.finditer(rb"[A-Za-z]?[\x80-\xff][^\r\n]{0,200}", raw)
     sample = b"\n".join(match[0] for match, _ in zip(found, range(_MOST_LINES), strict=False))
-    scores = {name: _score(sample, name, usual) for name, usual in _USUAL.items()}
-    if scores["cp1252"] >= _FITS or (best := max(scores.values())) < _FITS:
+    scores = {
+        name: _score(sample, name, count_usual)
+        for name, count_usual in _USUAL_LETTER_COUNTERS.items()
+    }
+    if scores["cp1252"] >= _LEAST_SCORE or (best := max(scores.values())) < _LEAST_SCORE:
         return ["cp1252"]
     fitting = [name for name, score in scores.items() if score == best]
     if fitting[:2] != ["cp949", "gb18030"]:
         return fitting[:1]
     letters = {letter for letter in sample.decode("cp949", "ignore") if not letter.isascii()}
-    return fitting[: 1 if len(letters) >= _SURELY_KOREAN else 2]
+    return ["cp949"] if len(letters) >= _SURELY_KOREAN else ["cp949", "gb18030"]
 
 
-def _score(sample: bytes, encoding: str, usual: Callable[[str], int]) -> float:
-    """The share of the letters beyond ASCII that are usual in the encoding's language."""
+def _score(sample: bytes, encoding: str, count_usual: Callable[[str], int]) -> float:
+    """Return the fraction of the non-ASCII letters that are usual in an encoding's language."""
     text = sample.decode(encoding, "replace")
-    return usual(text) / max(1, sum(not letter.isascii() for letter in text))
+    return count_usual(text) / max(1, sum(not letter.isascii() for letter in text))
 
 
-def _matched(pattern: re.Pattern[str], text: str) -> int:
+def _count_matched(pattern: re.Pattern[str], text: str) -> int:
     return sum(map(len, pattern.findall(text)))
 
 
-def _everyday(standard: str, leads: list[range], text: str) -> int:
-    """East Asian standards keep their everyday letters and signs under a few leading bytes."""
+def _count_common(standard: str, lead_bytes: list[range], text: str) -> int:
+    """Count the common letters and signs, which East Asian standards keep under few lead bytes."""
     codes = (letter.encode(standard, "ignore") for letter in text if not letter.isascii())
-    return sum(len(code) == 2 and any(code[0] in each for each in leads) for code in codes)
+    return sum(len(code) == 2 and any(code[0] in each for each in lead_bytes) for code in codes)
 
 
-_USUAL: dict[str, Callable[[str], int]] = {  # in the order of preference
-    "cp1252": partial(_matched, _WESTERN),
-    "mac_roman": partial(_matched, _WESTERN),
-    "cp850": partial(_matched, _WESTERN),
-    "cp949": partial(_everyday, "euc_kr", [range(0xA1, 0xA4), range(0xB0, 0xC9)]),
-    "gb18030": partial(_everyday, "gb2312", [range(0xA1, 0xA4), range(0xB0, 0xD8)]),
-    "cp1251": partial(_matched, _RUSSIAN),
-    "cp932": partial(_everyday, "shift_jis", [range(0x81, 0x84), range(0x88, 0x99)]),
-    "cp950": partial(_everyday, "big5", [range(0xA1, 0xC7)]),
+_USUAL_LETTER_COUNTERS: dict[str, Callable[[str], int]] = {  # in the order of preference
+    "cp1252": partial(_count_matched, _WESTERN),
+    "mac_roman": partial(_count_matched, _WESTERN),
+    "cp850": partial(_count_matched, _WESTERN),
+    "cp949": partial(_count_common, "euc_kr", [range(0xA1, 0xA4), range(0xB0, 0xC9)]),
+    "gb18030": partial(_count_common, "gb2312", [range(0xA1, 0xA4), range(0xB0, 0xD8)]),
+    "cp1251": partial(_count_matched, _RUSSIAN),
+    "cp932": partial(_count_common, "shift_jis", [range(0x81, 0x84), range(0x88, 0x99)]),
+    "cp950": partial(_count_common, "big5", [range(0xA1, 0xC7)]),
 }

@@ -13,11 +13,14 @@ from spatfall.formats.text.encodings import likely_encodings
 
 _HEAD_BYTES = 1 << 17
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_FENCE = re.compile(r"\A```\w*$|^```\n*\Z", re.MULTILINE)
+_MARKDOWN_FENCE = re.compile(r"\A```\w*$|^```\n*\Z", re.MULTILINE)
 
 
 def read_text(path: Path, most_bytes: int = limits.TEXT_BYTES, *, has_names: bool = True) -> str:
-    """With plain newlines. A doubtful encoding does no harm to a file that `has_names` not."""
+    """Read a whole text file, with Unix line ends.
+
+    An ambiguous encoding is refused, unless `has_names` is false: numbers read the same in any.
+    """
     read_start(path)  # refuses what is not text, before much of it is in memory
     _check_counts(path, most_bytes)
     raw = read_bytes(path, most_bytes)
@@ -25,30 +28,33 @@ def read_text(path: Path, most_bytes: int = limits.TEXT_BYTES, *, has_names: boo
     if others and has_names:
         cause = "its encoding is not stated, and could be Chinese (GBK) or Korean"
         raise InputError(cause, "Save it as UTF-8.", path)
-    return _decoded(raw, encoding, path)
+    return _decode(raw, encoding, path)
 
 
 def read_start(path: Path) -> str:
-    """Enough of a text file to tell its kind. The last line may be cut short."""
+    """Read enough of a text file to tell its kind. The last line may be cut short."""
     raw = head(path, _HEAD_BYTES)
     if raw.startswith(_OLD_EXCEL):
         cause = "this is an old or locked workbook"
         raise InputError(cause, "Save it again as .xlsx or CSV, without a password.", path)
     if raw.startswith(ZIP) or raw[257:262] == b"ustar":
         raise InputError("this is an archive", "Unpack it, and name the file you mean.", path)
-    return _decoded(raw, likely_encodings(raw, is_whole=len(raw) < _HEAD_BYTES)[0], path)
+    return _decode(raw, likely_encodings(raw, is_whole=len(raw) < _HEAD_BYTES)[0], path)
 
 
 def is_json(path: Path) -> bool:
+    """Tell whether a text file starts like a JSON object, or a list of them."""
     return bool(re.match(r'(?:\s*//.*\n)?\s*(\[\s*)?\{\s*("|\}|\Z)', read_start(path)))
 
 
 def read_json(path: Path) -> Any:
+    """Read a JSON file, whatever its compression and encoding."""
     return parse_json(read_text(path), path)
 
 
 def parse_json(text: str, path: Path, kind: str = "JSON") -> Any:
-    too_deep = limits.past(limits.NESTING, "levels of nesting", path, "Export it again.")
+    """Parse JSON within the limit on nesting. `kind` names the format in messages."""
+    too_deep = limits.exceeded(limits.NESTING, "levels of nesting", path, "Export it again.")
     try:
         content = json.loads(text)
     except ValueError as error:
@@ -67,7 +73,7 @@ def parse_json(text: str, path: Path, kind: str = "JSON") -> Any:
 
 
 def _check_counts(path: Path, most_bytes: int) -> None:
-    """A piece at a time, so that a file past a limit takes little memory."""
+    """Refuse too many lines or cells, counting a piece at a time to spare memory."""
     with unpacked(path, most_bytes) as plain, plain.open("rb") as file:
         if not limits.LINES < plain.stat().st_size <= most_bytes:
             return
@@ -75,17 +81,20 @@ def _check_counts(path: Path, most_bytes: int) -> None:
         while piece := file.read(_HEAD_BYTES):
             counts = {mark: count + piece.count(mark) for mark, count in counts.items()}
             for mark, count in counts.items():
-                limit, of = (limits.LINES, "lines") if mark in b"\n\r" else (limits.CELLS, "cells")
+                limit, what = (
+                    (limits.LINES, "lines") if mark in b"\n\r" else (limits.CELLS, "cells")
+                )
                 if count > limit:
-                    raise limits.past(limit, of, path)
+                    raise limits.exceeded(limit, what, path)
 
 
-def _decoded(raw: bytes, encoding: str, path: Path) -> str:
+def _decode(raw: bytes, encoding: str, path: Path) -> str:
+    """Decode text, with Unix line ends and composed accents, and refuse a binary file."""
     text = raw.decode(encoding, errors="replace").rstrip("\x1a")
     if "\0" in text:
         cause = "this is not a text file, or it is damaged: it holds NUL bytes"
         raise InputError(cause, "Save it as UTF-8 text, such as CSV.", path)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.startswith("```"):  # copied from a page with its fence
-        text = _FENCE.sub("", text)
+        text = _MARKDOWN_FENCE.sub("", text)
     return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))

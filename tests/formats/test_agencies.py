@@ -12,7 +12,7 @@ from cases import needs_data
 from spatfall.core.errors import InputError
 from spatfall.core.times import Period, spell
 from spatfall.formats.series.loading import load_series, read_record
-from spatfall.formats.series.samples import read_samples
+from spatfall.formats.series.samples import read_measurements
 from spatfall.formats.settings import Samples, Series
 from spatfall.hydro.forcing.tide import read_station
 from validation import DATA
@@ -65,10 +65,12 @@ def test_isd_weather(tmp_path, variable, values):
 @pytest.mark.parametrize(("layer", "value"), [("surface", 10), ("mean", 14), ("bottom", 20)])
 def test_bay_program_profiles(tmp_path, layer, value):
     (tmp_path / "file").write_text(BAY + "Total_Records: 4\n")
-    (row,) = read_samples(Samples(file=tmp_path / "file", layer=layer), ["salinity"]).itertuples()
+    measured = read_measurements(Samples(file=tmp_path / "file", layer=layer), ["salinity"])
+    assert measured.notes == ["file: Quality flags rule out 1 value of salinity."]
+    (row,) = measured.samples.itertuples()
     assert (row.station, spell(row.seconds), row.value) == ("CB1", "2015-07-04 14:00", value)
     with pytest.raises(InputError, match="Set layer"):
-        read_samples(Samples(file=tmp_path / "file"), ["salinity"])
+        read_measurements(Samples(file=tmp_path / "file"), ["salinity"])
 
 
 def test_dates_and_clock_times_in_two_columns(tmp_path):
@@ -109,7 +111,7 @@ def test_what_a_download_states_is_not_converted_twice(tmp_path, setting):
 def test_the_datum_of_measured_levels_is_asked_for(tmp_path):
     (tmp_path / "file").write_text(SAMPLES["coops-page.csv"].text)
     with pytest.raises(InputError, match="Set datum_m"):
-        read_samples(Samples(file=tmp_path / "file", station="pier"), ["water_level"])
+        read_measurements(Samples(file=tmp_path / "file", station="pier"), ["water_level"])
 
 
 @pytest.mark.parametrize(

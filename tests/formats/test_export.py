@@ -1,3 +1,5 @@
+"""CSV that we write is safe from formula injection, and reads back unchanged."""
+
 import csv
 import io
 

@@ -1,3 +1,5 @@
+"""Projections keep distances and directions true."""
+
 import numpy as np
 import pytest
 from pyproj import Geod, Transformer

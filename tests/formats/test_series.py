@@ -1,3 +1,5 @@
+"""Series through a period: their gaps, fills and refusals."""
+
 from datetime import datetime
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""Tables, their numbers and their dates, however they were saved."""
+
 import gzip
 
 import numpy as np

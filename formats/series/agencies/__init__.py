@@ -24,7 +24,7 @@ from spatfall.formats.series.agencies.nerrs import read_nerrs
 from spatfall.formats.series.agencies.usgs import read_ogc, read_rdb, read_waterml
 from spatfall.formats.settings import Records
 from spatfall.formats.tables.table import Table, read_table
-from spatfall.formats.text.compression import version
+from spatfall.formats.text.compression import file_signature
 
 _READERS: dict[str, Callable[[Download], Table | None]] = {
     "NOAA CO-OPS JSON": read_coops_json,
@@ -41,12 +41,15 @@ _READERS: dict[str, Callable[[Download], Table | None]] = {
     "Chesapeake Bay Program download": read_bay_program,
     "NERRS download": read_nerrs,
 }
-"""Each gives None for a file that is not of its kind."""
+"""The reader of each layout, by its name. A reader gives None for a file of another kind."""
 
 
 def read_records(path: Path, sheet: str | None = None) -> Table:
-    """An agency's file under our names, with units and zone in its headings; or a plain table."""
-    return _read(path, sheet, version(path))
+    """Read an agency's download as a table of our variables, or else a plain table.
+
+    A download's headings state their units and time zone.
+    """
+    return _read_cached(path, sheet, file_signature(path))
 
 
 def read_with_settings(path: Path, settings: Records) -> Table:
@@ -55,19 +58,21 @@ def read_with_settings(path: Path, settings: Records) -> Table:
 
 
 def agency_of(path: Path) -> str | None:
-    """The name of the file's layout, if that is an agency's."""
-    download = _download(path, None, version(path))
+    """Name the file's layout, if it is an agency's."""
+    download = _read_agency_cached(path, None, file_signature(path))
     return download[0] if download else None
 
 
 @lru_cache(maxsize=8)  # one file often feeds many settings
-def _read(path: Path, sheet: str | None, version: tuple[int, int]) -> Table:
-    download = _download(path, sheet, version)
+def _read_cached(path: Path, sheet: str | None, signature: tuple[int, int]) -> Table:
+    download = _read_agency_cached(path, sheet, signature)
     return download[1] if download else read_table(path, sheet=sheet)
 
 
 @lru_cache(maxsize=8)
-def _download(path: Path, sheet: str | None, version: tuple[int, int]) -> tuple[str, Table] | None:
+def _read_agency_cached(
+    path: Path, sheet: str | None, signature: tuple[int, int]
+) -> tuple[str, Table] | None:
     download = Download(path, sheet)
     for name, reader in _READERS.items():
         if table := reader(download):

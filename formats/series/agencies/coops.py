@@ -9,15 +9,15 @@ from dataclasses import replace
 from itertools import dropwhile, islice
 from typing import Any
 
-from spatfall.core import times as zones
 from spatfall.core import units
 from spatfall.core.errors import InputError
 from spatfall.core.numbers import MISSING
-from spatfall.formats.series.agencies.download import Download, Readings, named_rows, text
+from spatfall.core.times import ZONE_NOT_STATED
+from spatfall.formats.series.agencies.download import Download, TableBuilder, json_text, named_rows
 from spatfall.formats.tables.quantities import find_measured
 from spatfall.formats.tables.table import Table
 
-_TIME = f"time ({zones.UNSTATED})"
+_TIME = f"time ({ZONE_NOT_STATED})"
 _LEVEL, _SPEED = (f"{name} ({units.UNSTATED})" for name in ("water_level", "wind_speed"))
 _HEADINGS = {
     "water_level": _LEVEL,
@@ -34,7 +34,7 @@ _HEADINGS = {
     "pressure": "pressure (mb)",
     "value": f"value ({units.UNSTATED})",
 }
-_CHECKS = ("f", "r", "l", "t", "x", "n")  # flat, too quick a change, or past a limit
+_QUALITY_FLAGS = ("f", "r", "l", "t", "x", "n")  # flat, too quick a change, or past a limit
 _NOTES = {
     "prediction": "These levels are predictions of the tide, not measurements.",
     "ty": "It holds only high and low waters, which straight lines join poorly.",
@@ -48,66 +48,81 @@ _Rows = list[tuple[int, dict[str, str]]]
 
 
 def read_coops_json(download: Download) -> Table | None:
-    marks = r'"(data|predictions)"\s*:\s*\[\s*\{[^}]*"(t|MSL)"\s*:|\A\s*\{\s*"error"\s*:\s*\{'
-    if not download.is_json or not re.search(marks, download.start):
+    """Read the data API's JSON; None for another kind of file."""
+    signature = r'"(data|predictions)"\s*:\s*\[\s*\{[^}]*"(t|MSL)"\s*:|\A\s*\{\s*"error"\s*:\s*\{'
+    if not download.is_json or not re.search(signature, download.start):
         return None
-    with download.expecting_its_layout():
+    with download.reporting_bad_layout():
         content = download.json
         if "error" in content:
-            raise _no_data(download, text(content["error"]["message"]))
-        about = content.get("metadata", {})
-        place = {"station": about.get("id"), "lon": about.get("lon"), "lat": about.get("lat")}
+            raise _no_data_error(download, json_text(content["error"]["message"]))
+        metadata = content.get("metadata", {})
+        place = {
+            "station": metadata.get("id"),
+            "lon": metadata.get("lon"),
+            "lat": metadata.get("lat"),
+        }
         is_predicted = "predictions" in content
         records = content["predictions" if is_predicted else "data"]
         rows = [(0, _as_columns(record, is_predicted)) for record in records]
-    return _of_api(download, rows, {key: text(value) for key, value in place.items() if value})
+    return _table_from_api(
+        download, rows, {key: json_text(value) for key, value in place.items() if value}
+    )
 
 
 def read_coops_table(download: Download) -> Table | None:
+    """Read the data API's CSV, or a station page's export; None for another kind of file."""
     names = download.header
-    if refusal := re.search(r"\ADate Time, .*\n\s*Error:(.*)", download.start):
-        raise _no_data(download, refusal[1].strip())
+    if message := re.search(r"\ADate Time, .*\n\s*Error:(.*)", download.start):
+        raise _no_data_error(download, message[1].strip())
     is_api = "date_time" in names and _has_api_columns({*names} - {"date_time"}, download.start)
     if is_api or download.has("year", "month", "highest", "msl"):
-        return _of_api(download, list(named_rows(download.table())), {})
+        return _table_from_api(download, list(named_rows(download.table())), {})
     is_page = "date" in names and {"time_gmt", "time_lst", "time_lst/ldt"} & {*names}
-    marks = ("verified_", "preliminary_", "predicted_", "wind_speed_", "baro_", "water_temp_")
+    signature = ("verified_", "preliminary_", "predicted_", "wind_speed_", "baro_", "water_temp_")
     return (
-        _of_page(download.table()) if is_page and any(n.startswith(marks) for n in names) else None
+        _table_from_page(download.table())
+        if is_page and any(n.startswith(signature) for n in names)
+        else None
     )
 
 
 def read_coops_predictions(download: Download) -> Table | None:
-    """The text from the Tide Predictions page, which lists its options above the table."""
+    """Read the Tide Predictions page's text, which lists its options above the table."""
     heading = re.search(r"^Date\s+Day\s+Time\s+Pred(?:\((\w+)\))?", download.start, re.MULTILINE)
     if not heading:
         return None
-    said = dict(re.findall(r"^([\w ]+): *(.*\S)", download.start[: heading.start()], re.MULTILINE))
-    unit = heading[1] or said.get("Units", "").replace("Metric", "m").partition(" ")[0]
-    level = f"water_level ({unit if units.unit_called(unit) else units.UNSTATED})"
-    time = f"time ({said.get('Time Zone') or zones.UNSTATED})"
-    readings = Readings(download.path)
-    readings.notes.append(_NOTES["prediction"])
-    readings.datums = {level: said["Datum"]} if "Datum" in said else {}
+    options = dict(
+        re.findall(r"^([\w ]+): *(.*\S)", download.start[: heading.start()], re.MULTILINE)
+    )
+    unit = heading[1] or options.get("Units", "").replace("Metric", "m").partition(" ")[0]
+    level = f"water_level ({unit if units.parse_unit(unit) else units.UNSTATED})"
+    time = f"time ({options.get('Time Zone') or ZONE_NOT_STATED})"
+    builder = TableBuilder(download.path)
+    builder.notes.append(_NOTES["prediction"])
+    builder.datums = {level: options["Datum"]} if "Datum" in options else {}
     lines = dropwhile(lambda each: not re.match(r"Date\s+Day", each[1]), download.lines())
     for number, line in islice(lines, 1, None):
         if not (row := _PREDICTED.match(line)):
             raise download.damaged(number, "this row is not a date, a day, a time and a level")
-        readings.notes += [_NOTES["ty"]] * row[4].rstrip().endswith(("H", "L"))
-        readings.add(number, {time: f"{row[1]} {row[2]}", level: row[3]})
-    return readings.table()
+        if row[4].rstrip().endswith(("H", "L")):
+            builder.notes.append(_NOTES["ty"])
+        builder.add(number, {time: f"{row[1]} {row[2]}", level: row[3]})
+    return builder.table()
 
 
 def _has_api_columns(names: set[str], start: str) -> bool:
-    """A user's own table may also be of Date Time and Water Level, but has no flags."""
-    has_flags = bool({"sigma", "ty", "type", "quality", "specific_gravity", *_CHECKS} & names)
+    """Tell the API's CSV from a user's table of Date Time and Water Level, which has no flags."""
+    has_flags = bool(
+        {"sigma", "ty", "type", "quality", "specific_gravity", *_QUALITY_FLAGS} & names
+    )
     is_as_sent = start.startswith("Date Time, ") and len(names) == 1
     return bool(names & {*_HEADINGS}) and (has_flags or is_as_sent or "prediction" in names)
 
 
 def _as_columns(record: dict[str, Any], is_predicted: bool) -> dict[str, str]:
-    """Under the names of the CSV. Only the keys and the number of flags tell the product."""
-    cells = {key.lower(): text(value) for key, value in record.items()}
+    """Rename a JSON record to the CSV's columns. Only its keys and flag count tell the product."""
+    cells = {key.lower(): json_text(value) for key, value in record.items()}
     flags = cells.pop("f", "").split(",")
     if "msl" in cells:
         return cells
@@ -126,9 +141,9 @@ def _as_columns(record: dict[str, Any], is_predicted: bool) -> dict[str, str]:
     return columns | {"value": cells["v"], "x": max(flags)}
 
 
-def _of_api(download: Download, rows: _Rows, place: dict[str, str]) -> Table:
-    """NOAA's verdict on a verified level stands, whatever the automatic checks said of it."""
-    readings = Readings(download.path)
+def _table_from_api(download: Download, rows: _Rows, place: dict[str, str]) -> Table:
+    """Build the table, without the values that failed a check unless NOAA verified them."""
+    builder = TableBuilder(download.path)
     for line, cells in rows:
         if "bin" in cells:
             remedy = "Give levels, weather or water quality."
@@ -136,20 +151,22 @@ def _of_api(download: Download, rows: _Rows, place: dict[str, str]) -> Table:
                 "it holds currents, which spatfall does not use", remedy, download.path
             )
         is_verified = "water_level" in cells and cells.get("quality") != "p"
-        has_failed = not is_verified and any(cells.get(each, "")[:1] == "1" for each in _CHECKS)
+        has_failed = not is_verified and any(
+            cells.get(each, "")[:1] == "1" for each in _QUALITY_FLAGS
+        )
         values = {
-            heading: readings.unless(has_failed, heading, cells[name])
+            heading: builder.blank_if_flagged(has_failed, heading, cells[name])
             for name, heading in _HEADINGS.items()
             if name in cells
         }
         time = cells.get("date_time", f"{cells.get('year')}-{cells.get('month')}-15")
-        readings.add(line, {_TIME: time, **place, **values})
-    readings.notes += [note for name, note in _NOTES.items() if rows and name in rows[0][1]]
-    return readings.table()
+        builder.add(line, {_TIME: time, **place, **values})
+    builder.notes += [note for name, note in _NOTES.items() if rows and name in rows[0][1]]
+    return builder.table()
 
 
-def _of_page(table: Table) -> Table:
-    """The level is the verified one, else the preliminary; predicted only if none was measured."""
+def _table_from_page(table: Table) -> Table:
+    """Add a column of levels: verified, else preliminary; predicted only if none was measured."""
     found = [find_measured(table, name) for name in ("verified", "preliminary", "predicted")]
     verified, preliminary, predicted = (
         [cell if cell.lower() not in MISSING else "" for cell in table.text(column)]
@@ -157,7 +174,8 @@ def _of_page(table: Table) -> Table:
         else [""] * len(table.rows)
         for column in found
     )
-    levels, notes = [a or b for a, b in zip(verified, preliminary, strict=True)], table.notes
+    levels = [best or other for best, other in zip(verified, preliminary, strict=True)]
+    notes = table.notes
     if not any(found):
         return table
     if not any(levels):
@@ -170,6 +188,6 @@ def _of_page(table: Table) -> Table:
     return replace(table, header=[*table.header, f"water_level ({unit})"], rows=rows, notes=notes)
 
 
-def _no_data(download: Download, message: str) -> InputError:
+def _no_data_error(download: Download, message: str) -> InputError:
     cause = f"it holds no data, only the service's message '{message:.200}'"
     return InputError(cause, "Change the request, and download it again.", download.path)

@@ -8,36 +8,45 @@ from typing import Any
 from spatfall.core.errors import InputError, listing
 from spatfall.core.times import zone_called, zone_in_heading
 from spatfall.core.units import conversion, split_unit
-from spatfall.formats.series.agencies.download import Download, text
+from spatfall.formats.series.agencies.download import Download, json_text
 from spatfall.formats.tables.quantities import find_measured, measured_column
 from spatfall.formats.tables.table import Table
 from spatfall.formats.text.reading import read_text
 
 _JSON_KEYS = re.compile(r'"(harmonic_?constituents|published_harmonics)"', re.IGNORECASE)
-_NAMES = ("name", "constituent", "constituent_name", "component")
-_GREENWICH = ("phase_gmt", "phase_utc", "phase_greenwich", "greenwich_phase", "phase_deg")
+_NAME_COLUMNS = ("name", "constituent", "constituent_name", "component")
+_GREENWICH_PHASE_COLUMNS = (
+    "phase_gmt",
+    "phase_utc",
+    "phase_greenwich",
+    "greenwich_phase",
+    "phase_deg",
+)
 _DATUMS = ("MLLW", "NAVD88", "STND")
 
 
 class NoTide(InputError):
-    """A sound file of a kind that may hold tidal constants, but without any."""
+    """The error for a sound file of a kind that may hold tidal constants, but without any."""
 
 
 @dataclass
 class Constants:
+    """A station's harmonic constants, as its file gives them."""
+
     format: str
+    """The name of the file's layout."""
     waves: list[tuple[str, float, float]]
-    """Each one's name, amplitude and phase in degrees."""
+    """Each constituent's name, amplitude, and phase in degrees."""
     unit: str
-    """Of the amplitudes; empty if the file does not say."""
+    """The amplitudes' unit; empty if the file does not say."""
     zone: str = "UTC"
-    """Of the phases; empty if the file does not say."""
+    """The phases' time zone; empty if the file does not say."""
     mean_level_m: dict[str, float] = field(default_factory=dict)
     """Mean sea level above each of the station's datums."""
 
 
 def has_constants(path: Path) -> bool:
-    """A subordinate station's file counts, so that it is refused for having none."""
+    """Tell whether a file is of tidal constants. A subordinate station's counts, to be refused."""
     download = Download(path, None)
     if download.is_json:
         return bool(_JSON_KEYS.search(read_text(path)))
@@ -45,12 +54,13 @@ def has_constants(path: Path) -> bool:
 
 
 def read_constants(path: Path) -> Constants:
+    """Read a station's harmonic constants, and refuse a file without any."""
     download = Download(path, None)
     if download.is_json:
-        with download.expecting_its_layout():
-            constants = _of_json(download.json, path)
+        with download.reporting_bad_layout():
+            constants = _from_json(download.json, path)
     else:
-        constants = _of_table(download.table(), download.start)
+        constants = _from_table(download.table(), download.start)
     if not constants.waves:
         raise NoTide(
             "the file has no harmonic constituents, as at a subordinate station",
@@ -60,9 +70,9 @@ def read_constants(path: Path) -> Constants:
     return constants
 
 
-def _of_json(content: Any, path: Path) -> Constants:
+def _from_json(content: Any, path: Path) -> Constants:
     if "harmonic_constituents" in content:
-        waves = _waves(content["harmonic_constituents"], "phase")
+        waves = _constituents(content["harmonic_constituents"], "phase")
         levels = _mean_levels(content.get("datums") or {}, "m")
         return Constants("openwatersio station", waves, "m", mean_level_m=levels)
     station, *others = content.get("stations") or [content]
@@ -73,18 +83,20 @@ def _of_json(content: Any, path: Path) -> Constants:
     heights = {each["name"]: each["value"] for each in datums.get("datums") or []}
     return Constants(
         "NOAA CO-OPS constants",
-        _waves(harmonics.get("HarmonicConstituents") or [], "phase_GMT"),
+        _constituents(harmonics.get("HarmonicConstituents") or [], "phase_GMT"),
         _length_unit(harmonics.get("units")),
         mean_level_m=_mean_levels(heights, _length_unit(datums.get("units"))),
     )
 
 
-def _waves(listed: list[dict[str, Any]], phase: str) -> list[tuple[str, float, float]]:
-    return [(text(each["name"]), float(each["amplitude"]), float(each[phase])) for each in listed]
+def _constituents(listed: list[dict[str, Any]], phase: str) -> list[tuple[str, float, float]]:
+    return [
+        (json_text(each["name"]), float(each["amplitude"]), float(each[phase])) for each in listed
+    ]
 
 
-def _length_unit(said: object) -> str:
-    unit = {"english": "ft", "metric": "m"}.get(text(said).lower(), text(said))
+def _length_unit(stated: object) -> str:
+    unit = {"english": "ft", "metric": "m"}.get(json_text(stated).lower(), json_text(stated))
     return unit if conversion(unit, "m") else ""
 
 
@@ -95,10 +107,12 @@ def _mean_levels(heights: dict[str, Any], unit: str) -> dict[str, float]:
     return {name: (known["MSL"] - known[name]) * metres[0] for name in _DATUMS if name in known}
 
 
-def _of_table(table: Table, start: str) -> Constants:
-    """NOAA's page states the unit and the zone in a sentence above its table."""
+def _from_table(table: Table, start: str) -> Constants:
+    """Read a table of constants. NOAA's page states the unit and zone in a sentence above it."""
     amplitude = measured_column(table, "amplitude", "amp")
-    greenwich = table.find(*_GREENWICH) or find_measured(table, *_GREENWICH[:-1])
+    greenwich = table.find(*_GREENWICH_PHASE_COLUMNS) or find_measured(
+        table, *_GREENWICH_PHASE_COLUMNS[:-1]
+    )
     phase = greenwich or measured_column(table, "phase", "phase_local")
     in_words = re.search(r"amplitudes are in (\w+)", start, re.IGNORECASE)
     unit = _length_unit(split_unit(amplitude)[1] or (in_words and in_words[1]))
@@ -106,5 +120,5 @@ def _of_table(table: Table, start: str) -> Constants:
     if greenwich or (not zone and re.search(r"referenced to (GMT|UTC|Greenwich)", start)):
         zone = "UTC"
     numbers = (table.numbers(column, complete=True).tolist() for column in (amplitude, phase))
-    waves = list(zip(table.text(table.column(*_NAMES)), *numbers, strict=True))
+    waves = list(zip(table.text(table.column(*_NAME_COLUMNS)), *numbers, strict=True))
     return Constants("table of constants", waves, unit, zone if zone_called(zone) else "")

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from spatfall.formats.series.agencies.download import Download, Readings, named_rows
+from spatfall.formats.series.agencies.download import Download, TableBuilder, named_rows
 from spatfall.formats.tables.table import Table
 
 _RAW = re.compile(
     r"\d{4}\w{6}\d{5}\d{12}.[-+]\d{5}[-+]\d{6}.{19}\d{3}..\d{4}.{18}[-+]\d{4}.[-+]\d{4}."
 )
 _LITE = re.compile(r"(?:19|20)\d\d( [ \d]\d){3}( +-?\d+){8} *$", re.MULTILINE)
-_DOUBTED = set("2367")  # quality codes: suspect or erroneous
+_BAD_QUALITY = set("2367")  # quality codes: suspect or erroneous
 _SUMMARIES = ("SOD", "SOM")  # of a day or a month
 # By code: eighths; an obscured sky; then thin, plain and dark scattered, broken and overcast.
 _COVER = {code: code / 8 for code in range(9)} | {9: 1.0}
@@ -24,43 +24,53 @@ _TABLE_COLUMNS = ("station", "date", "longitude", "latitude", "report_type", "wn
 _SKY_COLUMNS = ("gf1", *(f"ga{layer}" for layer in range(1, 7)))
 
 _Report = tuple[int, dict[str, str], dict[str, tuple[str, str]]]
-"""Its line; its station, time and place; and each value with its quality code."""
+"""A report's line; its station, time and place; and each value with its quality code."""
 
 
 def read_isd(download: Download) -> Table | None:
-    return _table(download, _raw(download)) if _RAW.match(download.start) else None
+    """Read ISD's raw fixed-width format; None for another kind of file."""
+    return _build_table(download, _raw_reports(download)) if _RAW.match(download.start) else None
 
 
 def read_isd_table(download: Download) -> Table | None:
+    """Read ISD as CSV (Global Hourly); None for another kind of file."""
     is_isd = download.has("station", "date") and {"wnd", "tmp"} & set(download.header)
-    return _table(download, _csv(download)) if is_isd and download.has("report_type") else None
+    return (
+        _build_table(download, _csv_reports(download))
+        if is_isd and download.has("report_type")
+        else None
+    )
 
 
 def read_isd_lite(download: Download) -> Table | None:
-    return _table(download, _lite(download)) if _LITE.match(download.start) else None
+    """Read ISD-Lite; None for another kind of file."""
+    return _build_table(download, _lite_reports(download)) if _LITE.match(download.start) else None
 
 
 def read_isd_abbreviated(download: Download) -> Table | None:
+    """Read ISD's abbreviated format, in mph and °F; None for another kind of file."""
     if download.start[:100].split()[:3] != ["USAF", "WBAN", "YR--MODAHRMN"]:
         return None
-    return _table(download, _abbreviated(download))
+    return _build_table(download, _abbreviated_reports(download))
 
 
-def _table(download: Download, reports: Iterable[_Report]) -> Table:
-    """Where a station reports twice in one minute, the first value of each variable is kept."""
-    readings, seen = Readings(download.path), set()
+def _build_table(download: Download, reports: Iterable[_Report]) -> Table:
+    """Build the table. Of two reports in one minute, each variable's first sound value is kept."""
+    builder, seen = TableBuilder(download.path), set()
     for line, place, values in reports:
         cells = {}
         for heading, (value, quality) in values.items():
             key = (place.get("station"), place["time (UTC)"], heading)
-            if key not in seen and readings.unless(quality in _DOUBTED, heading, value):
+            if key not in seen and builder.blank_if_flagged(
+                quality in _BAD_QUALITY, heading, value
+            ):
                 seen.add(key)
                 cells[heading] = value
-        readings.add(line, place | cells)
-    return readings.table()
+        builder.add(line, place | cells)
+    return builder.table()
 
 
-def _raw(download: Download) -> Iterator[_Report]:
+def _raw_reports(download: Download) -> Iterator[_Report]:
     for number, line in download.lines():
         if not _RAW.match(line):
             raise download.damaged(number, "this row does not fit the format's columns")
@@ -73,10 +83,10 @@ def _raw(download: Download) -> Iterator[_Report]:
         wind = [line[60:63], line[63], line[64], line[65:69], line[69]]
         air, dew = [line[87:92], line[92]], [line[93:98], line[98]]
         if not line[41:46].startswith(_SUMMARIES):
-            yield number, place, _weather(wind, air, dew, total, layers)
+            yield number, place, _decode_weather(wind, air, dew, total, layers)
 
 
-def _csv(download: Download) -> Iterator[_Report]:
+def _csv_reports(download: Download) -> Iterator[_Report]:
     for number, cells in named_rows(download.table(only=(*_TABLE_COLUMNS, *_SKY_COLUMNS))):
         station = cells["station"].zfill(11)
         place = {"time (UTC)": cells["date"], "station": f"{station[:6]}-{station[6:]}"}
@@ -86,24 +96,24 @@ def _csv(download: Download) -> Iterator[_Report]:
             for name, missing in (("wnd", "999,9,9,9999,9"), ("tmp", "9999,9"), ("dew", "9999,9"))
         )
         values = [wind[0], *wind[3:4], air[0], dew[0]]
-        if list(map(len, (wind, air, dew))) != [5, 2, 2] or not all(map(_is_whole, values)):
+        if list(map(len, (wind, air, dew))) != [5, 2, 2] or not all(map(_is_integer, values)):
             raise download.damaged(number, "WND, TMP or DEW is not laid out as in the format")
         total = re.findall(r"^(\d\d),\d\d,(\w)", cells.get("gf1", ""))
         layers = [
             m for n in _SKY_COLUMNS[1:] for m in re.findall(r"^(\d\d),(\w)", cells.get(n, ""))
         ]
         if not cells["report_type"].startswith(_SUMMARIES):
-            yield number, place, _weather(wind, air, dew, total, layers)
+            yield number, place, _decode_weather(wind, air, dew, total, layers)
 
 
-def _weather(
+def _decode_weather(
     wind: list[str],
     air: list[str],
     dew: list[str],
     total: list[tuple[str, str]],
     layers: list[tuple[str, str]],
 ) -> dict[str, tuple[str, str]]:
-    """Without a total cover, the fullest layer gives it."""
+    """Decode each variable's value and quality. Without a total cover, the fullest layer counts."""
     direction, direction_quality, kind, speed, speed_quality = wind
     is_calm = kind == "C"
     covers = [
@@ -120,9 +130,9 @@ def _weather(
     }
 
 
-def _lite(download: Download) -> Iterator[_Report]:
+def _lite_reports(download: Download) -> Iterator[_Report]:
     for number, line in download.lines():
-        if len(cells := line.split()) != 12 or not all(map(_is_whole, cells)):
+        if len(cells := line.split()) != 12 or not all(map(_is_integer, cells)):
             raise download.damaged(number, "this row does not hold the format's twelve numbers")
         air, dew, _, direction, speed, sky = cells[4:10]
         values = {
@@ -136,7 +146,7 @@ def _lite(download: Download) -> Iterator[_Report]:
         yield number, {"time (UTC)": time}, {name: (value, "") for name, value in values.items()}
 
 
-def _abbreviated(download: Download) -> Iterator[_Report]:
+def _abbreviated_reports(download: Download) -> Iterator[_Report]:
     air = _AIR_COLUMN
     for number, line in download.lines():
         if "USAF" in line[:8]:  # older files have fewer columns of weather codes
@@ -145,22 +155,24 @@ def _abbreviated(download: Download) -> Iterator[_Report]:
         if len(line) < air + 9 or not line[13:25].isdecimal():
             raise download.damaged(number, "this row does not fit the format's columns")
         has_ceiling = line[38:41].strip().isdecimal() and line[38:41] != _NO_CEILING
+        cover_without_class = _UNDER_A_CEILING if has_ceiling else ""
         values = {
             "wind_direction": line[26:29].replace(_VARIABLE_WIND, ""),
             "wind_speed (mph)": line[30:33],
             "air_temperature (°F)": line[air : air + 4],
             "dew_point (°F)": line[air + 5 : air + 9],
-            "cloud_cover": _CLASS_COVER.get(line[42:45], _UNDER_A_CEILING * has_ceiling),
+            "cloud_cover": _CLASS_COVER.get(line[42:45], cover_without_class),
         }
         place = {"time (UTC)": line[13:25], "station": f"{line[:6]}-{line[7:12]}"}
         yield number, place, {name: (value.strip(" *"), "") for name, value in values.items()}
 
 
-def _is_whole(cell: str) -> bool:
+def _is_integer(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+]?\d{1,6}", cell))
 
 
 def _tenths(cell: str) -> str:
+    """Convert a count of tenths to a decimal; 9999 is missing."""
     return "" if abs(int(cell)) == 9999 else _scaled(cell, 10)
 
 

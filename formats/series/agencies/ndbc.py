@@ -3,8 +3,8 @@
 import re
 from itertools import dropwhile
 
-from spatfall.core.units import unit_called
-from spatfall.formats.series.agencies.download import Download, Readings
+from spatfall.core.units import parse_unit
+from spatfall.formats.series.agencies.download import Download, TableBuilder
 from spatfall.formats.tables.table import Table
 
 # NDBC's column: our name, its unit unless the file states another, and its codes for missing.
@@ -26,14 +26,17 @@ _COLUMNS = {
     "SRAD1": ("sunlight", "W/m2", {9999}),
 }
 _HEADER = re.compile(r"^#?(YY|YYYY)[^\w\n]+MM[^\w\n]+DD[^\w\n]+hh\b", re.MULTILINE)
-_FIRST_YEAR = 70
+_FIRST_YEAR = 70  # two-digit years from this one on are of the 1900s
 
 
 def read_ndbc(download: Download) -> Table | None:
-    """Years may be joined end to end, each with its header. Of a time given twice, the first."""
+    """Read an NDBC file; None for another kind of file.
+
+    Years may be joined end to end, each with its header. Of a time given twice, the first counts.
+    """
     if not _HEADER.search(download.start):
         return None
-    readings, seen = Readings(download.path), set()
+    builder, seen = TableBuilder(download.path), set()
     for number, line in dropwhile(lambda each: not _HEADER.match(each[1]), download.lines()):
         cells = line.replace(",", " ").split()
         if _HEADER.match(line):
@@ -41,20 +44,21 @@ def read_ndbc(download: Download) -> Table | None:
             kept = {at: _COLUMNS[name] for at, name in enumerate(header) if name in _COLUMNS}
             continue
         if line.startswith("#"):
-            for at in (
-                at for at in kept if at < len(cells) == len(header) and unit_called(cells[at])
-            ):
-                if unit_called(cells[at]) != unit_called(kept[at][1]):
-                    kept[at] = (kept[at][0], cells[at], kept[at][2])
+            if len(cells) == len(header):  # a row of units
+                for at, (name, unit, missing) in list(kept.items()):
+                    if parse_unit(cells[at]) not in (None, parse_unit(unit)):
+                        kept[at] = (name, cells[at], missing)
             continue
-        cells += ["MM"] * (header[-1] == "TIDE" and len(cells) == len(header) - 1)  # new in 2000
+        if header[-1] == "TIDE" and len(cells) == len(header) - 1:  # that column began in 2000
+            cells.append("MM")
         if len(cells) != len(header):
             cause = f"this row has {len(cells)} values under a header of {len(header)}"
             raise download.damaged(number, cause)
         year, month, day, hour = cells[:4]
         if len(year) == 2:
             year = ("19" if year >= str(_FIRST_YEAR) else "20") + year
-        time = f"{year}-{month}-{day} {hour}:{cells[4] if header[4:5] == ['mm'] else 0:0>2}"
+        minute = cells[4] if header[4:5] == ["mm"] else "0"
+        time = f"{year}-{month}-{day} {hour}:{minute:0>2}"
         values = {
             f"{name} ({unit})": cells[at]
             for at, (name, unit, missing) in kept.items()
@@ -62,9 +66,9 @@ def read_ndbc(download: Download) -> Table | None:
         }
         if (key := (time, values.get("depth (m)"))) not in seen and kept:
             seen.add(key)
-            readings.add(number, {"time (UTC)": time, **values})
-            readings.datums |= {name: "MLLW" for name in values if name.startswith("water_level")}
-    return readings.table()
+            builder.add(number, {"time (UTC)": time, **values})
+            builder.datums |= {name: "MLLW" for name in values if name.startswith("water_level")}
+    return builder.table()
 
 
 def _is_missing(cell: str, codes: set[int]) -> bool:

@@ -6,7 +6,12 @@ Each value has a flag in the column F_ and its name. Times are local standard ti
 import re
 from dataclasses import replace
 
-from spatfall.formats.series.agencies.download import Download, Readings, averaged, named_rows
+from spatfall.formats.series.agencies.download import (
+    Download,
+    TableBuilder,
+    average_replicates,
+    named_rows,
+)
 from spatfall.formats.tables.table import Table
 
 # By our heading: the columns, the preferred first.
@@ -25,8 +30,8 @@ _COLUMNS = {
     "rain (mm/15min)": ("totprcp",),
     "sunlight": ("totsorad",),
 }
-_SOUND = {"0", "2", "3", "4", "5"}
-"""Passed, calculated, older than the checks, or corrected. 1 is suspect; below 0, rejected."""
+_GOOD_FLAGS = {"0", "2", "3", "4", "5"}
+"""The flags kept: passed, calculated, historical or corrected. 1 is suspect; below 0, rejected."""
 _BELOW_DETECTION = "SBL"
 _RESERVES_BY_HOURS = {
     -4: "job",
@@ -45,17 +50,20 @@ _STATION = re.compile(r"[a-z]{3}\w\w(wq|nut|met)")
 
 
 def read_nerrs(download: Download) -> Table | None:
-    """Replicates are averaged. A value below the limit of detection stands at that limit."""
-    flagged = [
+    """Read a NERRS download; None for another kind of file.
+
+    Replicates are averaged. A value below the limit of detection stands at that limit.
+    """
+    with_flags = [
         name for names in _COLUMNS.values() for name in names if download.has(name, f"f_{name}")
     ]
-    if not (flagged and download.has("datetimestamp")):
+    if not (with_flags and download.has("datetimestamp")):
         return None
     table = download.table()
     rows = list(named_rows(table))
     if any(cells.get("frequency") == "15" for _, cells in rows):  # beside hourly and daily means
         rows = [(line, cells) for line, cells in rows if cells["frequency"] == "15"]
-    filled = [name for name in flagged if any(cells[name] for _, cells in rows)]
+    filled = [name for name in with_flags if any(cells[name] for _, cells in rows)]
     chosen = {
         ours: name for ours, names in _COLUMNS.items() for name in names[::-1] if name in filled
     }
@@ -65,24 +73,28 @@ def read_nerrs(download: Download) -> Table | None:
     is_zoned = all(station[:3] in _OFFSETS for station in stations)
     time = "time" if is_zoned else "time (LST)"
 
-    readings = Readings(download.path, table.delimiter)
-    readings.datums = {"water_level": "NAVD88"} if "water_level" in chosen else {}
+    builder = TableBuilder(download.path, table.delimiter)
+    builder.datums = {"water_level": "NAVD88"} if "water_level" in chosen else {}
     for (line, cells), station in zip(rows if chosen else [], stations, strict=False):
         values = {
-            heading: readings.unless(not _is_sound(cells[f"f_{name}"]), heading, cells[name])
+            heading: builder.blank_if_flagged(
+                not _is_good(cells[f"f_{name}"]), heading, cells[name]
+            )
             for heading, name in chosen.items()
         }
-        stamp = cells["datetimestamp"]
-        stamp += "" if ":" in stamp else " 0:00"
-        stamp += _OFFSETS[station[:3]] if is_zoned else ""
-        readings.add(line, {time: stamp, **({"station": station} if station else {}), **values})
-    found = readings.table()
-    has_replicates = download.has("rep") or "chla_n" in flagged
-    return replace(averaged(found, (time, "station")) if has_replicates else found, day_first=False)
+        timestamp = cells["datetimestamp"]
+        timestamp += "" if ":" in timestamp else " 0:00"
+        timestamp += _OFFSETS[station[:3]] if is_zoned else ""
+        builder.add(line, {time: timestamp, **({"station": station} if station else {}), **values})
+    found = builder.table()
+    has_replicates = download.has("rep") or "chla_n" in with_flags
+    return replace(
+        average_replicates(found, (time, "station")) if has_replicates else found, day_first=False
+    )
 
 
-def _is_sound(flag: str) -> bool:
-    """A flag that cannot be read vouches for nothing."""
+def _is_good(flag: str) -> bool:
+    """Tell whether a flag lets its value be used. A blank one does, and an unreadable one not."""
     if not (number := re.match(r"<?(-?\d)", flag)):
         return not flag
-    return number[1] in _SOUND or (number[1] == "-4" and _BELOW_DETECTION in flag)
+    return number[1] in _GOOD_FLAGS or (number[1] == "-4" and _BELOW_DETECTION in flag)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from spatfall.core.times import HOURS
-from spatfall.formats.series.agencies.download import Download, Readings, named_rows, text
-from spatfall.formats.tables.delimited import delimiter_of, split_rows
+from spatfall.core.times import UTC_OFFSET_HOURS
+from spatfall.formats.series.agencies.download import Download, TableBuilder, json_text, named_rows
+from spatfall.formats.tables.delimited import detect_delimiter, split_rows
 from spatfall.formats.tables.table import Table
 from spatfall.formats.text.reading import read_text
 
@@ -33,28 +33,33 @@ _MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?$")  # without a zone, it marks 
 _NO_DATA = re.compile(r"-999999(\.0*)?|\D*")  # or a word, such as Ice, Eqp or ***
 
 
-class _Series(NamedTuple):
+class _SeriesKey(NamedTuple):
+    """What identifies one USGS time series: station, parameter code, statistic and sensor."""
+
     station: str
     code: str
     statistic: str
     sensor: str
 
 
-class _Found:
+class _ParsedSeries:
+    """The time series that a file holds, with their stations' positions and any notes."""
+
     def __init__(self) -> None:
-        self.values: dict[_Series, dict[str, tuple[int, str]]] = {}
-        """By time: the line and the cell."""
+        self.values: dict[_SeriesKey, dict[str, tuple[int, str]]] = {}
+        """Each series' line and cell, by time."""
         self.places: dict[str, dict[str, str]] = {}
         self.notes: list[str] = []
 
 
 def read_rdb(download: Download) -> Table | None:
+    """Read USGS's tab-separated RDB; None for another kind of file."""
     if not (first := _RDB_HEADER.search(download.start)):
         if download.start.startswith("#") and "No sites found matching" in download.start:
             raise download.damaged(None, "USGS found no data for the request")
         return None
-    content, found, header = read_text(download.path, has_names=False), _Found(), []
-    delimiter = delimiter_of(download.start[first.start() :])
+    content, found, header = read_text(download.path, has_names=False), _ParsedSeries(), []
+    delimiter = detect_delimiter(download.start[first.start() :])
     for line, cells in split_rows(content, delimiter, download.path):
         cells = [cell.strip() for cell in cells]
         if {"site_no", "datetime"} <= {*map(str.lower, cells)}:  # each site has its own header
@@ -65,42 +70,43 @@ def read_rdb(download: Download) -> Table | None:
             if not max(keys) < len(cells) <= len(header):
                 raise download.damaged(line, "this row does not fit the header")
             station, time, *zone = (cells[at] for at in keys)
-            time += _offset(download, line, zone[0]) if zone else ""
+            time += _utc_offset(download, line, zone[0]) if zone else ""
             for at, match in columns.items():
-                series = _Series(station, match[2], match[3] or "", match[1] or "")
+                series = _SeriesKey(station, match[2], match[3] or "", match[1] or "")
                 cell = cells[at] if at < len(cells) else ""
                 found.values.setdefault(series, {}).setdefault(time, (line, cell))
-    return _table(download, found, delimiter)
+    return _build_table(download, found, delimiter)
 
 
 def read_waterml(download: Download) -> Table | None:
+    """Read Water Services' JSON (WaterML); None for another kind of file."""
     if not download.is_json or '"timeSeries"' not in download.start:
         return None
-    found = _Found()
-    with download.expecting_its_layout():
+    found = _ParsedSeries()
+    with download.reporting_bad_layout():
         for each in download.json["value"]["timeSeries"]:
             site, variable = each["sourceInfo"], each["variable"]
             station, code = (
-                text(c[0]["value"]) for c in (site["siteCode"], variable["variableCode"])
+                json_text(c[0]["value"]) for c in (site["siteCode"], variable["variableCode"])
             )
             options = variable.get("options", {}).get("option", [])
-            statistic = "".join(text(option.get("optionCode")) for option in options[:1])
+            statistic = "".join(json_text(option.get("optionCode")) for option in options[:1])
             if place := site.get("geoLocation", {}).get("geogLocation"):
                 found.places[station] = _place(place["longitude"], place["latitude"])
             for number, sensor in enumerate(each["values"], start=1):
-                method = text((sensor.get("method") or [{}])[0].get("methodID", number))
-                values = found.values.setdefault(_Series(station, code, statistic, method), {})
+                method = json_text((sensor.get("method") or [{}])[0].get("methodID", number))
+                values = found.values.setdefault(_SeriesKey(station, code, statistic, method), {})
                 for record in sensor["value"]:
-                    time = _MIDNIGHT.sub("", text(record["dateTime"]))
-                    values[time] = (0, text(record["value"]))
-    return _table(download, found)
+                    time = _MIDNIGHT.sub("", json_text(record["dateTime"]))
+                    values[time] = (0, json_text(record["value"]))
+    return _build_table(download, found)
 
 
 def read_ogc(download: Download) -> Table | None:
-    """As GeoJSON or as CSV."""
-    keys, found = ("parameter_code", "time", "value"), _Found()
+    """Read the Water Data API's GeoJSON or CSV; None for another kind of file."""
+    keys, found = ("parameter_code", "time", "value"), _ParsedSeries()
     if download.is_json and all(f'"{key}"' in download.start for key in ("features", *keys)):
-        with download.expecting_its_layout():
+        with download.reporting_bad_layout():
             rows = list(_features(download))
             if any(link.get("rel") == "next" for link in download.json.get("links", [])):
                 found.notes.append("It is one page of a longer answer.")
@@ -112,59 +118,70 @@ def read_ogc(download: Download) -> Table | None:
         station = cells.get("monitoring_location_id", "").removeprefix("USGS-")
         # A spreadsheet drops the zeros that lead a code.
         code, statistic = cells["parameter_code"].zfill(5), cells.get("statistic_id", "").zfill(5)
-        series = _Series(station, code, statistic, cells.get("time_series_id", "")[:8])
+        series = _SeriesKey(station, code, statistic, cells.get("time_series_id", "")[:8])
         found.values.setdefault(series, {})[cells["time"]] = (line, cells["value"])
         if cells.get("x") and cells.get("y"):
             found.places[station] = _place(cells["x"], cells["y"])
-    return _table(download, found)
+    return _build_table(download, found)
 
 
 def _features(download: Download) -> Iterator[tuple[int, dict[str, str]]]:
     for feature in download.json["features"]:
-        said = feature["properties"]
+        properties = feature["properties"]
         x, y, *_ = (feature.get("geometry") or {}).get("coordinates") or (None, None)
-        needed = {key: said[key] for key in ("parameter_code", "time", "value")}
-        yield 0, {key: text(value) for key, value in {**said, **needed, "x": x, "y": y}.items()}
+        needed = {key: properties[key] for key in ("parameter_code", "time", "value")}
+        yield (
+            0,
+            {
+                key: json_text(value)
+                for key, value in {**properties, **needed, "x": x, "y": y}.items()
+            },
+        )
 
 
 def _place(lon: object, lat: object) -> dict[str, str]:
-    return {"lon": text(lon), "lat": text(lat)}
+    return {"lon": json_text(lon), "lat": json_text(lat)}
 
 
-def _offset(download: Download, line: int, zone: str) -> str:
-    hours = {**HOURS, "GST": 10}.get(zone.upper())  # Guam's
+def _utc_offset(download: Download, line: int, zone: str) -> str:
+    hours = {**UTC_OFFSET_HOURS, "GST": 10}.get(zone.upper())  # Guam's
     if hours is None:
         raise download.damaged(line, f"'{zone:.20}' is not a known time zone")
     return f"{hours:+03d}:00"
 
 
-def _table(download: Download, found: _Found, delimiter: str = ",") -> Table:
+def _build_table(download: Download, found: _ParsedSeries, delimiter: str = ",") -> Table:
+    """Lay the series side by side, with a row for each station and time."""
     known = {
         series: {time: value for time, value in values.items() if not _NO_DATA.fullmatch(value[1])}
         for series, values in found.values.items()
     }
     rows: dict[tuple[str, str], tuple[int, dict[str, str]]] = {}
-    readings = Readings(download.path, delimiter)
-    readings.notes += found.notes
+    builder = TableBuilder(download.path, delimiter)
+    builder.notes += found.notes
     for series, values in found.values.items():
-        heading = _heading(series, known)
+        heading = _choose_heading(series, known)
         if heading.startswith("water_level (") and known[series]:
-            readings.datums[heading] = _DATUMS.get(series.code, "NAVD88")
+            builder.datums[heading] = _DATUMS.get(series.code, "NAVD88")
         for time, (line, cell) in values.items():
             cells = rows.setdefault((series.station, time), (line, {}))[1]
             if time in known[series]:
                 cells[heading] = cell
             elif series.code in _UNITS:
-                readings.unless(True, heading, cell)
+                builder.blank_if_flagged(True, heading, cell)
     for (station, time), (line, cells) in rows.items() if any(known.values()) else ():
-        readings.add(
+        builder.add(
             line, {"time": time, "station": station, **found.places.get(station, {}), **cells}
         )
-    return readings.table()
+    return builder.table()
 
 
-def _heading(series: _Series, known: dict[_Series, dict[str, tuple[int, str]]]) -> str:
-    """Our name goes to a station's preferred parameter, unless two sensors measure it at once."""
+def _choose_heading(series: _SeriesKey, known: dict[_SeriesKey, dict[str, tuple[int, str]]]) -> str:
+    """Name a series' column, with its unit.
+
+    Our variable's name goes to a station's preferred parameter, unless two sensors measure it at
+    once. Any other column also has its sensor and codes.
+    """
     unit = f" ({_UNITS[series.code]})" if series.code in _UNITS else ""
     variable = next((name for name, codes in _CODES.items() if series.code in codes), None)
     if variable and series.statistic in _AS_MEASURED:
