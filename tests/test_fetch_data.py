@@ -14,9 +14,9 @@ import yaml
 from pyproj import Transformer
 
 from cases import needs_data
-from fetch_data import Source, gather, listed, main
+from fetch_data import Source, gather, main, read_sources
 from public_data.derivations import DERIVATIONS
-from public_data.download import digest, is_sound
+from public_data.download import digest, matches_hash
 from validation import DATA, ROOT
 
 CONTENT = bytes(range(256)) * 40
@@ -100,7 +100,7 @@ def test_a_derived_file_with_another_hash_is_set_aside(tmp_path):
 
 
 def test_the_list_is_pinned_and_covers_the_studies():
-    sources = listed()
+    sources = read_sources()
     assert {each.file for each in sources if not each.address} == set(DERIVATIONS)
     for each in (each for each in sources if each.address):
         assert re.match(r"https://[^/]+/[^/]+/[^/]+/[0-9a-f]{7,40}/", each.address)
@@ -112,9 +112,9 @@ def test_the_list_is_pinned_and_covers_the_studies():
 
 @needs_data
 def test_the_data_at_hand_has_the_listed_hashes():
-    at_hand = [each for each in listed() if (DATA / each.file).exists()]
+    at_hand = [each for each in read_sources() if (DATA / each.file).exists()]
     assert at_hand
-    assert [each.file for each in at_hand if not is_sound(DATA / each.file, each.sha256)] == []
+    assert [each.file for each in at_hand if not matches_hash(DATA / each.file, each.sha256)] == []
 
 
 def write_shapes(path, outlines, system):
@@ -126,7 +126,7 @@ def write_shapes(path, outlines, system):
 @needs_data
 def test_each_derivation_gives_its_file_back_from_a_source_made_of_it(tmp_path):
     """The true sources are not at hand: these have their layouts."""
-    derived = [each for each in listed() if not each.address]
+    derived = [each for each in read_sources() if not each.address]
     if not all((DATA / each.file).exists() for each in derived):
         pytest.skip("a derived file is lacking")
     (raw := tmp_path / "raw").mkdir()
@@ -144,7 +144,7 @@ def test_each_derivation_gives_its_file_back_from_a_source_made_of_it(tmp_path):
     corners = pd.read_csv(river / "great_wicomico_reef_vertices.csv").groupby("reef")
     reefs = [shapely.Polygon(each[["lon", "lat"]]) for _, each in corners]
     write_shapes(raw / "reefs.shp", reefs, 26918)
-    assert "In R" in "".join(lacking := gather(derived, tmp_path).values()) and len(lacking) == 1
+    assert "In R" in "".join(missing := gather(derived, tmp_path).values()) and len(missing) == 1
 
     def water(folder):
         text = (folder / "great-wicomico/great_wicomico_water_cbpseg.geojson").read_text()

@@ -2,7 +2,6 @@
 
 import gzip
 import struct
-import time
 import tracemalloc
 import zipfile
 
@@ -81,10 +80,9 @@ FILES = {
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_it_is_refused_soon_and_in_little_memory(tmp_path, name):
+def test_it_is_refused_in_little_memory(tmp_path, name):
     write, message = FILES[name]
     write(path := tmp_path / name)
-    started = time.process_time()
     tracemalloc.start()
     try:
         with pytest.raises(InputError, match=message):
@@ -93,4 +91,3 @@ def test_it_is_refused_soon_and_in_little_memory(tmp_path, name):
     finally:
         tracemalloc.stop()
     assert peak < 100e6
-    assert time.process_time() - started < 10

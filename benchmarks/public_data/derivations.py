@@ -23,7 +23,7 @@ _LIKELY_SYSTEMS = (3857, 4326, 26918, 32618, 2284, 32147)
 
 
 def recorded_responses(name: str, raw: Path) -> Iterator[bytes]:
-    """Every text in a recording of an agency's answers."""
+    """Yield every text in a YAML recording of an agency's HTTP responses, the longest first."""
     waiting = [
         yaml.compose((raw / name).read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     ]
@@ -40,7 +40,7 @@ def recorded_responses(name: str, raw: Path) -> Iterator[bytes]:
 
 
 def surface_samples(raw: Path) -> Iterator[bytes]:
-    """Of station CB5.4. Chlorophyll below the limit of detection takes that limit."""
+    """Yield station CB5.4's surface samples. Chlorophyll below detection takes that limit."""
     samples = pd.read_csv(raw / "baytrends.csv").rename(columns={"chla_hi": "chla"})
     kept = samples[(samples["station"] == "CB5.4") & (samples["layer"] == "S")]
     columns = ["date", "wtemp", "salinity", "do", "tss", "chla"]
@@ -48,6 +48,7 @@ def surface_samples(raw: Path) -> Iterator[bytes]:
 
 
 def reef_corners(raw: Path) -> Iterator[bytes]:
+    """Yield the reefs' corners in degrees, for each likely system that puts them in the river."""
     outlines = shapely.from_wkb(pyogrio.raw.read(raw / "reefs.shp", force_2d=True)[2])
     points, reefs = shapely.get_coordinates(outlines, return_index=True)
     for system in _LIKELY_SYSTEMS:
@@ -58,7 +59,7 @@ def reef_corners(raw: Path) -> Iterator[bytes]:
 
 
 def river_outline(raw: Path) -> Iterator[bytes]:
-    """The Bay Program's segments, merged and clipped to the river and the Bay off its mouth."""
+    """Yield the Bay Program's segments, merged and clipped to the river and the nearby Bay."""
     if not (exported := raw / "segments.gpkg").is_file():
         raise Unavailable(
             f"its source is R data. In R, in {raw}, run the following, and then this again: "

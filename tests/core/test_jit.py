@@ -1,3 +1,5 @@
+"""The disk cache of compiled code is never stale, and is not required."""
+
 import os
 import subprocess
 import sys

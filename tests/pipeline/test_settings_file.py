@@ -1,3 +1,5 @@
+"""A settings file, --set and options combine, and an error names its source."""
+
 import pytest
 from pydantic import Field
 
