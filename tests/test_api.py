@@ -1,47 +1,10 @@
-"""The public interface. A release may add to what is pinned here, and may take nothing away."""
-
-import inspect
-import json
-from importlib import import_module
-from pathlib import Path
+"""Studies from Python. tests/release pins the public names."""
 
 import numpy as np
 import pytest
-import typer.main
 
 import spatfall
 from cases import write_small_study
-from spatfall.pipeline.cli import app
-
-PINNED = Path(__file__).with_name("public_names.json")
-PACKAGES = ["", ".population"] + [
-    f".population.{model}" for model in ("agents", "energy_flow", "shell_budget", "surface_area")
-]
-
-
-def arguments(function):
-    return [each for each in inspect.signature(function).parameters if each != "self"]
-
-
-def public_names():
-    found = {}
-    for package in (import_module(f"spatfall{name}") for name in PACKAGES):
-        for name in package.__all__:
-            thing, whole = getattr(package, name), f"{package.__name__}.{name}"
-            found[whole] = arguments(thing) if inspect.isfunction(thing) else []
-            if name in ("Results", "SurfaceAreaModel"):
-                for member, each in vars(thing).items():
-                    if not member.startswith("_") or member == "__init__":
-                        found[f"{whole}.{member}"] = arguments(each) if callable(each) else []
-    for name, command in typer.main.get_command(app).commands.items():
-        if not command.hidden:
-            flags = (flag for each in command.params for flag in each.opts if flag[0] == "-")
-            found[f"spatfall {name}"] = list(flags)
-    return found
-
-
-def test_the_public_names_are_the_pinned_ones():
-    assert public_names() == json.loads(PINNED.read_text())
 
 
 @pytest.fixture(scope="module")
