@@ -1,4 +1,4 @@
-"""What the report says and shows of the larvae."""
+"""The larvae's section: their fates, the connectivity matrix, maps and tracks."""
 
 import math
 from pathlib import Path
@@ -10,16 +10,17 @@ import xarray as xr
 
 from spatfall.formats.output.netcdf import opened, read_dataset
 from spatfall.pipeline.report import larva_maps, maps
-from spatfall.pipeline.report.animation import animation, sample, track_table
+from spatfall.pipeline.report.animation import animation, sample_tracks, track_table
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.matrices import matrix_chart, matrix_table
-from spatfall.pipeline.report.results import Larvae, Results
+from spatfall.pipeline.report.results import BehaviourResults, Results
 from spatfall.pipeline.report.words import percent
 
-MOST_DRAWN = 6
-_MOST_YEARS, _MOST_REEFS_BY_YEAR = 12, 30
+_MOST_BEHAVIOURS = 6  # behaviours
+_MOST_YEARS = 12
+_MOST_REEFS_BY_YEAR = 30
 _CLEAR_DIFFERENCE = 2  # standard errors
-_FATES = {
+_FATE_HEADINGS = {
     "settled": "Settled on a reef (%)",
     "hard_bottom": "On other hard bottom (%)",
     "exported": "Left for the sea (%)",
@@ -29,49 +30,52 @@ _FATES = {
 }
 
 
-def read_larvae(folder: Path, has_tracks: bool) -> Larvae:
+def read_behaviour(folder: Path, has_tracks: bool) -> BehaviourResults:
+    """Read the files that the particles stage wrote for one behaviour."""
     tracks = None
     if has_tracks:
         with opened(folder / "tracks.nc") as file:
-            tracks = sample(file)
+            tracks = sample_tracks(file)
     with opened(folder / "passage.nc") as file:
         passage = file["passage"].load()
-    by_year, by_release = (
-        read_dataset(folder / f"{name}.nc") for name in ("connectivity", "releases")
-    )
-    return Larvae(by_year, by_release, passage, tracks)
+    by_year = read_dataset(folder / "connectivity.nc")
+    by_release = read_dataset(folder / "releases.nc")
+    return BehaviourResults(by_year, by_release, passage, tracks)
 
 
 def larvae_section(results: Results, downloads: Downloads) -> dict[str, Any]:
+    """Prepare the fates by behaviour, year and release, and the figures."""
     behaviours = results.larvae
     main = next(iter(behaviours.values()))
-    rows = {label: _row(each.by_year, "year") for label, each in behaviours.items()}
+    rows = {label: _summary_row(each.by_year, "year") for label, each in behaviours.items()}
     return {
-        "words": _about_larvae(main.by_year) + _about_behaviours(rows),
+        "words": _describe_larvae(main.by_year) + _describe_behaviours(rows),
         "fates": {
             name: title
-            for name, title in _FATES.items()
+            for name, title in _FATE_HEADINGS.items()
             if name == "settled" or any(row["shares"][name] for row in rows.values())
         },
         "behaviours": rows,
         "years": {
-            str(year): _row(main.by_year.sel(year=[year]), "year")
+            str(year): _summary_row(main.by_year.sel(year=[year]), "year")
             for year in main.by_year["year"].values
         },
         "releases": {
-            moment.strftime("%Y-%m-%d %H:%M").removesuffix(" 00:00"): _row(
+            moment.strftime("%Y-%m-%d %H:%M").removesuffix(" 00:00"): _summary_row(
                 main.by_release.isel(release=[at]), "release"
             )
             for at, moment in enumerate(main.by_release["release"].to_index())
         },
         "largest_error": float(main.by_year["probability_error"].max()),
         "by_year": _years_chart(main.by_year["probability"], downloads),
-        **_pictures(results, downloads),
+        **_larva_figures(results, downloads),
     }
 
 
-def given_section(matrix: xr.DataArray | None, downloads: Downloads) -> dict[str, Any] | None:
-    """Of a matrix that the study was given."""
+def given_matrix_section(
+    matrix: xr.DataArray | None, downloads: Downloads
+) -> dict[str, Any] | None:
+    """Chart the connectivity of a study that was given its matrix, if it was."""
     if matrix is None:
         return None
     means = {"given": matrix.mean("year") if "year" in matrix.dims else matrix}
@@ -79,8 +83,8 @@ def given_section(matrix: xr.DataArray | None, downloads: Downloads) -> dict[str
     return {"chart": matrix_chart(means, "connectivity"), "has_years": "year" in matrix.dims}
 
 
-def _pictures(results: Results, downloads: Downloads) -> dict[str, Any]:
-    reefs, drawn = results.reefs, dict(list(results.larvae.items())[:MOST_DRAWN])
+def _larva_figures(results: Results, downloads: Downloads) -> dict[str, Any]:
+    reefs, drawn = results.reefs, dict(list(results.larvae.items())[:_MOST_BEHAVIOURS])
     assert reefs
     means = {label: each.by_year["probability"].mean("year") for label, each in drawn.items()}
     passages = {label: each.passage.mean("year").values for label, each in drawn.items()}
@@ -113,8 +117,8 @@ def _years_chart(probability: xr.DataArray, downloads: Downloads) -> str:
     return matrix_chart(matrices, "connectivity-by-year")
 
 
-def _row(measures: xr.Dataset, axis: str) -> dict[str, Any]:
-    """Over all reefs, and over what `measures` has of `axis`."""
+def _summary_row(measures: xr.Dataset, dimension: str) -> dict[str, Any]:
+    """Sum up the larvae of all reefs along `dimension`, which is year or release."""
     released = measures["released"]
     total, settled = int(released.sum()), measures["fate"].sel(outcome="settled")
 
@@ -123,36 +127,36 @@ def _row(measures: xr.Dataset, axis: str) -> dict[str, Any]:
 
     return {
         "released": total,
-        "shares": (measures["fate"].sum([axis, "source"]) / total).to_series().to_dict(),
+        "shares": (measures["fate"].sum([dimension, "source"]) / total).to_series().to_dict(),
         "error": float(
             np.sqrt(((measures["transport_success_error"] * released) ** 2).sum()) / total
         ),
-        "retention": float(measures["local_retention"].mean(axis).median()),
+        "retention": float(measures["local_retention"].mean(dimension).median()),
         "distance_km": over_settlers("mean_distance") / 1000,
         "age_days": over_settlers("settling_age"),
     }
 
 
-def _about_larvae(connectivity: xr.Dataset) -> list[str]:
+def _describe_larvae(connectivity: xr.Dataset) -> list[str]:
     fates = connectivity["fate"].sum(["year", "source"]) / connectivity["released"].sum()
     settled, exported = (float(fates.sel(outcome=name)) for name in ("settled", "exported"))
     if not settled:
         return [f"No larva settled on a reef; {percent(exported)} left for the sea."]
     success = connectivity["transport_success"].mean("year").to_series()
-    said = (
+    text = (
         f"Of the larvae released, {percent(settled)} settle on a reef "
         f"and {percent(exported)} leave for the sea."
     )
     if success.max() > success.min():
-        said += (
+        text += (
             f" Larvae from reef {success.idxmax()} do best ({percent(success.max())} settle), "
             f"and those from reef {success.idxmin()} worst ({percent(success.min())})."
         )
-    return [said]
+    return [text]
 
 
-def _about_behaviours(rows: dict[str, dict[str, Any]]) -> list[str]:
-    """`rows` has each behaviour's shares by fate, and the sampling error of those that settle."""
+def _describe_behaviours(rows: dict[str, dict[str, Any]]) -> list[str]:
+    """Compare the shares that settle, if they differ by more than their sampling error."""
     if len(rows) < 2:
         return []
     settled = {label: row["shares"]["settled"] for label, row in rows.items()}

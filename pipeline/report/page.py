@@ -1,6 +1,7 @@
-"""Putting the report together."""
+"""Renders the report's page and the files beside it from the sections and their templates."""
 
 import json
+import threading
 from importlib.resources import files
 from typing import Any
 
@@ -9,18 +10,22 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from spatfall import __version__
+from spatfall.core import palette
 from spatfall.core.errors import counted
 from spatfall.core.variables import VARIABLES
 from spatfall.pipeline.analysis.comparison import COVERAGE
-from spatfall.pipeline.report import accounts, reefs, words
+from spatfall.pipeline.report import words
 from spatfall.pipeline.report.answer import answer_section
-from spatfall.pipeline.report.charts import PALETTE
+from spatfall.pipeline.report.budgets import budgets_section
 from spatfall.pipeline.report.depth_map import depth_map, depth_table
 from spatfall.pipeline.report.design import design_section
 from spatfall.pipeline.report.downloads import FOLDER, Downloads
-from spatfall.pipeline.report.larvae import given_section, larvae_section
+from spatfall.pipeline.report.larvae import given_matrix_section, larvae_section
+from spatfall.pipeline.report.other_stages import other_stage_sections
 from spatfall.pipeline.report.oysters import oysters_section
 from spatfall.pipeline.report.plan_maps import MOST_MAPPED, plans_map
+from spatfall.pipeline.report.provenance import provenance_section
+from spatfall.pipeline.report.reefs import REEF_HEADINGS, reef_table, reefs_geojson
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.sensitivity import sensitivity_section
 from spatfall.pipeline.report.skill import scores_section
@@ -31,13 +36,29 @@ from spatfall.pipeline.report.water import water_section
 from spatfall.pipeline.report.water_maps import water_maps_section
 
 MOST_BYTES = 14_500_000
+"""The size of page past which downloads are no longer packed into it, so that it can be mailed."""
+
+_DRAWING = threading.Lock()  # matplotlib is not thread-safe, and variants' reports can coincide
+_FILTERS = (
+    counted,
+    words.decimals,
+    words.percent,
+    words.quoted,
+    words.rounded,
+    words.shortened,
+    words.signed,
+    words.variable_name,
+    words.with_unit,
+)
 
 
 def render(results: Results) -> dict[str, str]:
-    """The page and the files behind it, by their place in the run folder."""
-    downloads, environment = Downloads(), _environment()
+    """Render the page and its downloads, as texts by their paths in the run folder."""
+    downloads, environment = Downloads(), _template_environment()
+    with _DRAWING:
+        sections = _sections(results, downloads)
     body = environment.get_template("body.html").render(
-        **_sections(results, downloads),
+        **sections,
         study=results.study,
         records=results.records,
         mesh=results.mesh,
@@ -59,14 +80,15 @@ def render(results: Results) -> dict[str, str]:
 
 
 def _sections(results: Results, downloads: Downloads) -> dict[str, Any]:
-    study, mesh, fields, tables = results.study, results.mesh, results.fields, results.tables
+    """Prepare the templates' variables. A section that the study has no data for is false."""
+    study, mesh, fields = results.study, results.mesh, results.fields
     plans = Standings(results) if results.population else None
-    if (reef_table := reefs.reef_table(results)) is not None:
-        downloads.add_table("reefs", reef_table)
-        downloads.texts["reefs.geojson"] = reefs.geojson(results, reef_table, plans)
+    if (reefs := reef_table(results)) is not None:
+        downloads.add_table("reefs", reefs)
+        downloads.texts["reefs.geojson"] = reefs_geojson(results, reefs, plans)
     if mesh:
         downloads.add_table("depth", depth_table(mesh))
-    scores = tables.get("observations/scores")
+    scores = results.tables.get("observations/scores")
     return {
         "plans": plans,
         "answer": plans and answer_section(plans, downloads),
@@ -74,23 +96,24 @@ def _sections(results: Results, downloads: Downloads) -> dict[str, Any]:
         "depth_map": mesh and depth_map(mesh, results.reefs, results.stations),
         "water_maps": mesh and fields and water_maps_section(mesh, fields, downloads),
         "plans_map": plans and results.outlines and plans_map(results, plans),
-        "reefs": None if reef_table is None else reef_table.rename(columns=reefs.TITLES),
+        "reefs": None if reefs is None else reefs.rename(columns=REEF_HEADINGS),
         "water": results.water and water_section(results, downloads),
         "larvae": results.larvae and larvae_section(results, downloads),
-        "given_matrix": given_section(results.given_matrix, downloads),
+        "given_matrix": given_matrix_section(results.given_matrix, downloads),
         "oysters": plans and oysters_section(plans, downloads),
         "variants": study.experiment and variants_section(results, plans, downloads),
         "sensitivity": study.sensitivity and sensitivity_section(results, plans, downloads),
+        "other_stages": other_stage_sections(results, downloads),
         "scores": None if scores is None else scores_section(scores, downloads),
         "stations": results.stations and stations_section(results, downloads),
-        "budgets": results.population and accounts.plan_budgets(results.population),
-        "provenance": accounts.provenance(results, downloads),
+        "budgets": results.population and budgets_section(results.population),
+        "provenance": provenance_section(results, downloads),
         **_remarks(results, downloads),
     }
 
 
 def _remarks(results: Results, downloads: Downloads) -> dict[str, list[str]]:
-    """Warnings go above the answer, cautions under it, and all notes at the end."""
+    """Collect the warnings (above the answer), cautions (under it) and notes (at the end)."""
     records = results.records.values()
     notes = [note for record in records for note in record["notes"]]
     notes = [*dict.fromkeys([*notes, *(results.reefs.notes if results.reefs else ())])]
@@ -102,7 +125,7 @@ def _remarks(results: Results, downloads: Downloads) -> dict[str, list[str]]:
     }
 
 
-def _environment() -> jinja2.Environment:
+def _template_environment() -> jinja2.Environment:
     folder = files(__package__) / "templates"
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(lambda name: folder.joinpath(name).read_text("utf-8")),
@@ -110,14 +133,13 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         lstrip_blocks=True,
     )
-    spellings = "rounded signed decimals percent quoted shortened variable_name with_unit"
-    environment.filters |= {name: getattr(words, name) for name in spellings.split()}
-    environment.filters["counted"] = counted
+    environment.filters |= {function.__name__: function for function in _FILTERS}
     environment.globals |= {
         "version": __version__,
         "coverage": COVERAGE,
         "most_mapped": MOST_MAPPED,
-        "most_marked": len(PALETTE),
+        "most_marked": len(palette.SERIES),
+        "palette": palette,
         "variables": VARIABLES,
     }
     return environment

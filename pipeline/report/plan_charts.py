@@ -1,4 +1,6 @@
-"""The plans through the years."""
+"""Time series of each plan: the mean of its replicates, within a band of their spread."""
+
+import math
 
 import numpy as np
 import pandas as pd
@@ -7,16 +9,17 @@ import xarray as xr
 from markupsafe import Markup
 from plotly.colors import hex_to_rgb
 
+from spatfall.core.palette import SERIES
 from spatfall.pipeline.analysis.comparison import COVERAGE
-from spatfall.pipeline.report.charts import LEGEND, PALETTE, as_html, marker, short
+from spatfall.pipeline.report.charts import LEGEND, as_html, marker, short_label
 from spatfall.pipeline.report.standings import Standings
 
-MOST_CHARTED = 3 * len(PALETTE)
+MOST_CHARTED = 3 * len(SERIES)
 _MOST_STEPS = 400
 
 
-def course(totals: xr.DataArray, column: str) -> pd.DataFrame:
-    """By scenario and year: the replicates' mean, and the ends of their interval."""
+def time_series(totals: xr.DataArray, column: str) -> pd.DataFrame:
+    """Tabulate the replicates' mean and the ends of their interval, by scenario and year."""
     values = totals.transpose("replicate", "scenario", "year").values
     low, high = np.quantile(values, [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2], 0, method="weibull")
     columns = {column: values.mean(axis=0), f"{column}_low": low, f"{column}_high": high}
@@ -25,13 +28,14 @@ def course(totals: xr.DataArray, column: str) -> pd.DataFrame:
     return pd.DataFrame({name: each.ravel() for name, each in columns.items()}, index)
 
 
-def course_charts(
-    table: pd.DataFrame, plans: Standings, name: str, titles: tuple[str, str]
+def time_series_charts(
+    table: pd.DataFrame, plans: Standings, name: str, axis_titles: tuple[str, str]
 ) -> list[Markup]:
-    """A chart for each group of plans that the palette can tell apart. `titles` are x's and y's."""
+    """Chart a `time_series` table, in groups of as many plans as there are colours."""
+    x_title, y_title = axis_titles
     names, present = plans.names[:MOST_CHARTED], set(table.index.get_level_values("scenario"))
     charts: list[Markup] = []
-    for group in np.array_split(np.array(names, object), -(-len(names) // len(PALETTE))):
+    for group in np.array_split(np.array(names, object), math.ceil(len(names) / len(SERIES))):
         figure = go.Figure()
         for index, plan in enumerate(group):
             if plan in present:
@@ -39,25 +43,27 @@ def course_charts(
         if figure.data:
             last = table.index.get_level_values("year").max()
             figure.update_layout(
-                xaxis={"title": titles[0], "dtick": 1 if last <= 20 else None, "zeroline": False},
-                yaxis={"title": titles[1], "rangemode": "tozero", "tickformat": ",~r"},
+                xaxis={"title": x_title, "dtick": 1 if last <= 20 else None, "zeroline": False},
+                yaxis={"title": y_title, "rangemode": "tozero", "tickformat": ",~r"},
                 hovermode="x unified",
                 showlegend=True,
                 legend=LEGEND | {"tracegroupgap": 0},
             )
-            charts.append(as_html(figure, name + f"-{len(charts) + 1}" * bool(charts), 400))
+            element = f"{name}-{len(charts) + 1}" if charts else name
+            charts.append(as_html(figure, element, 400))
     return charts
 
 
 def _add_plan(figure: go.Figure, rows: pd.DataFrame, label: str, index: int) -> None:
     if len(rows) > _MOST_STEPS:  # each January alone, or the seasons would alias
         rows = rows[rows.index % 1 == 0]
-    years, (mean, low, high) = rows.index.to_numpy("f4"), rows.to_numpy("f4").T
+    years = rows.index.to_numpy("f4")
+    mean, low, high = rows.to_numpy("f4").T
     figure.add_scatter(
         x=np.r_[years, years[::-1]],
         y=np.r_[high, low[::-1]],
         fill="toself",
-        fillcolor="rgba({}, {}, {}, 0.18)".format(*hex_to_rgb(PALETTE[index])),
+        fillcolor="rgba({}, {}, {}, 0.18)".format(*hex_to_rgb(SERIES[index])),
         mode="none",
         legendgroup=str(index),
         showlegend=False,
@@ -66,11 +72,11 @@ def _add_plan(figure: go.Figure, rows: pd.DataFrame, label: str, index: int) -> 
     figure.add_scatter(
         x=years,
         y=mean,
-        name=short(label),
+        name=short_label(label),
         legendgroup=str(index),
         mode="lines+markers",
         marker=marker(index) | {"maxdisplayed": 12},
-        line={"color": PALETTE[index], "width": 1.8},
+        line={"color": SERIES[index], "width": 1.8},
         xhoverformat=".1f",
         hovertemplate="%{y:,.3r}",
     )

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from spatfall.core.versions import VERSIONS
 from spatfall.formats.gis.projection import Projection
 from spatfall.pipeline.report.plan_maps import open_to_harvest
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.standings import Standings
 
-FORMAT_VERSION = 1
-TITLES = {
+REEF_HEADINGS = {
     "area_ha": "Area (ha)",
     "depth_m": "Depth (m)",
     "mean_salinity": "Mean salinity (psu)",
@@ -23,7 +23,7 @@ TITLES = {
     "local_retention_percent": "… on itself (%)",
     "self_recruitment_percent": "Its spat from itself (%)",
 }
-_OF_A_PLAN = [
+_PLAN_COLUMNS = [
     "final_market_bushels",
     "total_harvest_bushels",
     "initial_shell_kg",
@@ -35,7 +35,7 @@ _OF_A_PLAN = [
 
 
 def reef_table(results: Results) -> pd.DataFrame | None:
-    """What is so under every plan."""
+    """Tabulate what holds for each reef under every plan; None if the study has no reefs."""
     if reefs := results.reefs:
         names = reefs.names
         columns = {
@@ -61,41 +61,47 @@ def reef_table(results: Results) -> pd.DataFrame | None:
     return pd.DataFrame(columns, pd.Index(names, name="name"))
 
 
-def geojson(results: Results, table: pd.DataFrame, plans: Standings | None) -> str:
-    """RFC 7946, a feature to a line. A plan's results are called PLAN.COLUMN."""
+def reefs_geojson(results: Results, table: pd.DataFrame, plans: Standings | None) -> str:
+    """Write the reefs as GeoJSON (RFC 7946), with each plan's results as PLAN.COLUMN."""
     parts = [table]
-    for name, is_open in open_to_harvest(results, plans).items() if plans else ():
-        assert plans
-        own = plans.by_reef.loc[name, _OF_A_PLAN].assign(open_to_harvest=is_open)
-        parts.append(own.add_prefix(f"{name}."))
+    if plans:
+        for name, is_open in open_to_harvest(results, plans).items():
+            columns = plans.by_reef.loc[name, _PLAN_COLUMNS].assign(open_to_harvest=is_open)
+            parts.append(columns.add_prefix(f"{name}."))
     features = [
         {
             "type": "Feature",
-            "properties": {"name": name} | {key: _value(each) for key, each in row.items()},
+            "properties": {"name": name} | {key: _json_value(each) for key, each in row.items()},
             "geometry": _geometry(results.outlines.get(name), results.projection),
         }
         for name, row in pd.concat(parts, axis=1).to_dict("index").items()
     ]
-    head: dict[str, Any] = {"type": "FeatureCollection", "spatfall_format": FORMAT_VERSION}
+    head: dict[str, Any] = {
+        "type": "FeatureCollection",
+        "spatfall_format": VERSIONS["reefs geojson"],
+    }
     if results.outlines and results.projection.crs is None:  # or a GIS would take them for degrees
         metres = 'LOCAL_CS["local",UNIT["metre",1]]'
         head["crs"] = {"type": "name", "properties": {"name": metres}}
+    # One feature to a line, so that the file can be read and compared.
     lines = ",\n".join(json.dumps(each, allow_nan=False) for each in features)
     return f'{json.dumps(head)[:-1]}, "features": [\n{lines}\n]}}\n'
 
 
-def _value(value: Any) -> Any:
+def _json_value(value: Any) -> Any:
     if isinstance(value, float):
         return float(f"{value:.6g}") if math.isfinite(value) else None
     return value
 
 
 def _geometry(outline: shapely.Geometry | None, projection: Projection) -> Any:
-    def placed(points: np.ndarray) -> np.ndarray:
+    def to_file_coordinates(points: np.ndarray) -> np.ndarray:
         if projection.crs is None:
             return points.round(3)
         return np.column_stack(projection.to_lon_lat(*points.T)).round(8)
 
     if outline is None:
         return None
-    return shapely.orient_polygons(shapely.transform(outline, placed)).__geo_interface__
+    return shapely.orient_polygons(
+        shapely.transform(outline, to_file_coordinates)
+    ).__geo_interface__

@@ -1,5 +1,6 @@
 """The water at the reefs, whether it was modelled or given."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,20 @@ from markupsafe import Markup
 from plotly.colors import sample_colorscale
 from plotly.subplots import make_subplots
 
+from spatfall.core.palette import DARK_GREY
+from spatfall.core.times import DAY_S
 from spatfall.core.variables import VARIABLES
-from spatfall.pipeline.report.charts import as_html, short
+from spatfall.pipeline.report.charts import as_html, short_label
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.words import joined, with_unit
 
-_MOST_LINES, _MOST_POINTS = 12, 100_000
-_DAY_MS = 86_400_000
+_MOST_LINES = 12  # reefs; more are shown as their lowest, mean and highest
+_MOST_POINTS = 100_000
 
 
 def water_section(results: Results, downloads: Downloads) -> dict[str, Any]:
+    """Prepare the chart of the water at the reefs, averaged over as few days as will fit."""
     assert results.water
     water, oysters = results.water.reset_coords(drop=True), results.study.population
     given = [str(name) for name in water if oysters and name in oysters.water.variables]
@@ -26,11 +30,13 @@ def water_section(results: Results, downloads: Downloads) -> dict[str, Any]:
     if is_summary:
         summaries = [water.min("reef"), water.mean("reef"), water.max("reef")]
         water = xr.concat(summaries, "reef").assign_coords(reef=["lowest", "mean", "highest"])
-    days = -(-sum(each.size for each in water.values()) // _MOST_POINTS)
-    water = _in_steps(water, days)
-    downloads.add_table("water", water.to_dataframe().rename(columns=_column))
+    days = math.ceil(sum(each.size for each in water.values()) / _MOST_POINTS)
+    water = _block_means(water, days)
+    downloads.add_table("water", water.to_dataframe().rename(columns=_column_name))
     return {
-        "chart": _chart(water, days, is_dated=bool(results.mesh) or water.sizes["time"] > 366),
+        "chart": _water_chart(
+            water, days, is_dated=bool(results.mesh) or water.sizes["time"] > 366
+        ),
         "given": joined(VARIABLES[name].long_name for name in given),
         "modelled": joined(VARIABLES[str(name)].long_name for name in water if name not in given),
         "days": days,
@@ -38,34 +44,34 @@ def water_section(results: Results, downloads: Downloads) -> dict[str, Any]:
     }
 
 
-def _in_steps(water: xr.Dataset, days: int) -> xr.Dataset:
-    """Evenly spaced means, with NaN in any gap of the records."""
+def _block_means(water: xr.Dataset, days: int) -> xr.Dataset:
+    """Average over blocks of `days`, with NaN in any gap of the records."""
     dates = water["time"].values
     every = np.arange(dates[0], dates[-1] + np.timedelta64(1, "h"), np.timedelta64(1, "D"))
     water = water.reindex(time=every)
     if days == 1:
         return water
-    return water.coarsen(time=days, boundary="pad", coord_func="min").reduce(_mean)
+    return water.coarsen(time=days, boundary="pad", coord_func="min").reduce(_mean_of_known)
 
 
-def _mean(values: np.ndarray, axis: Any) -> np.ndarray:
+def _mean_of_known(values: np.ndarray, axis: Any) -> np.ndarray:
     counts = np.isfinite(values).sum(axis)
     return np.nansum(values, axis) / np.where(counts, counts, np.nan)
 
 
-def _column(name: str) -> str:
+def _column_name(name: str) -> str:
     unit = {"°C": "_c", "mg/L": "_mg_l", "µg/L": "_ug_l"}.get(VARIABLES[name].symbol, "")
     return name + unit
 
 
-def _chart(water: xr.Dataset, days: int, is_dated: bool) -> Markup:
+def _water_chart(water: xr.Dataset, days: int, is_dated: bool) -> Markup:
     rows, named = len(water.data_vars), set()
     figure = make_subplots(rows, 1, shared_xaxes=True, vertical_spacing=0.12 / rows)
     for row, (name, values) in enumerate(water.data_vars.items(), start=1):
         for label, series, colour in _lines(values):
             figure.add_scatter(
                 x0=str(water["time"].values[0].astype("datetime64[D]")),
-                dx=days * _DAY_MS,
+                dx=days * DAY_S * 1000,
                 y=series.astype("f4"),
                 name=label,
                 legendgroup=label,
@@ -86,9 +92,9 @@ def _chart(water: xr.Dataset, days: int, is_dated: bool) -> Markup:
 
 
 def _lines(values: xr.DataArray) -> list[tuple[str, np.ndarray, str]]:
-    """One, if the reefs are alike."""
+    """Give each reef's label, series and colour, or just one if the reefs are alike."""
     series = values.transpose(..., "time").values.reshape(-1, values.sizes["time"])
     if np.allclose(series, series[0], atol=1e-6, equal_nan=True):
-        return [("All alike", series[0], "#55616e")]
+        return [("All alike", series[0], DARK_GREY)]
     colours = sample_colorscale("Viridis", np.linspace(0, 0.9, len(series)))
-    return list(zip(map(short, values["reef"].values), series, colours, strict=True))
+    return list(zip(map(short_label, values["reef"].values), series, colours, strict=True))

@@ -1,4 +1,4 @@
-"""Maps of the tide, the currents and the salt."""
+"""Maps of the water level's range, the fastest currents and the mean salinity."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,22 +16,25 @@ from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.pipeline.report import maps
 from spatfall.pipeline.report.downloads import Downloads
 
-_SPRING_TO_SPRING_S = 15 * DAY_S
-_TITLES = {
-    "level_range_m": "Range of the level (m)",
+_SPRING_NEAP_CYCLE_S = 15 * DAY_S
+_FIELD_TITLES = {
+    "level_range_m": "Range of water level (m)",
     "fastest_current_m_s": "Fastest current (m/s)",
     "mean_salinity": "Mean salinity (psu)",
 }
 
 
 class WaterFields(NamedTuple):
+    """The statistics of the water that are mapped."""
+
     by_node: dict[str, Floats]
-    """Those of _TITLES that the run has."""
+    """Each field that the run has, by its key in _FIELD_TITLES."""
     period: str
-    """Of the level and the currents; empty without them."""
+    """The dates that the level and the currents cover; empty if none were stored."""
 
 
 def read_fields(currents: Sequence[Path], daily: Sequence[Path]) -> WaterFields:
+    """Reduce the hydro stage's files of currents and daily means to the fields to map."""
     fields = _extremes(Flow(currents)) if currents else WaterFields({}, "")
     total, days = 0.0, 0
     for path in daily:
@@ -45,41 +48,46 @@ def read_fields(currents: Sequence[Path], daily: Sequence[Path]) -> WaterFields:
 
 
 def _extremes(flow: Flow) -> WaterFields:
-    """Over the last records, which owe least to how the run began."""
+    """Find the extremes of the last spring-neap cycle, which owes least to the initial state."""
     end_s = flow.seconds[-1]
-    start_s = flow.seconds[np.searchsorted(flow.seconds, end_s - _SPRING_TO_SPRING_S)]
+    start_s = flow.seconds[np.searchsorted(flow.seconds, end_s - _SPRING_NEAP_CYCLE_S)]
     lowest = np.full(len(flow.mesh.x), np.inf)
     highest, fastest = np.zeros((2, len(lowest)))
-    for _, now in flow.snapshots(start_s, end_s):
-        lowest, highest = np.minimum(lowest, now["depth"]), np.maximum(highest, now["depth"])
-        fastest = np.maximum(fastest, np.hypot(now["u"], now["v"]))
+    for _, snapshot in flow.snapshots(start_s, end_s):
+        lowest, highest = (
+            np.minimum(lowest, snapshot["depth"]),
+            np.maximum(highest, snapshot["depth"]),
+        )
+        fastest = np.maximum(fastest, np.hypot(snapshot["u"], snapshot["v"]))
     by_node = {"level_range_m": highest - lowest, "fastest_current_m_s": fastest}
     return WaterFields(by_node, f"{spell(start_s)} to {spell(end_s)}")
 
 
 def water_maps_section(mesh: Mesh, fields: WaterFields, downloads: Downloads) -> dict[str, Any]:
+    """Prepare the maps of the water, and offer their values by node."""
     table = pd.DataFrame(fields.by_node).round(3)
     downloads.add_table(
         "water-by-node", maps.with_positions(table, mesh.projection, np.c_[mesh.x, mesh.y])
     )
-    return {"picture": _picture(mesh, fields.by_node), "period": fields.period}
+    return {"picture": _draw_fields(mesh, fields.by_node), "period": fields.period}
 
 
-def _picture(mesh: Mesh, by_node: dict[str, Floats]) -> str:
+def _draw_fields(mesh: Mesh, by_node: dict[str, Floats]) -> str:
     used, count = mesh.node_areas > 0, len(by_node)
-    view = maps.view_of(np.c_[mesh.x, mesh.y][used], 0.02)
-    shape = np.divide(*np.ptp(view, axis=0))
-    rows, columns = (count, 1) if shape > 3 else (1, count)
-    height = np.clip(9 / columns / shape, 1, 4.5) + (0.6 if shape > 3 else 1.4)
+    extent = maps.mesh_extent(mesh)
+    aspect = maps.aspect_ratio(extent)
+    is_stacked = aspect > 3
+    rows, columns = (count, 1) if is_stacked else (1, count)
+    height = np.clip(9 / columns / aspect, 1, 4.5) + (0.6 if is_stacked else 1.4)
     figure = Figure(figsize=(10, rows * height), layout="compressed")
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     for axes, (name, values) in zip(panels, by_node.items(), strict=True):
         # One inlet or flat should not leave all the rest one colour.
         low, high = np.percentile(values[used], [1, 99])
         scale = maps.colour_scale(low, high)
-        shown = axes.tripcolor(maps.triangles(mesh), values, shading="gouraud", norm=scale)
-        maps.frame(axes, mesh, view)
-        side = "right" if shape > 3 else "bottom"
-        label = _TITLES[name].replace(" (", "\n(" if shape > 3 else " (")
+        shown = axes.tripcolor(maps.triangulation(mesh), values, shading="gouraud", norm=scale)
+        maps.draw_frame(axes, mesh, extent)
+        side = "right" if is_stacked else "bottom"
+        label = _FIELD_TITLES[name].replace(" (", "\n(" if is_stacked else " (")
         figure.colorbar(shown, ax=axes, label=label, location=side, extend="both")
-    return maps.as_url(figure, 130)
+    return maps.as_data_url(figure, 130)

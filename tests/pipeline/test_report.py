@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,9 @@ import yaml
 
 from cases import SMALL_STUDY, digests, write_shapes, write_small_study
 from spatfall.formats.output.csv_files import read_csv
+from spatfall.pipeline.report.page import render
+from spatfall.pipeline.report.results import StageTables
+from spatfall.pipeline.report.stage import read_results
 from spatfall.pipeline.runner import Runner
 from spatfall.pipeline.study.file import StudyFile
 
@@ -240,6 +244,49 @@ def test_the_reefs_open_in_a_gis_with_their_results(out):
         assert np.allclose(reefs[f"{FISHED}.{column}"], expected[column], rtol=1e-5)
     assert reefs[f"{FISHED}.open_to_harvest"].tolist() == [True, False]
     assert json.loads((out / "report/reefs.geojson").read_text())["spatfall_format"] == 1
+
+
+def test_a_stage_that_the_report_does_not_know_gets_a_plain_section(out, page, tmp_path):
+    table = tmp_path / "sites.csv"
+    table.write_text("\ufeffsite,cost\nBahía,010.50\n", encoding="utf-8")
+    record = {
+        "findings": [TITLE],
+        "notes": ["Depths are assumed.", "No site is cheap."],
+        "warnings": ["No site is cheap."],
+        "budgets": {"money": {"spent": 1_234_567.8, "error": -2.5e-9}, "sites_left": 3},
+        "outputs": {"reef_siting/sites #1.csv": {}, "reef_siting/sites.nc": {}},
+        "settings": {},
+        "inputs": {},
+    }
+    results = read_results(Runner(StudyFile(out.parent / "study.yaml").study, out).inputs())
+    results = results._replace(
+        records=results.records | {"reef_siting": record},
+        tables=StageTables(results.tables.paths | {"reef_siting/sites #1.csv": table}),
+    )
+    with ThreadPoolExecutor(1) as worker:  # as when the stage runs under dask
+        files = worker.submit(render, results).result()
+    assert files["report/reef_siting/sites #1.csv"].encode() == table.read_bytes()
+
+    (tmp_path / "report.html").write_text(files["report.html"], encoding="utf-8")
+    page.set_default_timeout(180_000)
+    page.goto((tmp_path / "report.html").as_uri())
+    page.wait_for_selector("body.ready")
+    section = page.locator(page.get_attribute("nav a:text-is('Reef siting')", "href"))
+    assert [line for line in section.inner_text().splitlines() if line] == [
+        "Reef siting",
+        "Warning. No site is cheap.",
+        TITLE,
+        "Budget\tValue",
+        "money: spent\t1,234,568",
+        "money: error\t−2.5e−09",
+        "sites left\t3",
+        "Depths are assumed.",
+        "Its files are in the run folder. reef_siting/sites #1 (CSV)",
+    ]
+    assert "No site is cheap." in page.inner_text("#answer-section .warning")
+    with page.expect_download() as download:
+        section.locator("a[download]").click()
+    assert download.value.path().read_bytes() == table.read_bytes()
 
 
 def test_the_same_results_give_the_same_bytes_in_another_process(out):

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 from spatfall.pipeline.analysis.comparison import differences, standings
-from spatfall.pipeline.report.answer import leaders
-from spatfall.pipeline.report.choice import choice
+from spatfall.pipeline.report.answer import headline, leaders
 from spatfall.pipeline.report.downloads import Downloads
 from spatfall.pipeline.report.standings import HARVEST, STOCK, Standings
 from spatfall.pipeline.report.words import percent, rounded
@@ -46,8 +45,8 @@ def ranked(harvest_gap, stock_gap=10, start=100, dwindling=(), basis="futures"):
         (ranked(5, dwindling=["kind"]), "The harvest of “kind” does not last."),
     ],
 )
-def test_the_first_words_give_the_cost_in_harvest_future_by_future(plans, words):
-    assert choice(plans).endswith(words)
+def test_the_headline_gives_the_cost_in_harvest_future_by_future(plans, words):
+    assert headline(plans).endswith(words)
 
 
 @pytest.mark.parametrize(
@@ -62,7 +61,7 @@ def test_the_first_words_give_the_cost_in_harvest_future_by_future(plans, words)
 )
 def test_a_lead_is_called_sure_only_if_it_survives_the_futures(stock_gap, basis, words, is_sure):
     first = leaders(ranked(5, stock_gap, basis=basis))[0]
-    assert first.sureness.endswith(words) and first.is_sure == is_sure
+    assert first.confidence.endswith(words) and first.is_sure == is_sure
 
 
 def test_rounding_makes_no_false_zero_or_certainty():

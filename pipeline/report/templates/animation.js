@@ -1,7 +1,7 @@
 // Draws the frames that animation.py packed: 14 bits of x under 2 of state, then y.
 (() => {
   const GRID = 1 << 14, GONE = 3, SECONDS = 40;
-  const COLOURS = ["#0072b2", "#d55e00", "#000000"];
+  const COLOURS = ["{{ palette.BLUE }}", "{{ palette.VERMILION }}", "{{ palette.BLACK }}"]; // by state
   const root = document.getElementById("animation");
   const slider = root.querySelector("input"), button = root.querySelector("button");
   const clock = root.querySelector("output");
