@@ -12,9 +12,10 @@ from pathlib import Path
 
 import pytest
 
+from spatfall.pipeline.study.example import copy_example
 from validation import ROOT
 
-OF_EXTRAS = ["netgen", "django", "waitress", "dask_jobqueue", "cryptography", "pytest"]
+OPTIONAL_PACKAGES = ["netgen", "django", "waitress", "dask_jobqueue", "cryptography", "pytest"]
 SHIPPED = [
     "configs",
     "core",
@@ -28,9 +29,15 @@ SHIPPED = [
 ]
 OFFLINE = ["--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"]
 SHORTER = [
-    *("--set=end=2006-01-01", "--set=hydro.time_step_s=1800", "--set=particles.replicates=1"),
-    *("--set=particles.larvae_per_reef=4", "--set=population.replicates=2"),
-    *("--set=population.years=3", "--set=uncertainty.draws=20"),
+    "--set=end=2006-01-01",
+    "--set=hydro.time_step_s=3600",
+    "--set=hydro.output.currents_months=[6, 7]",
+    "--set=particles.releases.count=1",
+    "--set=particles.replicates=1",
+    "--set=particles.larvae_per_reef=4",
+    "--set=population.replicates=2",
+    "--set=population.years=2",
+    "--set=uncertainty.draws=20",
 ]
 CLEAN = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
 
@@ -46,11 +53,11 @@ def contents(folder):
 
 
 def install(source, folder):
-    """Into a new environment that borrows this one's libraries, less those of the extras."""
+    """Install into a new environment that borrows this one's libraries, less the extras'."""
     venv.create(folder, symlinks=os.name != "nt")
     paths = sysconfig.get_paths("venv", {"base": folder, "platbase": folder})
     libraries, scripts = Path(paths["purelib"]), Path(paths["scripts"])
-    hidden = f"import sys; sys.modules.update(dict.fromkeys({OF_EXTRAS}))"
+    hidden = f"import sys; sys.modules.update(dict.fromkeys({OPTIONAL_PACKAGES}))"
     (libraries / "borrowed.pth").write_text(f"{sysconfig.get_path('purelib')}\n{hidden}\n")
     call(scripts / "python", "-m", "pip", "install", *OFFLINE, "--no-compile", "-I", source)
     return libraries / "spatfall", scripts
@@ -87,7 +94,10 @@ def test_a_wheel_and_a_git_url_install_the_same_files_and_lack_none(
 
 @pytest.fixture
 def as_a_user(installed, tmp_path):
-    """Alone on the path, so with no compiler. Root can write anywhere, so we look as well."""
+    """Run the installed command, read-only and alone on the path, so with no compiler.
+
+    Root can write anywhere, so the package's files are compared afterwards as well.
+    """
     package, scripts = installed
     before, folders = contents(package), [package, *filter(Path.is_dir, package.rglob("*"))]
     for folder in folders:
@@ -105,8 +115,8 @@ def as_a_user(installed, tmp_path):
 def test_the_readmes_commands_work_where_the_installation_is_read_only(as_a_user, tmp_path):
     commands = re.findall(r"^spatfall ([^#\n]*)", (ROOT / "README.md").read_text("utf-8"), re.M)
     assert commands[:2] == ["init demo", "run demo/study.yaml"]
-    for command, more in zip(commands, ([], SHORTER), strict=False):
-        done = as_a_user(*command.split(), *more)
+    for command, options in zip(commands[:2], ([], SHORTER), strict=True):
+        done = as_a_user(*command.split(), *options)
         assert done.returncode == 0, done.stderr
     stages = json.loads((tmp_path / "runs/demo/manifest.json").read_text())["stages"]
     assert {each["status"] for each in stages.values()} == {"ran"}
@@ -120,8 +130,8 @@ def test_the_readmes_commands_work_where_the_installation_is_read_only(as_a_user
         ("portal", "serve --data surveys"),
     ],
 )
-def test_a_missing_extra_is_named_with_its_install_command(as_a_user, extra, command):
-    as_a_user("init", "demo")
+def test_a_missing_extra_is_named_with_its_install_command(as_a_user, extra, command, tmp_path):
+    copy_example(tmp_path / "demo")
     done = as_a_user(*command.split())
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert f"pip install 'spatfall[{extra}]'" in done.stderr

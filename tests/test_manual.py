@@ -28,8 +28,20 @@ SMALLER = {
     "uncertainty": False,
     "cluster": {"kind": "threads"},
 }
-ELSEWHERE = ("README", "portal", "your-estuary")  # with the installation, the portal, the real data
-MANY_RUNS = ("decisions", "experiments", "msy")
+# The fewest runs that still go through all the code, by the section that asks for many.
+FEWER_RUNS = {
+    "uncertainty": ["uncertainty.draws=20"],
+    "design": ["design.searches=2", "design.tries=20"],
+    "sensitivity": ["sensitivity.samples=4"],
+}
+# Added to a command, by its name.
+EXTRA_OPTIONS = {
+    "submit": ["--set=cluster.kind=slurm"],
+    "msy": ["--set=sweep.levels=12"],
+}
+# Their commands are tested with the installation, with the portal, and on the real data.
+TESTED_ELSEWHERE = ("README", "portal", "your-estuary")
+LONG_PAGES = ("decisions", "experiments", "msy")
 FILE = r"\b(?:fort\.\d+(?:\.nc)?|[a-z_]+\.(?:csv|txt|geojson|2dm|gr3|nc)\b)"
 # Blocks that are no part of a study, by their first key.
 OTHER_FILES = {
@@ -55,7 +67,9 @@ def blocks(page, kind):
 def each_block(kind, pages=PAGES):
     return [
         pytest.param(
-            block, id=f"{page.stem}-{number}", marks=[pytest.mark.long] * (page.stem in MANY_RUNS)
+            block,
+            id=f"{page.stem}-{number}",
+            marks=pytest.mark.long if page.stem in LONG_PAGES else (),
         )
         for page in pages
         for number, block in enumerate(blocks(page, kind), 1)
@@ -69,11 +83,17 @@ def merged(base, more, depth=9):
 
 
 @pytest.fixture(scope="module")
-def desk(tmp_path_factory):
-    """The files that the manual takes its reader to have. One run folder serves every page."""
+def workspace(tmp_path_factory):
+    """The files that the manual takes its reader to have.
+
+    One run folder serves every page, under each name that they give it, so the water is computed
+    once.
+    """
     folder = tmp_path_factory.mktemp("manual")
     study = copy_example(folder / "demo")
     study.write_text(yaml.safe_dump(merged(yaml.safe_load(study.read_bytes()), SMALLER)))
+    (folder / "runs/demo").mkdir(parents=True)
+    (folder / "runs/passive").symlink_to("demo", target_is_directory=True)
     for name in ("water.geojson", "reefs.geojson"):
         shutil.copy(folder / "demo/data" / name, folder)
     shutil.copy(folder / "demo/data/tide_rider.py", folder / "demo")
@@ -92,64 +112,66 @@ def desk(tmp_path_factory):
 
 
 @pytest.fixture
-def at_desk(spatfall, desk, monkeypatch):
-    monkeypatch.chdir(desk)
+def in_workspace(spatfall, workspace, monkeypatch):
+    monkeypatch.chdir(workspace)
     return spatfall
 
 
-@pytest.mark.parametrize("script", each_block("sh", [p for p in PAGES if p.stem not in ELSEWHERE]))
-def test_commands(at_desk, script):
-    queue = "--set=cluster.kind=slurm"
+@pytest.mark.parametrize(
+    "script", each_block("sh", [p for p in PAGES if p.stem not in TESTED_ELSEWHERE])
+)
+def test_commands(in_workspace, script):
     for line in script.replace("\\\n", " ").splitlines():
-        command, _, kept_in = line.partition(" > ")
+        command, _, redirect = line.partition(" > ")
         program, *arguments = shlex.split(command, comments=True)
         assert program == "spatfall"
-        done = at_desk(*arguments, *[queue] * (arguments[0] == "submit"))
+        done = in_workspace(*arguments, *EXTRA_OPTIONS.get(arguments[0], []))
         assert done.status == 0, f"{line}\n{done.err}"
-        if kept_in:
-            Path(kept_in.split()[0]).write_text(done.out, encoding="utf-8")
+        if redirect:
+            Path(redirect.split()[0]).write_text(done.out, encoding="utf-8")
 
 
 @pytest.mark.parametrize("code", each_block("python"))
-def test_code(at_desk, code):
+def test_code(in_workspace, code):
     exec(code, made := {})
     assert made.keys() > {"__builtins__"}
 
 
 @pytest.mark.parametrize("text", each_block("yaml"))
-def test_studies(at_desk, text, tmp_path):
+def test_studies(in_workspace, text, tmp_path):
     """Each is laid over the demonstration and run; or only checked, if it names its own files."""
     fragment, base = yaml.safe_load(text), yaml.safe_load(Path("demo/study.yaml").read_bytes())
-    first, lacking = next(iter(fragment)), set(re.findall(FILE, str(fragment))) - {"matrix.csv"}
+    first, missing = next(iter(fragment)), set(re.findall(FILE, str(fragment))) - {"matrix.csv"}
     if first in OTHER_FILES:
-        for name in lacking:
+        for name in missing:
             (tmp_path / name).touch()
         assert OTHER_FILES[first](fragment, {"folder": tmp_path})
         return
     for key in reversed(PARENTS[first].split(".") if first in PARENTS else []):
         fragment = {key: fragment}
     if "import" in fragment.get("hydro", {}):
-        base, lacking = base | {"hydro": {"import": {"files": "run.nc"}}}, {*lacking, "run.nc"}
+        base, missing = base | {"hydro": {"import": {"files": "run.nc"}}}, {*missing, "run.nc"}
     study = (
         fragment
         if "name" in fragment
         else merged(base, fragment, 3 if first == "open_boundaries" else 2)
     )
-    if lacking or "cluster" in fragment:
+    if missing or "cluster" in fragment:
         shutil.copytree("demo", tmp_path, dirs_exist_ok=True)
-        for name in lacking:
+        for name in missing:
             (tmp_path / name).touch()
         assert Study.model_validate(study, context={"folder": tmp_path})
         return
     path = Path("page.yaml" if "name" in fragment else "demo/page.yaml")
     path.write_text(yaml.safe_dump(study))
-    done = at_desk("run", path)
+    assert Study.model_validate(study, context={"folder": path.parent.resolve()})
+    done = in_workspace("run", path, *(f"--set={each}" for each in FEWER_RUNS.get(first, [])))
     assert done.status == 0, done.err
 
 
 @needs_data
 @pytest.mark.long
 @pytest.mark.parametrize("script", each_block("sh", [ROOT / "docs/your-estuary.md"]))
-def test_commands_on_the_real_estuary(at_desk, script, monkeypatch):
+def test_commands_on_the_real_estuary(in_workspace, script, monkeypatch):
     monkeypatch.chdir(ROOT)
-    test_commands(at_desk, os.path.expandvars(script))
+    test_commands(in_workspace, os.path.expandvars(script))

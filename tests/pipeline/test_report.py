@@ -260,6 +260,8 @@ def test_a_stage_that_the_report_does_not_know_gets_a_plain_section(out, page, t
     }
     results = read_results(Runner(StudyFile(out.parent / "study.yaml").study, out).inputs())
     results = results._replace(
+        larvae={},  # slow to draw, as are the fields
+        fields=None,
         records=results.records | {"reef_siting": record},
         tables=StageTables(results.tables.paths | {"reef_siting/sites #1.csv": table}),
     )
