@@ -1,4 +1,4 @@
-"""Print every validation figure, or those of the cases named. Exits 1 if a target is missed."""
+"""Prints every validation figure, or those of the cases named. Exits 1 if one is out of bounds."""
 
 import sys
 

@@ -57,6 +57,7 @@ YEARS = {2005: (1.8, -1.5), 2006: (0.5, 0.4)}  # wet, dry: flow over its mean; s
 
 
 def channel(course: list[tuple[float, float, int]]) -> shapely.Geometry:
+    """Outline a channel, in metres, from points along it and its width at each."""
     discs = [
         shapely.Point(METRES_PER_DEGREE * (x, y)).buffer(width / 2, 4) for x, y, width in course
     ]
@@ -64,17 +65,19 @@ def channel(course: list[tuple[float, float, int]]) -> shapely.Geometry:
 
 
 def ellipse(lon: float, lat: float, hectares: float) -> shapely.Geometry:
-    """Half as long again as it is wide, along the nearest reach of the river."""
+    """Outline a reef, in metres, as a 3:2 ellipse along the nearest reach of the river."""
+    # Points are complex numbers, so that multiplying by the reach turns the ellipse.
     course = METRES_PER_DEGREE * np.array(RIVER)[:, :2] @ (1, 1j)
     centre = METRES_PER_DEGREE * (lon, lat) @ (1, 1j)
     reach = np.diff(course)[np.abs((course[1:] + course[:-1]) / 2 - centre).argmin()]
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-    rim = (1.5 * np.cos(angles) + 1j * np.sin(angles)) * reach
-    rim *= np.sqrt(hectares * 1e4 / shapely.Polygon(np.c_[rim.real, rim.imag]).area)
-    return shapely.Polygon(np.c_[(centre + rim).real, (centre + rim).imag])
+    outline = (1.5 * np.cos(angles) + 1j * np.sin(angles)) * reach
+    outline *= np.sqrt(hectares * 1e4 / shapely.Polygon(np.c_[outline.real, outline.imag]).area)
+    return shapely.Polygon(np.c_[(centre + outline).real, (centre + outline).imag])
 
 
 def write_shapes(name: str, shapes: dict[str, shapely.Geometry]) -> None:
+    """Write named shapes, given in metres, as GeoJSON in degrees."""
     features = [
         {
             "type": "Feature",
@@ -90,21 +93,23 @@ def write_shapes(name: str, shapes: dict[str, shapely.Geometry]) -> None:
 
 
 def write_series(name: str, table: pd.DataFrame) -> None:
+    """Write a table as CSV, under a line that says it is made up."""
     body = table.to_csv(index=False, lineterminator="\n")
     (FOLDER / name).write_text(f"# Schematic: made up for the example. Not measured.\n{body}")
 
 
 def water_by_month() -> pd.DataFrame:
+    """Make mid-month river discharge (m³/s) and Bay salinity for a wet year and a dry one."""
     rows = []
     for date in pd.date_range("2004-12-01", "2007-01-01", freq="MS") + pd.Timedelta(days=14):
-        wetness, saltier = YEARS[int(np.clip(date.year, min(YEARS), max(YEARS)))]
-        flow = MEAN_RUNOFF_M3_S * wetness * FLOW_PATTERN[date.month - 1]
-        rows.append((date.date(), flow, SALINITY[date.month - 1] + saltier))
+        flow_factor, salinity_offset = YEARS[int(np.clip(date.year, min(YEARS), max(YEARS)))]
+        flow = MEAN_RUNOFF_M3_S * flow_factor * FLOW_PATTERN[date.month - 1]
+        rows.append((date.date(), flow, SALINITY[date.month - 1] + salinity_offset))
     return pd.DataFrame(rows, columns=["date", "discharge", "salinity"]).round(2)
 
 
 def wind_by_day() -> pd.DataFrame:
-    """Weather systems that veer the wind every few days, over a seasonal prevailing wind."""
+    """Make a daily wind that veers every few days, about a seasonal prevailing wind."""
     days = np.arange(731)
     season = np.cos(2 * np.pi * (days - 20) / 365)
     prevailing = 0.4 * np.exp(1j * np.radians(255 + 55 * season))
@@ -117,6 +122,7 @@ def wind_by_day() -> pd.DataFrame:
 
 
 def main() -> None:
+    """Write the shapes and the series, and then mesh the water."""
     bay = shapely.Polygon(METRES_PER_DEGREE * np.array(BAY))
     water = shapely.union_all([channel(RIVER), *map(channel, CREEKS), bay])
     water = water.buffer(120).buffer(-120).simplify(15)

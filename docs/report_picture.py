@@ -12,7 +12,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 PICTURE = Path(__file__).parent / "images/report.png"
-_KEEP_THE_BEST = """() => {
+_MOVE_MAPS_UP = """() => {
     const maps = ["links", "passage"].map((id) => document.getElementById(id));
     const row = Object.assign(document.createElement("div"), { id: "row" });
     row.append(...maps);
@@ -28,12 +28,13 @@ _STYLE = """
 
 
 def main(report: Path) -> None:
+    """Photograph the report in Chromium, and save it as a small indexed PNG."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         tab = browser.new_page(device_scale_factor=1.5)
         tab.goto(report.resolve().as_uri())
         tab.wait_for_selector("body.ready")
-        tab.evaluate(_KEEP_THE_BEST)
+        tab.evaluate(_MOVE_MAPS_UP)
         tab.add_style_tag(content=_STYLE)
         shot = Image.open(io.BytesIO(tab.locator("body").screenshot())).convert("RGB")
     few_colours = shot.quantize(192, Image.Quantize.MAXCOVERAGE, 2, dither=Image.Dither.NONE)

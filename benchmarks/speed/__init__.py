@@ -1,1 +1,1 @@
-"""Timings. `make bench` prints them all."""
+"""Benchmarks of time and memory, a module for each case. `make bench` prints them all."""

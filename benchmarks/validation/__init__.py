@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ["SPATFALL_DATA"]) if os.environ.get("SPATFALL_DATA") else None
+"""The folder of validation data, if there is one."""
 
 
 class Figure(NamedTuple):
+    """One measured value, with any bounds that a regression would break."""
+
     name: str
     value: float
     unit: str = ""
@@ -18,6 +21,7 @@ class Figure(NamedTuple):
 
     @property
     def is_met(self) -> bool:
+        """Whether the value is within its bounds."""
         high_ok = self.at_most is None or self.value <= self.at_most
         return high_ok and (self.at_least is None or self.value >= self.at_least)
 
@@ -32,6 +36,7 @@ class Figure(NamedTuple):
 def run_study(
     name: str, out: Path, *overrides: str, until: str | None = None, force: bool = False
 ) -> Path:
+    """Run configs/validation/NAME.yaml, with overrides as for --set, and return its folder."""
     from spatfall.pipeline.runner import Runner
     from spatfall.pipeline.study.file import StudyFile
 
@@ -41,7 +46,11 @@ def run_study(
 
 
 def print_figures(package: str, needs_data: dict[str, bool], names: list[str]) -> int:
-    """Of the cases named, or of all. Returns the exit status: 1 if a target is missed."""
+    """Print the figures of the cases named, or of all, and return the exit status.
+
+    A case is a module of `package` with a function `figures(out)`. The status is 1 if a figure is
+    out of its bounds, and 2 for an unknown case.
+    """
     if unknown := set(names) - set(needs_data):
         print(f"There is no case {unknown.pop()}. Choose from: {' '.join(needs_data)}")
         return 2
