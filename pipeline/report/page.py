@@ -14,7 +14,6 @@ from spatfall.core import palette
 from spatfall.core.errors import counted
 from spatfall.core.variables import VARIABLES
 from spatfall.pipeline.analysis.comparison import COVERAGE
-from spatfall.pipeline.report import words
 from spatfall.pipeline.report.answer import answer_section
 from spatfall.pipeline.report.budgets import budgets_section
 from spatfall.pipeline.report.depth_map import depth_map, depth_table
@@ -34,6 +33,16 @@ from spatfall.pipeline.report.station_charts import stations_section
 from spatfall.pipeline.report.variants import variants_section
 from spatfall.pipeline.report.water import water_section
 from spatfall.pipeline.report.water_maps import water_maps_section
+from spatfall.pipeline.report.words import (
+    decimals,
+    percent,
+    quoted,
+    rounded,
+    shortened,
+    signed,
+    variable_name,
+    with_unit,
+)
 
 MOST_BYTES = 14_500_000
 """The size of page past which downloads are no longer packed into it, so that it can be mailed."""
@@ -41,14 +50,14 @@ MOST_BYTES = 14_500_000
 _DRAWING = threading.Lock()  # matplotlib is not thread-safe, and variants' reports can coincide
 _FILTERS = (
     counted,
-    words.decimals,
-    words.percent,
-    words.quoted,
-    words.rounded,
-    words.shortened,
-    words.signed,
-    words.variable_name,
-    words.with_unit,
+    decimals,
+    percent,
+    quoted,
+    rounded,
+    shortened,
+    signed,
+    variable_name,
+    with_unit,
 )
 
 

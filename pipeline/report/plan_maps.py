@@ -14,7 +14,8 @@ from spatfall.pipeline.report import maps
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.standings import STOCK, Standings
 from spatfall.pipeline.report.words import rounded, shortened
-from spatfall.population.projection import management
+from spatfall.population.projection.management import plans as management_plans
+from spatfall.population.projection.management import without_reefs
 
 MOST_MAPPED = 16
 
@@ -39,8 +40,8 @@ Roles = Mapping[str, np.ndarray]
 def open_to_harvest(results: Results, plans: Standings) -> dict[str, np.ndarray]:
     """Flag the reefs that each plan opens in any year, even if there is nothing to take."""
     dropped = results.reefs.dropped if results.reefs else ()
-    settings = management.without_reefs(plans.settings, dropped)
-    managed = management.plans(settings, plans.population["reef"].values.tolist())
+    settings = without_reefs(plans.settings, dropped)
+    managed = management_plans(settings, plans.population["reef"].values.tolist())
     return {
         name: (plan.spat_share + plan.older_share + plan.cultch_share).max(axis=0) > 0
         for name, plan in managed.items()
