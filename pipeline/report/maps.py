@@ -34,7 +34,12 @@ from spatfall.pipeline.report.words import shortened
 WATER_COLOUR = "#e3f0f8"
 _LAND_COLOUR = "#f1ede4"
 _SHORE_COLOUR = "#555555"
-_REEF_STYLE = {"facecolor": ORANGE, "edgecolor": "#7a5200", "linewidth": 0.6, "zorder": 3}
+_REEF_STYLE: dict[str, Any] = {
+    "facecolor": ORANGE,
+    "edgecolor": "#7a5200",
+    "linewidth": 0.6,
+    "zorder": 3,
+}
 FAINT_REEF_STYLE = {"facecolor": "#cfc6b4", "edgecolor": "#8a7f68"}
 HALO: list[Any] = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 
