@@ -141,7 +141,8 @@ def test_code(in_workspace, code):
 def test_studies(in_workspace, text, tmp_path):
     """Each is laid over the demonstration and run; or only checked, if it names its own files."""
     fragment, base = yaml.safe_load(text), yaml.safe_load(Path("demo/study.yaml").read_bytes())
-    first, missing = next(iter(fragment)), set(re.findall(FILE, str(fragment))) - {"matrix.csv"}
+    first = next(key for key in fragment if key != "format")
+    missing = set(re.findall(FILE, str(fragment))) - {"matrix.csv"}
     if first in OTHER_FILES:
         for name in missing:
             (tmp_path / name).touch()
