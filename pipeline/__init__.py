@@ -1,1 +1,1 @@
-"""The study file, the stages and their reuse, the report and the command line."""
+"""The pipeline: the study file, its stages, the engine, the report and the command line."""

@@ -12,7 +12,7 @@ from spatfall.pipeline.study.study import Study
 
 
 def load_study(path: str | PathLike[str]) -> Study:
-    """Its keys are attributes, and `changed` makes a copy with other values."""
+    """Read and check a study file. Its keys are attributes, and `changed` makes a copy."""
     return StudyFile(Path(path)).study
 
 

@@ -13,7 +13,10 @@ from spatfall.pipeline.run_folder import RunFolder
 
 
 class Results:
-    """Only what the manifest lists is opened, so a half-written file is never among them."""
+    """The results in a run folder, as xarray datasets and paths.
+
+    Only what the manifest lists is opened, so a half-written file is never among them.
+    """
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder).resolve()
@@ -30,32 +33,35 @@ class Results:
 
     @property
     def files(self) -> list[str]:
+        """The names of all the result files, from the run folder."""
         return [name for stage, run in self._stages().items() for name in run.outputs(stage)]
 
     @property
     def currents(self) -> xr.Dataset:
-        """Read as it is used: it can be larger than memory."""
+        """The stored currents as one dataset, read as it is used: it can exceed the memory."""
         return self._in_time("hydro/currents_")
 
     @property
     def daily(self) -> xr.Dataset:
-        """Read as it is used."""
+        """The daily means of the water as one dataset, read as it is used."""
         return self._in_time("hydro/daily_")
 
     @property
     def connectivity(self) -> xr.Dataset:
+        """The yearly connectivity between the reefs, and the larvae's fates."""
         return self.dataset("particles/connectivity.nc")
 
     @property
     def population(self) -> xr.Dataset:
+        """The oysters, shell and harvest, by scenario, replicate, month and reef."""
         return self.dataset("population/population.nc")
 
     def dataset(self, name: str) -> xr.Dataset:
-        """Any NetCDF file among `files`."""
+        """Read any NetCDF file among `files` into memory."""
         return read_dataset(self.path(name))
 
     def path(self, name: str) -> Path:
-        """Of any of `files`. A variant's may lie with another variant that shares the stage."""
+        """Return the path of any of `files`. A variant's may lie with one that shares the stage."""
         for stage, run in self._stages().items():
             if name not in run.outputs(stage):
                 continue
@@ -67,7 +73,7 @@ class Results:
         raise InputError(f"the run has no {name}", suggestion(name, self.files), self.folder)
 
     def variant(self, label: str) -> "Results":
-        """Of an experiment, by its label in experiment/variants.csv."""
+        """Return the results of an experiment's variant, by its label in variants.csv."""
         labels = sorted(each.parent.name for each in self.folder.glob("variants/*/manifest.json"))
         if label not in labels:
             remedy = suggestion(label, labels) if labels else "Add an experiment to the study."

@@ -15,27 +15,47 @@ import locket
 from spatfall import __version__
 from spatfall.core.atomic import write_text
 from spatfall.core.errors import InputError
+from spatfall.core.versions import VERSIONS, check_version
 
-FORMAT_VERSION = 1
 Record = dict[str, Any]
+"""A manifest, or its entry for one stage."""
 
 
 class RunFolder:
+    """The folder of one study's or variant's results, and the manifest that lists them."""
+
     def __init__(self, path: Path) -> None:
         if path.exists() and not path.is_dir():
             raise InputError("this is a file, not a folder", "Choose another --out.", path)
         self.path = path
-        self._manifest_path = path / "manifest.json"
-        self.manifest = self._read_manifest()
+        self._manifest: Record | None = self._read_manifest()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Send a worker only the path, so that it reads the manifest as it is by then."""
+        return {"path": self.path.resolve(), "_manifest": None}
+
+    @property
+    def manifest(self) -> Record:
+        """The settings in effect, and a record of each stage that has run."""
+        if self._manifest is None:
+            self._manifest = self._read_manifest()
+        return self._manifest
+
+    def reload(self) -> None:
+        """Read the manifest again, since another process may have added a stage."""
+        self._manifest = self._read_manifest()
 
     @property
     def stages(self) -> dict[str, Record]:
+        """The record of each stage that has run, by name."""
         return self.manifest["stages"]
 
     def outputs(self, stage: str) -> list[str]:
+        """Return the names of a stage's files, from the run folder."""
         return list(self.stages[stage]["outputs"])
 
     def files(self, stage: str) -> list[Path]:
+        """Return the paths of a stage's files."""
         return [self.path / name for name in self.outputs(stage)]
 
     @contextmanager
@@ -60,6 +80,7 @@ class RunFolder:
             yield
 
     def check_unchanged(self) -> None:
+        """Refuse to go on if another run has changed the manifest since it was read."""
         if self._read_manifest() != self.manifest:
             raise self._busy()
 
@@ -94,9 +115,15 @@ class RunFolder:
         self.save()
 
     def save(self, **about_the_run: Any) -> None:
-        self.manifest = {**self.manifest, **about_the_run, "version": __version__}
-        self.manifest["stages"] = self.manifest.pop("stages")  # the long part goes last
-        write_text(self._manifest_path, json.dumps(self.manifest, indent=1) + "\n")
+        """Write the manifest, with any new entries about the run as a whole."""
+        manifest = {**self.manifest, **about_the_run, "version": __version__}
+        manifest["stages"] = manifest.pop("stages")  # the long part goes last
+        self._manifest = manifest
+        write_text(self._manifest_path, json.dumps(manifest, indent=1) + "\n")
+
+    @property
+    def _manifest_path(self) -> Path:
+        return self.path / "manifest.json"
 
     def _busy(self) -> InputError:
         return InputError(
@@ -105,13 +132,11 @@ class RunFolder:
 
     def _read_manifest(self) -> Record:
         if not self._manifest_path.exists():
-            return {"spatfall_format": FORMAT_VERSION, "stages": {}}
+            return {"spatfall_format": VERSIONS["manifest"], "stages": {}}
         try:
             manifest = json.loads(self._manifest_path.read_text(encoding="utf-8"))
-            is_newer = manifest["spatfall_format"] > FORMAT_VERSION
-            names = (
-                [] if is_newer else [n for r in manifest["stages"].values() for n in r["outputs"]]
-            )
+            check_version("manifest", manifest["spatfall_format"], self.path)
+            names = [name for record in manifest["stages"].values() for name in record["outputs"]]
             if any(Path(name).is_absolute() or ".." in Path(name).parts for name in names):
                 raise ValueError("an output lies outside the folder")
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -119,8 +144,6 @@ class RunFolder:
             raise InputError(
                 "this is not a spatfall manifest", remedy, self._manifest_path
             ) from None
-        if is_newer:
-            raise InputError("a newer spatfall made this run", "Upgrade spatfall.", self.path)
         return manifest
 
 

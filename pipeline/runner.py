@@ -1,23 +1,29 @@
-"""Running a study: decide what is due, check all of it, then compute."""
+"""Running a study: decide what is due, check all of it, then give it to dask."""
 
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from spatfall.core.errors import InputError, listing, suggestion
-from spatfall.pipeline.cluster.crews import hire
-from spatfall.pipeline.cluster.driver import Driver
+from spatfall.pipeline.cluster.executors import make_executor
 from spatfall.pipeline.cluster.local import usable
-from spatfall.pipeline.engine.graph import Graph, variants_for
-from spatfall.pipeline.engine.steps import Step, Variant
-from spatfall.pipeline.engine.task_files import Scratch, clear_away, permit_in, stop_orphans
-from spatfall.pipeline.progress import progress_bars
+from spatfall.pipeline.engine.graph import FORCED, Graph
+from spatfall.pipeline.engine.inputs_cache import InputsCache
+from spatfall.pipeline.engine.lease import Lease
+from spatfall.pipeline.engine.monitor import monitoring
+from spatfall.pipeline.engine.step_run import RunContext
+from spatfall.pipeline.engine.steps import Step
+from spatfall.pipeline.engine.task_files import (
+    Scratch,
+    remove_empty_scratch,
+    scratches_of,
+    stop_orphans,
+)
+from spatfall.pipeline.engine.task_graph import Part, task_graph
 from spatfall.pipeline.run_folder import Record
-from spatfall.pipeline.stages import STAGES
 from spatfall.pipeline.stages.work import Estimate
 from spatfall.pipeline.study.sections.cluster import ClusterSettings
-from spatfall.pipeline.study.study import Study
+from spatfall.pipeline.study.study import STAGES, Study
 from spatfall.pipeline.study.variants import in_variant
 
 if TYPE_CHECKING:
@@ -25,35 +31,55 @@ if TYPE_CHECKING:
 
 _WORTH_PROCESSES_S = 160  # work times workers: more threads wait more for the interpreter
 
+Due = dict[Step, list[str]]
+"""Steps in the order in which they can run, each with its reasons to."""
+
 
 class Runner:
-    """`cluster` takes the place of the study's."""
+    """Runs the stages of a study that are out of date.
+
+    `cluster`, if it is given, takes the place of the study's own section.
+    """
 
     def __init__(
         self, study: Study, out: Path | None = None, cluster: ClusterSettings | None = None
     ) -> None:
         self.graph = Graph(study, out or Path("runs") / study.name)
         self.folder, self._cluster = self.graph.root.folder, cluster or study.cluster
-        self._meshes: dict[str, Any] = {}
-        self._kept: dict[Variant, Inputs] = {}
-        self._stale_water: set[Step] = set()
-        self._ran: list[Step] = []
+        self._inputs = InputsCache()
 
-    def status(self) -> dict[Step, list[str]]:
-        """Each step's reasons to run; none if it is up to date."""
-        return self.graph.outlook()
+    def status(self) -> Due:
+        """Return every step with its reasons to run, of which it has none if it is up to date."""
+        return self.graph.reasons()
+
+    def due(self, only: str | None, until: str | None, force: bool) -> Due:
+        """Return the steps that a run with these options would compute."""
+        chosen = self._chosen_stages(only, until)
+        forced = ([until] if until else chosen) if force else []
+        reasons = self.graph.reasons(forced)
+        due = {step: why for step, why in reasons.items() if why and step.stage.name in chosen}
+        for earlier in (each for step in due for each in step.after.values()):
+            if reasons[earlier] and earlier not in due:
+                why = "; ".join(reasons[earlier])
+                raise InputError(
+                    f"{only} needs {earlier.name}, which must run first ({why})",
+                    f"Use --until {only} to run what it needs as well.",
+                )
+        return due
 
     def check(self, steps: Iterable[Step] | None = None) -> dict[Step, Estimate]:
-        """Of those steps; or of all, from their first inputs."""
-        steps = list(self.graph.steps if steps is None else steps)
-        self._stale_water = {step for step in steps if step.stage.name == "hydro"}
-        self._kept, self._ran = {}, []
+        """Read the inputs of those steps, or of all, and return what each would cost."""
+        checked = dict.fromkeys(self.graph.steps if steps is None else steps)
+        position = {variant: index for index, variant in enumerate(self.graph.variants)}
+        self._inputs.forget()
         estimates = {}
-        for step in sorted(steps, key=lambda step: self.graph.variants.index(step.variant)):
-            step.variant.folder.check_free(step.stage.name, step.stage.output)
-            with in_variant(step.variant.label, step.variant.setting):
-                estimates[step] = step.stage.module.check(self._inputs(step))
-        return {step: estimates[step] for step in steps}
+        for step in sorted(checked, key=lambda step: position[step.variant]):
+            variant = step.variant
+            variant.folder.check_free(step.stage.name, step.stage.output)
+            hydro_is_current = self.graph.steps_of[variant].get("hydro") not in checked
+            with in_variant(variant.label, variant.setting):
+                estimates[step] = step.stage.module.check(self._inputs.of(step, hydro_is_current))
+        return {step: estimates[step] for step in checked}
 
     def run(
         self,
@@ -61,11 +87,10 @@ class Runner:
         until: str | None = None,
         force: bool = False,
         workers: int | None = None,
-        part: tuple[int, int] | None = None,
     ) -> dict[str, Record]:
-        """Returns the manifests' record of each step. `force` spares the stages before `until`.
+        """Compute what is due, and return the manifests' record of each step.
 
-        With a `part`, such as (2, 5), it does only that share of the tasks.
+        `force` spares the stages before `until`.
         """
         if workers and (self._cluster.has_queue or self._cluster.address):
             raise InputError(
@@ -73,65 +98,77 @@ class Runner:
             )
         due = self.due(only, until, force)
         estimates = self.check(due)
-        with self.folder.locked(is_shared=bool(part)):
-            if part:
-                self._compute(due, estimates, workers, part)
-                return {}
-            folders = [variant.folder for variant in self.graph.variants]
-            for folder in folders[1:]:
+        folders = [variant.folder for variant in self.graph.variants]
+        with self.folder.locked():
+            stop_orphans([folder.path for folder in folders])
+            for folder in folders:
                 folder.check_unchanged()
-            stop_orphans(folder.path for folder in folders)
+            self.graph.save_manifests(is_new_run=True)
             try:
                 if due:
-                    self.graph.save_manifests(self._ran)
-                    self._compute(due, estimates, workers)
+                    self._compute_and_record(due, estimates, workers)
             finally:
-                self.graph.save_manifests(self._ran)
                 for folder in folders:
-                    clear_away(folder.path)
+                    remove_empty_scratch(folder.path)
         return {step.name: step.record for step in self.graph.steps if step.record}
 
-    def due(self, only: str | None, until: str | None, force: bool) -> dict[Step, list[str]]:
-        chosen = self._chosen(only, until)
-        outlook = self.graph.outlook(([until] if until else chosen) if force else [])
-        due = {step: why for step, why in outlook.items() if why and step.stage.name in chosen}
-        for earlier in (each for step in due for each in step.after.values()):
-            if outlook[earlier] and earlier not in due:
-                reasons = "; ".join(outlook[earlier])
-                raise InputError(
-                    f"{only} needs {earlier.name}, which must run first ({reasons})",
-                    f"Use --until {only} to run what it needs as well.",
-                )
-        return due
+    def run_part(self, stage: str, part: Part, workers: int) -> None:
+        """Do one batch job's part of a stage's tasks, and leave the stage for another to finish."""
+        due = self.due(stage, None, force=False)
+        estimates = self.check(due)
+        with self.folder.locked(is_shared=True):
+            self._compute(due, estimates, workers, Lease(self.folder.path), part)
 
     def inputs(self) -> "Inputs":
-        """The study's own, with whatever results are current."""
-        self._stale_water = {step for step, why in self.status().items() if why}
-        self._ran = []
-        return self._new_inputs(self.graph.root)
+        """Return the study's own inputs, with whatever results are current."""
+        hydro = self.graph.steps_of[self.graph.root].get("hydro")
+        return self._inputs.fresh(self.graph.root, not (hydro and self.status()[hydro]))
 
     def tasks_done(self, step: Step) -> int:
-        return len(Scratch(step.variant.folder.path, step.work_name).done)
+        """Count the tasks of an unfinished step whose results are on disk."""
+        return len(Scratch.in_folder(step.variant.folder.path, step.scratch_name).tasks_done)
+
+    def _compute_and_record(
+        self, due: Due, estimates: dict[Step, Estimate], workers: int | None
+    ) -> None:
+        for step, reasons in due.items():
+            for scratch in scratches_of(step.variant.folder.path, step.stage.name):
+                if FORCED in reasons:
+                    scratch.remove()
+                else:
+                    scratch.remove_half_written()
+        lease = Lease(self.folder.path)
+        try:
+            self._compute(due, estimates, workers, lease)
+        finally:
+            with lease.manifest_lock():
+                for variant in self.graph.variants:
+                    variant.folder.reload()  # workers have added their steps
+                self.graph.save_manifests(is_new_run=False)
 
     def _compute(
         self,
-        due: dict[Step, list[str]],
+        due: Due,
         estimates: dict[Step, Estimate],
         workers: int | None,
-        part: tuple[int, int] | None = None,
+        lease: Lease,
+        part: Part | None = None,
     ) -> None:
-        in_python_s = sum(each.cpu_seconds for each in estimates.values() if each.holds_interpreter)
-        has_tasks = any(each.tasks for each in estimates.values())
+        task_counts = {step: estimate.tasks for step, estimate in estimates.items()}
+        has_tasks = any(task_counts.values())
         cluster = self._cluster if has_tasks else ClusterSettings()
-        wants_processes = in_python_s * usable(workers) > _WORTH_PROCESSES_S
+        workers = usable(workers) if has_tasks else 1
+        in_python_s = sum(each.cpu_seconds for each in estimates.values() if each.holds_interpreter)
+        wants_processes = in_python_s * workers > _WORTH_PROCESSES_S
         with (
-            hire(cluster, usable(workers), self.folder.path, wants_processes) as crew,
-            permit_in(self.folder.path) as permit,
-            progress_bars() as bars,
+            monitoring() as notify,
+            make_executor(cluster, workers, self.folder.path, wants_processes, notify) as executor,
+            lease.held(),  # it ends first, which stops the tasks that are still running
         ):
-            Driver(self.graph, self._inputs, crew, permit, bars, self._ran, part).work_through(due)
+            context = RunContext(lease, self._inputs, executor.notify)
+            executor.compute(task_graph(due, task_counts, context, part))
 
-    def _chosen(self, only: str | None, until: str | None) -> list[str]:
+    def _chosen_stages(self, only: str | None, until: str | None) -> list[str]:
         names = list(dict.fromkeys(step.stage.name for step in self.graph.steps))
         if only and until:
             raise InputError("--only and --until cannot be combined", "Keep one.")
@@ -145,19 +182,3 @@ class Runner:
             )
             raise InputError(f"the study has no stage '{named}'", remedy)
         return [named] if only else names[: names.index(named) + 1]
-
-    def _inputs(self, step: Step) -> "Inputs":
-        """What has been read is kept for the study itself, and for the latest variant."""
-        if step.variant not in self._kept:
-            self._kept = {each: kept for each, kept in self._kept.items() if not each.label}
-            self._kept[step.variant] = self._new_inputs(step.variant)
-        inputs, others = self._kept[step.variant], variants_for(step.stage, self.graph.variants)
-        inputs.variants = {each.label: partial(self._new_inputs, each) for each in others}
-        return inputs
-
-    def _new_inputs(self, variant: Variant) -> "Inputs":
-        from spatfall.pipeline.stages.inputs import Inputs  # heavy: a run with nothing due skips it
-
-        folders = {name: step.variant.folder for name, step in variant.steps.items()}
-        is_current = variant.steps.get("hydro") not in self._stale_water - {*self._ran}
-        return Inputs(variant.study, folders, is_current, meshes=self._meshes)

@@ -84,6 +84,7 @@ app.command()(reproduce)
 
 
 def main() -> None:
+    """Run the command line, and turn an error into one message and an exit status."""
     try:
         app(prog_name="spatfall")
     except (InputError, RunError, OSError) as error:

@@ -1,1 +1,1 @@
-"""Doing the tasks of a study: in this process, on dask, or as batch jobs."""
+"""Where dask runs a study's graph: in this process, on a cluster, or in batch jobs."""

@@ -8,7 +8,7 @@ from spatfall.core.tasks import Progress, TaskMap
 
 
 def task_map(workers: int | None, progress: Progress) -> TaskMap:
-    """At most one worker a core; results keep the tasks' order whatever the number."""
+    """Return a function that maps tasks on dask's threads, keeping the tasks' order."""
 
     def map_tasks(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
         import dask
@@ -27,6 +27,7 @@ def task_map(workers: int | None, progress: Progress) -> TaskMap:
 
 
 def usable(workers: int | None) -> int:
+    """Return how many workers to use: those asked for, but at most one a core."""
     from dask.system import CPU_COUNT
 
     return min(workers or CPU_COUNT, CPU_COUNT)

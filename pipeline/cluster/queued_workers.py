@@ -18,21 +18,29 @@ _ASK_QUEUE_EVERY_S, _PATIENCE_S = 10, 60
 
 
 def job_cluster(settings: ClusterSettings, logs: Path, refusals: list[str]) -> Any:
-    """What the queue says of a job that it will not take is added to `refusals`."""
+    """Return a dask-jobqueue cluster that has no jobs yet.
+
+    What the queue says of a job that it will not take is added to `refusals`.
+    """
     try:
         import cryptography  # noqa: F401
         import dask_jobqueue
     except ImportError:
         remedy = "Install them with: pip install 'spatfall[cluster]'"
         raise InputError("this needs more packages", remedy, key="cluster.kind") from None
-    kind = dask_jobqueue.SLURMCluster if settings.kind == "slurm" else dask_jobqueue.PBSCluster
+    cluster_class = (
+        dask_jobqueue.SLURMCluster if settings.kind == "slurm" else dask_jobqueue.PBSCluster
+    )
 
-    class Job(kind.job_cls):  # type: ignore[name-defined]
+    class Job(cluster_class.job_cls):  # type: ignore[name-defined]
+        """One job of workers, with what dask-jobqueue leaves out."""
+
         def job_script(self) -> str:
-            """dask-jobqueue quotes no path, and the keys lie among the logs."""
+            """Return the script with the path of the keys quoted, which may hold a space."""
             return str(super().job_script()).replace(f" {logs}", f" {shlex.quote(str(logs))}")
 
         async def start(self) -> None:
+            """Submit the job, and keep any refusal."""
             try:
                 await super().start()
             except RuntimeError as error:  # dask would only log it
@@ -40,22 +48,26 @@ def job_cluster(settings: ClusterSettings, logs: Path, refusals: list[str]) -> A
                 self.status = Status.running
 
         async def close(self) -> None:
+            """Cancel the job."""
             await super().close()
             self.status = Status.closed  # dask insists on it, and dask-jobqueue forgets
 
     try:
-        return kind(
+        return cluster_class(
             job_cls=Job,
             python=f"{shlex.quote(sys.executable)} -P",
             cores=settings.cores,
             processes=settings.cores,
             memory=f"{queues.memory_mb(settings)}MiB",
-            walltime=queues.clock(settings.hours or 1),
+            walltime=queues.walltime(settings.hours or 1),
             queue=settings.queue,
             account=settings.account,
             job_name="spatfall",
             # Its own log_directory cannot hold a space.
-            job_extra_directives=[*queues.of(settings).logging_to(logs), *settings.directives],
+            job_extra_directives=[
+                *queues.queue_for(settings).log_directives(logs),
+                *settings.directives,
+            ],
             job_directives_skip=settings.skip_directives,
             job_script_prologue=[
                 *settings.setup,
@@ -72,7 +84,11 @@ def job_cluster(settings: ClusterSettings, logs: Path, refusals: list[str]) -> A
 
 
 class QueueWatch:
-    """Keeps the jobs up to their number, and gives up on workers that never join."""
+    """Keeps the jobs up to their number, and gives up on workers that never join.
+
+    Dask restarts a worker within its job. But it never asks the queue, so it notices neither a job
+    that has met its time limit nor one that failed before its worker started.
+    """
 
     def __init__(
         self, cluster: Any, queue: queues.Queue, jobs: int, logs: Path, refusals: list[str]
@@ -80,20 +96,23 @@ class QueueWatch:
         self._cluster, self._queue, self._jobs, self._logs = cluster, queue, jobs, logs
         self._refusals = refusals
         self._asked = self._began = time.monotonic()
-        self._false_starts, self._joined = 0, set[str]()
-        self._fill()
+        self._never_joined, self._joined = 0, set[str]()
+        self._submit_missing_jobs()
 
-    def tend(self) -> None:
+    def replace_ended_jobs(self) -> None:
+        """Ask the queue, at most every ten seconds, and submit a job for each that has ended."""
         cluster = self._cluster
         present = [str(worker.name) for worker in list(cluster.scheduler.workers.values())]
         jobs = {str(name): job.job_id for name, job in list(cluster.workers.items())}
-        self._joined |= {jobs[n] for n in jobs for w in present if w == n or w.startswith(f"{n}-")}
+        for name, job in jobs.items():  # a job of several cores has workers NAME-0, NAME-1, ...
+            if any(worker == name or worker.startswith(f"{name}-") for worker in present):
+                self._joined.add(job)
         if time.monotonic() - self._asked < _ASK_QUEUE_EVERY_S:
             return
         self._asked, active = time.monotonic(), self._queue.active(jobs.values())
         ended = {name: job for name, job in jobs.items() if job not in active}
-        self._false_starts += len(set(ended.values()) - self._joined)
-        if not self._joined and self._false_starts >= self._jobs:
+        self._never_joined += len(set(ended.values()) - self._joined)
+        if not self._joined and self._never_joined >= self._jobs:
             raise RunError(
                 f"The jobs ended without reaching the scheduler at {cluster.scheduler_address}. "
                 f"See their logs in {self._logs}; set cluster.interface, or use `spatfall submit`."
@@ -101,13 +120,15 @@ class QueueWatch:
         if not self._joined and self._asked - self._began > _PATIENCE_S:
             self._began = float("inf")
             announce(f"No worker has joined yet. The jobs are {', '.join(jobs.values())}.")
-        for name in ended:
-            cluster.worker_spec.pop(name, None)
-        self._fill()
+        if ended:
+            cluster.sync(cluster.scale_down, list(ended))
+            self._submit_missing_jobs()
 
-    def _fill(self) -> None:
-        self._cluster.sync(self._cluster._correct_state)  # or a new job takes an ended one's name
+    def _submit_missing_jobs(self) -> None:
+        async def until_submitted() -> None:
+            await self._cluster
+
         self._cluster.scale(jobs=self._jobs)
-        self._cluster.sync(self._cluster._correct_state)  # waits until they are submitted
+        self._cluster.sync(until_submitted)
         if self._refusals:
-            raise queues.refused(self._refusals[0])
+            raise queues.job_refused(self._refusals[0])

@@ -3,42 +3,46 @@
 import math
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from spatfall.core.atomic import write_text
 from spatfall.core.errors import InputError, listing
 from spatfall.pipeline.cluster import queues
+from spatfall.pipeline.engine.graph import Graph
+from spatfall.pipeline.engine.steps import Step
 from spatfall.pipeline.engine.task_files import stop_orphans
-from spatfall.pipeline.runner import Runner
+from spatfall.pipeline.stages.work import Estimate
 from spatfall.pipeline.study.sections.cluster import ClusterSettings, Resources
 
 _MARGIN, _SPARE_HOURS = 3, 0.5
 
 
 class BatchJob(NamedTuple):
+    """One script to submit, as an array if it has several parts."""
+
     name: str
     parts: int
     script: str
 
 
 def batch_jobs(
-    runner: Runner, study: Path, overrides: Sequence[str], until: str | None
+    graph: Graph, estimates: Mapping[Step, Estimate], study: Path, overrides: Sequence[str]
 ) -> list[BatchJob]:
-    """In order: each waits for the one before."""
-    settings = runner.graph.root.study.cluster
-    queue, jobs = queues.of(settings, must_be_here=False), []
-    estimates = runner.check(runner.due(None, until, force=False))
+    """Return the jobs for the steps in `estimates`, in order: each waits for the one before."""
+    settings = graph.root.study.cluster
+    queue, jobs = queues.queue_for(settings, must_be_here=False), []
     program = [sys.executable, "-P", "-m", "spatfall.pipeline.cli", "job", str(study.resolve())]
-    options = ["--out", str(runner.folder.path.resolve()), "--expect", runner.graph.identity]
+    options = ["--out", str(graph.root.folder.path.resolve()), "--expect", graph.identity]
     options += [word for each in overrides for word in ("--set", each)]
 
     def add(name: str, stage: str, parts: int, asked: Resources) -> None:
         command = shlex.join([*program, stage, *options, "--workers", str(asked.cores)])
-        command += f" --part {queue.part} --parts {parts}" * (parts > 1)
+        if parts > 1:
+            command += f" --part {queue.array_index} --parts {parts}"
         ours = queue.directives(name, parts, asked, settings)
-        jobs.append(BatchJob(name, parts, _script(queue.mark, ours, settings, command)))
+        jobs.append(BatchJob(name, parts, _script(queue.directive_prefix, ours, settings, command)))
 
     for stage in dict.fromkeys(step.stage.name for step in estimates):
         own = [each for step, each in estimates.items() if step.stage.name == stage]
@@ -54,32 +58,32 @@ def batch_jobs(
     return jobs
 
 
-def send(jobs: list[BatchJob], runner: Runner) -> list[str]:
-    """Returns their ids. If the queue refuses one, those before it are withdrawn."""
-    queue, ids = queues.of(runner.graph.root.study.cluster), list[str]()
-    folder = queues.jobs_folder(runner.folder.path)
+def submit_jobs(jobs: list[BatchJob], graph: Graph) -> list[str]:
+    """Submit the jobs and return their ids. If the queue refuses one, cancel those before it."""
+    queue, ids = queues.queue_for(graph.root.study.cluster), list[str]()
+    folder = queues.jobs_folder(graph.root.folder.path)
     record = folder / "submitted.txt"
     if record.exists() and (active := queue.active(record.read_text().split())):
         cause = f"jobs {listing(sorted(active))} are still queued or running for this folder"
-        raise InputError(cause, "Wait for them, or cancel them.", runner.folder.path)
-    with runner.folder.locked():
-        stop_orphans(variant.folder.path for variant in runner.graph.variants)
+        raise InputError(cause, "Wait for them, or cancel them.", graph.root.folder.path)
+    with graph.root.folder.locked():
+        stop_orphans([variant.folder.path for variant in graph.variants])
     try:
         for job in jobs:
             write_text(folder / f"{job.name}.sh", job.script)
             command = queue.submission(f"{job.name}.sh", ids[-1] if ids else None)
-            ids.append(queues.ask(command, folder).split()[-1].split(";")[0])
+            ids.append(queues.run_command(command, folder).split()[-1].split(";")[0])
             write_text(record, "\n".join(ids) + "\n")
     except BaseException:
         if ids:
-            queues.ask([queue.withdraw, *ids])
+            queues.run_command([queue.cancel_command, *ids])
         raise
     return ids
 
 
-def _script(mark: str, ours: list[str], settings: ClusterSettings, command: str) -> str:
+def _script(prefix: str, ours: list[str], settings: ClusterSettings, command: str) -> str:
     kept = [each for each in ours if not each.startswith(tuple(settings.skip_directives))]
     lines = ["#!/bin/bash -l" if settings.setup else "#!/bin/bash"]
-    lines += [f"{mark} {each}" for each in (*kept, *settings.directives)]
+    lines += [f"{prefix} {each}" for each in (*kept, *settings.directives)]
     threads = f"export {' '.join(f'{name}=1' for name in queues.THREAD_LIMITS)}"
     return "\n".join([*lines, "", "set -e", *settings.setup, threads, f"exec {command}", ""])

@@ -1,46 +1,46 @@
 """Everything that a stage's result depends on, and the words for what has changed."""
 
 import hashlib
-from collections.abc import Iterator
-from datetime import datetime
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from spatfall.core.errors import InputError, listing
-from spatfall.core.settings.section import Section
-from spatfall.core.sources import imported_sources
-from spatfall.pipeline.stages import Stage
+from spatfall.pipeline.engine.code import code_of
+from spatfall.pipeline.study.keys import flattened
+from spatfall.pipeline.study.stage import Stage
 from spatfall.pipeline.study.study import Study
 
 Fingerprint = dict[str, dict[str, Any]]
 """`settings` by dotted key, `inputs` by the key that names the file, and `code` by source file."""
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_SOURCE_SUFFIXES = (".py", ".html", ".css", ".js")
 
 
 def fingerprint(stage: Stage, study: Study, digests: dict[Path, str]) -> Fingerprint:
-    """An input counts by its contents, so moving or touching it reruns nothing.
+    """Return the stage's settings, and digests of its input files and its code.
 
-    `digests` remembers the inputs that have been read.
+    An input counts by its contents, so moving or touching it reruns nothing. `digests` remembers
+    the inputs that have been read.
     """
-    found: Fingerprint = {"settings": {}, "inputs": {}, "code": {}}
-    for section in stage.sections:
-        for key, value in flattened(section, getattr(study, section)):
+    settings, files = {}, {}
+    for top_key in stage.keys:
+        for key, value in flattened(top_key, getattr(study, top_key)):
             if isinstance(value, Path):
                 digests[value] = digests.get(value) or _input_digest(value)
-                found["inputs"][key] = {"file": value.name, "sha256": digests[value]}
+                files[key] = value
             else:
-                found["settings"][key] = value
-    return found | {"code": code_of(stage)}
-
-
-def code_of(stage: Stage) -> dict[str, str]:
-    return _code_digests(stage.module_name)
+                settings[key] = value
+    return {
+        "settings": settings,
+        "inputs": {
+            key: {"file": path.name, "sha256": digests[path]} for key, path in files.items()
+        },
+        "code": code_of(stage, study, files.values()),
+    }
 
 
 def changes(old: Fingerprint, new: Fingerprint) -> list[str]:
+    """Say how two fingerprints differ: a phrase each for settings, inputs and code."""
     reasons = []
     if keys := _differing(old["settings"], new["settings"]):
         said = [_change(key, old["settings"].get(key), new["settings"].get(key)) for key in keys]
@@ -56,29 +56,10 @@ def changes(old: Fingerprint, new: Fingerprint) -> list[str]:
     return reasons
 
 
-def flattened(key: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """Settings by dotted key, as JSON would give them back. Paths stay paths."""
-    if isinstance(value, dict) and value:
-        yield key, list(value)  # the order of scenarios and reefs shapes the results
-    if isinstance(value, Section | dict):
-        for name, part in (value.in_effect() if isinstance(value, Section) else value).items():
-            yield from flattened(f"{key}.{name}", part)
-    elif isinstance(value, list) and any(isinstance(item, Section | Path) for item in value):
-        for index, item in enumerate(value):
-            yield from flattened(f"{key}.{index}", item)
-    elif value is not None:
-        yield key, _plain(value)
-
-
 def file_digest(path: Path) -> str:
+    """Return the SHA-256 of a file's contents."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return value.isoformat() if isinstance(value, datetime) else value
 
 
 def _differing(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
@@ -101,9 +82,3 @@ def _input_digest(path: Path) -> str:
             f"cannot be read ({error.strerror})", "Check its permissions.", path
         ) from None
     return hashlib.sha256("".join(digests).encode()).hexdigest()
-
-
-@cache
-def _code_digests(module: str) -> dict[str, str]:
-    sources = imported_sources([f"spatfall.pipeline.{module}"])
-    return {name: file_digest(path)[:12] for name, path in sources.items()}

@@ -10,14 +10,17 @@ from spatfall.core.errors import listing
 from spatfall.pipeline.engine.fingerprint import fingerprint
 from spatfall.pipeline.engine.steps import Step, Variant
 from spatfall.pipeline.run_folder import RunFolder
-from spatfall.pipeline.stages import STAGES, Stage, stages_of
-from spatfall.pipeline.study.study import Study
+from spatfall.pipeline.study.stage import Stage
+from spatfall.pipeline.study.study import STAGES, Study, stages_of
 from spatfall.pipeline.study.variants import variants_of
 
-FORCED = ["--force"]
+FORCED = "--force"
+"""The reason that is given for a step that the user forced to run."""
 
 
 class Graph:
+    """The steps of a study and its variants, in an order in which they can run."""
+
     def __init__(self, study: Study, out: Path) -> None:
         self.root = Variant("", study, RunFolder(out))
         self.variants, self.steps = [self.root], list[Step]()
@@ -26,58 +29,72 @@ class Graph:
             variant = Variant(label, varied, RunFolder(out / "variants" / label), setting)
             stages[variant] = [stage for stage in stages_of(varied) if stage.name in wanted]
             self.variants.append(variant)
-
-        digests: dict[Path, str] = {}
+        self.steps_of: dict[Variant, dict[str, Step]] = {variant: {} for variant in self.variants}
+        input_digests: dict[Path, str] = {}
         for name in (stage.name for stage in STAGES):
-            alike = defaultdict(list)
-            for variant, own in stages.items():
-                for stage in (stage for stage in own if stage.name == name):
-                    prints = fingerprint(stage, variant.study, digests)
-                    step = Step(variant, stage, prints, self._earlier(variant, stage))
-                    alike[step.identity].append(step)
-            for group in alike.values():
-                # The study keeps its own files; else whichever has them already, or the first.
-                kept = (step for step in group if step.variant is self.root or not step.reasons())
-                self.steps.append(next(kept, group[0]))
-                for step in group:
-                    step.variant.steps[name] = self.steps[-1]
+            self._add_once(
+                [
+                    self._new_step(variant, stage, input_digests)
+                    for variant, own_stages in stages.items()
+                    for stage in own_stages
+                    if stage.name == name
+                ]
+            )
 
     @property
     def identity(self) -> str:
+        """A digest of every step's settings, inputs and code."""
         return hashlib.sha256("".join(s.identity for s in self.steps).encode()).hexdigest()[:12]
 
-    def outlook(self, forced: Collection[str] = ()) -> dict[Step, list[str]]:
-        """Each step's reasons to run, counting that it follows a step that must."""
+    def reasons(self, forced: Collection[str] = ()) -> dict[Step, list[str]]:
+        """Return each step's reasons to run, one of which is that it follows a step that must."""
         due: dict[Step, list[str]] = {}
         for step in self.steps:
-            reasons = FORCED if step.stage.name in forced else step.reasons()
-            waits = dict.fromkeys(each.name for each in step.after.values() if due[each])
-            due[step] = reasons or ([f"it follows {listing(waits, 4)}"] if waits else [])
+            reasons = [FORCED] if step.stage.name in forced else step.reasons()
+            waits_for = dict.fromkeys(each.name for each in step.after.values() if due[each])
+            due[step] = reasons or ([f"it follows {listing(waits_for, 4)}"] if waits_for else [])
         return due
 
-    def save_manifests(self, ran: Collection[Step]) -> None:
-        due = self.outlook()
-        for variant in self.variants:
-            folder, study, shared = variant.folder, variant.study, {}
-            for name, step in variant.steps.items():
-                if step.variant is not variant:
-                    there = os.path.relpath(step.variant.folder.path, folder.path)
-                    shared[name] = Path(there).as_posix()
+    def save_manifests(self, is_new_run: bool) -> None:
+        """Write each manifest, marking its stages as reused or stale unless this run made them."""
+        due = self.reasons()
+        kept_statuses = ("incomplete",) if is_new_run else ("incomplete", "ran")
+        for variant, steps in self.steps_of.items():
+            folder, study = variant.folder, variant.study
+            shared = {
+                name: Path(os.path.relpath(step.variant.folder.path, folder.path)).as_posix()
+                for name, step in steps.items()
+                if step.variant is not variant
+            }
             for name, record in folder.stages.items():
-                own = None if name in shared else variant.steps.get(name)
-                if own not in ran and record["status"] != "incomplete":
+                own = None if name in shared else steps.get(name)
+                if record["status"] not in kept_statuses:
                     record["status"] = "reused" if own and not due[own] else "stale"
             settings = study.model_dump(mode="json", exclude_none=True)
             links = {"shared": shared} if variant.label else {}
             folder.save(study=study.name, seed=study.seed, settings=settings, **links)
 
-    def _earlier(self, variant: Variant, stage: Stage) -> dict[str, Step]:
-        after = {name: variant.steps[name] for name in stage.after if name in variant.steps}
-        for other in variants_for(stage, self.variants):
-            after |= {f"{other.label}/{name}": step for name, step in other.steps.items()}
-        return after
+    def _new_step(self, variant: Variant, stage: Stage, input_digests: dict[Path, str]) -> Step:
+        own_steps = self.steps_of[variant]
+        after = {name: own_steps[name] for name in stage.after if name in own_steps}
+        others = self._asked_for_by(stage) if stage.asks_for_variants else []
+        for other in others:
+            after |= {f"{other.label}/{name}": step for name, step in self.steps_of[other].items()}
+        return Step(variant, stage, fingerprint(stage, variant.study, input_digests), after, others)
 
+    def _asked_for_by(self, stage: Stage) -> list[Variant]:
+        return [each for each in self.variants if each.setting.split(".")[0] == stage.name]
 
-def variants_for(stage: Stage, variants: list[Variant]) -> list[Variant]:
-    """Those whose files the stage reads: the ones that its own section asks for."""
-    return [each for each in variants if each.setting.split(".")[0] == stage.name]
+    def _add_once(self, steps: list[Step]) -> None:
+        """Add one step for each group of them that would write the same files."""
+        alike = defaultdict(list)
+        for step in steps:
+            alike[step.identity].append(step)
+        for group in alike.values():
+            # The study keeps its own files; else whichever has them already, or the first.
+            owners = (step for step in group if step.variant is self.root or not step.reasons())
+            owner = next(owners, group[0])
+            self.steps.append(owner)
+            for step in group:
+                self.steps_of[step.variant][step.stage.name] = owner
+                step.variant.stage_folders[step.stage.name] = owner.variant.folder

@@ -32,7 +32,11 @@ if TYPE_CHECKING:
 
 
 class Inputs:
-    """`folders` says where each stage's files are: a variant shares some with other variants."""
+    """A study, and what its stages read: users' files and the earlier stages' results.
+
+    `folders` says where each stage's files are, since a variant shares some with other variants.
+    Until the water is current, the mesh and the times of its records come from the study.
+    """
 
     def __init__(
         self,
@@ -47,25 +51,28 @@ class Inputs:
         self._meshes = {} if meshes is None else meshes
 
     def with_oysters_of(self, study: Study) -> "Inputs":
-        """For a study with the same water and larvae, which need not be read again."""
+        """Return inputs for a study with the same water and larvae, which are not read again."""
         other = copy(self)
         other.study = study
         return other
 
     def path(self, name: str) -> Path:
-        """Of an earlier stage's file or folder, such as particles/connectivity.nc."""
+        """Return the path of an earlier stage's file, such as particles/connectivity.nc."""
         return self._folders[name.split("/")[0]].path / name
 
     def record(self, stage: str) -> Record:
+        """Return the manifest's record of an earlier stage."""
         return self._folders[stage].stages[stage]
 
     @property
     def hydro(self) -> HydroSettings:
+        """The `hydro` section, in a study that has one."""
         assert self.study.hydro
         return self.study.hydro
 
     @cached_property
     def mesh(self) -> Mesh:
+        """The mesh: that of the stored water, or else read, imported or built."""
         source = self.hydro.mesh
         if self._hydro_is_current:
             return read_mesh(self._hydro_files("daily")[0])
@@ -82,6 +89,7 @@ class Inputs:
 
     @cached_property
     def simulation(self) -> "Simulation":
+        """The solver's run, with all of its forcing read and checked."""
         from spatfall.hydro.run.simulation import Simulation  # heavy: later stages do without it
 
         mesh = self.mesh
@@ -90,6 +98,7 @@ class Inputs:
 
     @cached_property
     def imported(self) -> "Imported":
+        """The output of another model, read and checked."""
         from spatfall.hydro.importing.imported import Imported
 
         assert self.hydro.imported
@@ -98,7 +107,7 @@ class Inputs:
 
     @cached_property
     def stations(self) -> "StationSet | None":
-        """Where the water is to be recorded."""
+        """The places at which the water is to be recorded."""
         from spatfall.hydro.run.stations import StationSet
 
         hydro = self.hydro
@@ -112,6 +121,7 @@ class Inputs:
 
     @cached_property
     def reefs(self) -> Reefs:
+        """The reefs, laid on the mesh."""
         assert self.study.reefs
         mesh = self.mesh
         with about("reefs"):
@@ -120,7 +130,7 @@ class Inputs:
 
     @cached_property
     def record_times(self) -> Floats:
-        """Of the currents; known before they are computed."""
+        """The times of the stored currents, in seconds; known before they are computed."""
         if not self.hydro.imported:
             return record_times(self.hydro.output, self.study.period)
         if not self._hydro_is_current:
@@ -141,18 +151,22 @@ class Inputs:
 
     @cached_property
     def flow(self) -> Flow:
+        """The stored currents and daily water."""
         return Flow(self._hydro_files("currents"), self._hydro_files("daily"))
 
     @cached_property
     def reef_water(self) -> xr.Dataset:
+        """The daily water, by time and reef."""
         return reef_water(self._hydro_files("daily"), self.reefs)
 
     @cached_property
     def at_stations(self) -> xr.Dataset:
+        """The water that was recorded at the stations."""
         return read_dataset(self._hydro_files("stations")[0])
 
     @property
     def station_names(self) -> list[str]:
+        """The names of the stations, whether or not the water has been computed."""
         if self._hydro_is_current:
             return self.at_stations["station"].values.tolist()
         assert self.stations

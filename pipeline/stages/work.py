@@ -1,4 +1,10 @@
-"""What passes between the runner and a stage."""
+"""What passes between the engine and a stage.
+
+A stage is a module with two functions:
+
+    check(inputs: Inputs) -> Estimate       refuses bad input, before anything is computed
+    job(inputs: Inputs, work: Work) -> Job  gives its tasks, and the function that writes its files
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -10,31 +16,33 @@ Arrays = Mapping[str, Any]
 """What a task leaves for its stage: arrays of numbers or of text, by name."""
 
 Task = Callable[[Progress], Arrays]
-"""Reporting progress is also how it learns that the run has stopped: the call raises an error."""
+"""One piece of a stage's work. Reporting progress raises an error if the run has stopped."""
 
 
 class Estimate(NamedTuple):
-    """Rough costs, from rates measured on one core of a 2.6 GHz AMD EPYC."""
+    """A stage's rough costs, from rates measured on one core of a 2.6 GHz AMD EPYC."""
 
     work: str
+    """What it will compute, in a few words."""
     cpu_seconds: float
     disk_bytes: float
     tasks: int = 0
-    """About how many there are to hand out."""
+    """How many tasks dask is to plan for. Any more that the job has are shared among these."""
     notes: list[str] = []
     holds_interpreter: bool = False
-    """Whether they need processes for that, rather than threads."""
+    """Whether the tasks hold Python's global lock, so that only processes can share them."""
 
 
 class Work(NamedTuple):
+    """Where a stage writes. Both folders outlast an interruption."""
+
     folder: Path
-    """Stands in for the run folder until the stage has finished."""
+    """A stand-in for the run folder, until the stage has finished."""
     checkpoints: Path
-    """Both folders outlast an interruption, for a run with the same settings, inputs and code."""
 
 
 class Outcome(NamedTuple):
-    """Kept in the manifest, and shown whether the stage ran or was reused."""
+    """What a stage found. It is kept in the manifest, and shown whether it ran or was reused."""
 
     findings: list[str]
     notes: list[str] = []
@@ -49,6 +57,6 @@ class Job(NamedTuple):
     """A stage's work. Any process can set it up anew, and do any of its tasks."""
 
     finish: Callable[[Sequence[Arrays]], Outcome]
-    """From the tasks' results, in their order, it writes the stage's files."""
+    """The function that writes the stage's files from the tasks' results, given in their order."""
     tasks: Sequence[Task] = ()
-    """Their number and results must not depend on how many workers there are."""
+    """Independent tasks, whose number and results must not depend on the number of workers."""

@@ -11,7 +11,7 @@ _SCHEMA = "study.schema.json"
 
 
 def copy_example(folder: Path) -> Path:
-    """Returns the new study's path. Overwrites nothing."""
+    """Copy the example into a folder, overwriting nothing, and return the new study's path."""
     study = EXAMPLE.read_text(encoding="utf-8")
     name = folder.resolve().name.replace("'", "''")
     study = study.replace("../data/example/", "data/").replace("name: example", f"name: '{name}'")

@@ -9,6 +9,8 @@ from spatfall.pipeline.study.study import Study
 
 
 class StudyFile(SettingsFile[Study]):
+    """A study read from its file, which can say on which line any key was set."""
+
     def __init__(self, path: Path, overrides: Sequence[str] = ()) -> None:
         if not path.is_file():
             raise InputError("there is no such study file", "Make one with `spatfall init`.", path)

@@ -1,13 +1,15 @@
 """The study: every stage's settings, composed and checked against one another."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from spatfall.core.settings.changes import changed
-from spatfall.core.settings.section import Section, Time, refusal
+from spatfall.core.settings.section import Time, refusal
+from spatfall.core.settings.versioned import VersionedSection
 from spatfall.core.times import Period
 from spatfall.formats.settings import ReefSettings
 from spatfall.hydro.settings import HydroSettings
@@ -16,62 +18,102 @@ from spatfall.particles.settings import ParticleSettings
 from spatfall.pipeline.study.sections.cluster import ClusterSettings
 from spatfall.pipeline.study.sections.decisions import DesignSettings, UncertaintySettings
 from spatfall.pipeline.study.sections.experiments import ExperimentSettings, SensitivitySettings
+from spatfall.pipeline.study.stage import REPORT, Stage
 from spatfall.population.projection.settings import PopulationSettings
 
-FORMAT_VERSION = 1
+_OF_OYSTERS = ("seed", "reefs", "population")
+_WATER_AND_LARVAE = ("hydro", "particles")
 
 
-class Study(Section):
+class Study(VersionedSection):
     """A study runs the stages whose sections it has."""
 
-    format: int = Field(FORMAT_VERSION, ge=1)
-    """The version of the study format."""
+    file_kind = "study"
+
     name: str
-    """Results go to runs/NAME unless --out says otherwise."""
+    """The study's name. Results go to runs/NAME unless --out says otherwise."""
     title: str = ""
-    """For the report."""
+    """The heading of the report."""
     assumptions: list[str] = []
     """What a reader must know was assumed. The report prints them."""
     seed: int = Field(0, ge=0)
-    """The same seed gives the same result."""
+    """The seed of all random numbers. The same seed gives the same result."""
     start: Time | None = None
-    """Of the hydrodynamics, which need it. UTC unless it carries an offset."""
+    """When the hydrodynamics begin; a study with `hydro` needs it. UTC unless it has an offset."""
     end: Time | None = None
-    """Exclusive."""
-    hydro: HydroSettings | None = None
-    """Oysters can do without it, on given water and connectivity."""
-    observations: ObservationSettings | None = None
+    """When the hydrodynamics end. That moment itself is left out."""
     reefs: ReefSettings | None = None
-    particles: ParticleSettings | None = None
-    population: PopulationSettings | None = None
-    uncertainty: UncertaintySettings | None = Field(
+    """The reefs' outlines, or their centres and areas."""
+
+    # The table of stages, in the order in which they run. A new stage is one more entry.
+    hydro: Annotated[
+        HydroSettings | None, Stage("stages.hydro", reads=("start", "end"), is_in_variants=True)
+    ] = None
+    """The currents and the water. Oysters can do without it, on given water and connectivity."""
+    observations: Annotated[
+        ObservationSettings | None,
+        Stage("stages.observations", after=("hydro",), is_in_variants=True),
+    ] = None
+    """Measurements against which the modelled water is scored."""
+    particles: Annotated[
+        ParticleSettings | None,
+        Stage("stages.particles", reads=("seed", "reefs"), after=("hydro",), is_in_variants=True),
+    ] = None
+    """The larvae, whose paths give the connectivity between the reefs."""
+    population: Annotated[
+        PopulationSettings | None,
+        Stage("stages.population", ("seed", "reefs"), _WATER_AND_LARVAE, is_in_variants=True),
+    ] = None
+    """The oysters and their shell, under each management plan."""
+    uncertainty: Annotated[
+        UncertaintySettings | None,
+        Stage("analysis.uncertainty.stage", _OF_OYSTERS, _WATER_AND_LARVAE),
+    ] = Field(
         default_factory=lambda given: UncertaintySettings() if given.get("population") else None
     )
-    """A study of oysters has this unless it says `false`."""
-    design: DesignSettings | None = None
-    experiment: ExperimentSettings | None = None
-    sensitivity: SensitivitySettings | None = None
+    """Intervals for each plan, by Monte Carlo. A study of oysters has it unless it says `false`."""
+    design: Annotated[
+        DesignSettings | None, Stage("analysis.design.stage", _OF_OYSTERS, _WATER_AND_LARVAE)
+    ] = None
+    """A search for the best sanctuaries and rotation."""
+    sensitivity: Annotated[
+        SensitivitySettings | None,
+        Stage(
+            "analysis.sensitivity.stage",
+            _OF_OYSTERS,
+            _WATER_AND_LARVAE,
+            asks_for_variants="analysis.variants:sensitivity_variants",
+        ),
+    ] = None
+    """A global sensitivity analysis over ranges of settings."""
+    experiment: Annotated[
+        ExperimentSettings | None,
+        Stage(
+            "analysis.experiment",
+            after=("hydro", "observations", "particles", "population"),
+            asks_for_variants="analysis.variants:experiment_variants",
+        ),
+    ] = None
+    """Variants of the study, run beside it and compared."""
+
     cluster: ClusterSettings = ClusterSettings()
+    """Where the tasks run. It changes no result."""
+
     _folder: Path = PrivateAttr(Path())
 
     def model_post_init(self, context: Any) -> None:
+        """Remember the folder from which the study's paths start."""
         self._folder = Path((context or {}).get("folder", ".")).resolve()
 
     def changed(self, changes: Mapping[str, Any]) -> "Study":
-        """A checked copy with other values at some dotted keys, such as {"seed": 2}."""
+        """Return a checked copy with other values at some dotted keys, such as {"seed": 2}."""
         return changed(self, changes, self._folder)
 
     @property
     def period(self) -> Period:
+        """The period of the hydrodynamics, which a study without `hydro` does not have."""
         assert self.start and self.end
         return Period(self.start, self.end)
-
-    @field_validator("format")
-    @classmethod
-    def _known_format(cls, version: int) -> int:
-        if version > FORMAT_VERSION:
-            raise ValueError(f"this spatfall reads formats up to {FORMAT_VERSION}. Upgrade it")
-        return version
 
     @field_validator("name")
     @classmethod
@@ -80,21 +122,10 @@ class Study(Section):
             raise ValueError(f"'{name}' cannot name a folder. Use letters, digits, - and _")
         return name
 
-    @field_validator(
-        "hydro",
-        "observations",
-        "reefs",
-        "particles",
-        "population",
-        "uncertainty",
-        "design",
-        "experiment",
-        "sensitivity",
-        mode="before",
-    )
+    @field_validator("*", mode="before")
     @classmethod
-    def _not_left_blank(cls, section: object) -> object:
-        if section is None:
+    def _not_left_blank(cls, section: object, info: ValidationInfo) -> object:
+        if section is None and info.field_name in ("reefs", *(stage.name for stage in STAGES)):
             raise ValueError("is empty. Fill it in, write {} for its defaults, or remove it")
         return section
 
@@ -117,6 +148,7 @@ class Study(Section):
             self.design.check_fits(self.population.years)
         if self.sensitivity:
             self.sensitivity.check_outputs(bool(self.particles), bool(self.population))
+        self.cluster.check_stages([stage.name for stage in STAGES])
         return self
 
     def _check_oysters_alone(self) -> None:
@@ -151,3 +183,40 @@ class Study(Section):
         if self.population.water.at_reefs:
             remedy = "Give stations, which are interpolated to the reefs"
             raise refusal("population.water.at_reefs", f"is for a study without hydro. {remedy}")
+
+
+def _all_stages() -> tuple[Stage, ...]:
+    with_sections = [
+        replace(mark, name=name)
+        for name, field in Study.model_fields.items()
+        for mark in field.metadata
+        if isinstance(mark, Stage)
+    ]
+    report = Stage(
+        "report.stage",
+        reads=tuple(name for name in Study.model_fields if name != "cluster"),
+        after=tuple(stage.name for stage in with_sections),
+        name=REPORT,
+        file="report.html",
+    )
+    return (*with_sections, report)
+
+
+STAGES = _all_stages()
+
+VARIANT_STAGES = tuple(stage.name for stage in STAGES if stage.is_in_variants)
+"""The names of the stages that a variant of the study has."""
+
+
+def stages_of(study: Study) -> list[Stage]:
+    """Return the study's stages in order, with their dependencies as this study has them."""
+    names = [stage.name for stage in STAGES if stage.name == REPORT or getattr(study, stage.name)]
+    stages = [
+        replace(stage, after=tuple(name for name in stage.after if name in names))
+        for stage in STAGES
+        if stage.name in names
+    ]
+    if study.hydro and study.hydro.mesh and study.hydro.mesh.build:
+        # A mesh that is built is finer over the reefs.
+        stages[0] = replace(stages[0], reads=(*stages[0].reads, "reefs"))
+    return stages

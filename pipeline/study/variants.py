@@ -1,38 +1,40 @@
-"""The variants that a study asks for."""
+"""Variants of a study: copies with some settings changed, which its analyses ask for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import NamedTuple
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
 
 from spatfall.core.errors import InputError
-from spatfall.pipeline.stages import VARIED
-from spatfall.pipeline.study.sections.experiments import Changes, is_of_oysters
-from spatfall.pipeline.study.study import Study
-
-_OF_THE_WHOLE = ("design", "experiment", "sensitivity")
+from spatfall.pipeline.study.study import STAGES, Study, stages_of
 
 
-class Asked(NamedTuple):
+class VariantRequest(NamedTuple):
+    """A variant that a stage needs, and the stages that it needs of it."""
+
     label: str
+    """The name of its folder."""
     setting: str
-    """The key that asks for it."""
+    """The key of the study that asks for it."""
     study: Study
     stages: tuple[str, ...]
 
 
-def variants_of(study: Study) -> Iterator[Asked]:
-    if experiment := study.experiment:
-        stages = (*VARIED, "report") if experiment.reports else VARIED
-        for label, changes in experiment.changes.items():
-            is_named = label in experiment.variants
-            setting = f"experiment.variants.{label}" if is_named else "experiment.grid"
-            yield Asked(label, setting, varied(study, changes, label, setting), stages)
-    if study.sensitivity and not all(map(is_of_oysters, study.sensitivity.ranges)):
-        from spatfall.pipeline.analysis.sensitivity.sampling import samples  # heavy
+def variants_of(study: Study) -> Iterator[VariantRequest]:
+    """Yield the variants that any of the study's stages asks for."""
+    for stage in stages_of(study):
+        if stage.asks_for_variants:
+            yield from resolve_name(f"spatfall.pipeline.{stage.asks_for_variants}")(study)
 
-        setting, before_oysters = "sensitivity.ranges", ("hydro", "particles")
-        for label, changes in {each.label: each.before_oysters for each in samples(study)}.items():
-            yield Asked(label, setting, varied(study, changes, label, setting), before_oysters)
+
+def varied(study: Study, changes: Mapping[str, Any], label: str, setting: str) -> Study:
+    """Return the study with those changes, and without the analyses of the study as a whole."""
+    analyses = [stage.name for stage in STAGES if not stage.is_in_variants]
+    removed: dict[str, Any] = {name: None for name in analyses if getattr(study, name, None)}
+    removed["uncertainty"] = False  # merely removed, it would come back by default
+    title = f"{study.title or study.name}: {label}"
+    with in_variant(label, setting):
+        return study.changed({**removed, **changes, "title": title})
 
 
 @contextmanager
@@ -46,10 +48,3 @@ def in_variant(label: str, setting: str) -> Iterator[None]:
             error.cause = ": ".join(filter(None, [*named, error.key, error.cause]))
             error.key = setting
         raise
-
-
-def varied(study: Study, changes: Changes, label: str, setting: str) -> Study:
-    alone: Changes = {name: None for name in _OF_THE_WHOLE if getattr(study, name)}
-    alone["uncertainty"] = False
-    with in_variant(label, setting):
-        return study.changed(alone | changes | {"title": f"{study.title or study.name}: {label}"})

@@ -2,13 +2,17 @@
 
 import pickle
 import socket
+import subprocess
+import sys
 
 import psutil
 import pytest
+from dask.callbacks import Callback
 from distributed import LocalCluster
 
 from cases import digests, start_spatfall, wait_until, write_busy_study
-from spatfall.pipeline.cluster import crews, ticket
+from spatfall.pipeline.cluster.executors import InProcessExecutor
+from spatfall.pipeline.engine import step_run
 
 RUN = ("run", "study.yaml", "--out", "out", "--until", "population")
 
@@ -26,19 +30,54 @@ def scheduler():
         yield f"--set=cluster.address={cluster.scheduler_address}"
 
 
-def test_threads_and_no_task_is_sent_an_array(spatfall, out, undisturbed, monkeypatch):
-    start, sent = crews.Threads.start, []
-    monkeypatch.setattr(crews.Threads, "start", lambda *what: sent.append(what[2]) or start(*what))
+def test_dask_gets_the_whole_graph_and_no_node_holds_an_array(
+    spatfall, out, undisturbed, monkeypatch
+):
+    compute, graphs, results = InProcessExecutor.compute, [], []
+
+    def watched(executor, graph):
+        graphs.append(graph)
+        with Callback(posttask=lambda key, result, *_: results.append(result)):
+            compute(executor, graph)
+
+    monkeypatch.setattr(InProcessExecutor, "compute", watched)
     spatfall(*RUN, "--set", "cluster.kind=threads")
     assert digests(out) == undisturbed
-    assert len(sent) > 7
-    assert not any(b"numpy" in pickle.dumps(each) for each in sent)
+    (graph,) = graphs
+    assert len(results) == len(graph.nodes) >= 7 + 2 * 3
+    assert len(graph.ends) == 3
+    for run in filter(None, results):  # as it would go to another process
+        object.__setattr__(run._context, "notify", None)
+        assert b"numpy" not in pickle.dumps(run)
+
+
+def test_any_node_can_be_repeated_as_dask_does_for_a_lost_worker(
+    spatfall, out, undisturbed, monkeypatch
+):
+    compute = InProcessExecutor.compute
+
+    def twice(executor, graph):
+        compute(executor, graph)
+        times = {path: path.stat().st_mtime_ns for path in out.rglob("*.nc")}
+        compute(executor, graph)
+        assert times == {path: path.stat().st_mtime_ns for path in out.rglob("*.nc")}
+
+    monkeypatch.setattr(InProcessExecutor, "compute", twice)
+    done = spatfall(*RUN[:-2], "--until", "hydro", "--force")
+    assert (done.status, done.err.count("hydro: running")) == (0, 1)
+    assert digests(out).items() <= undisturbed.items()
+
+
+def workers_of(run):
+    children = psutil.Process(run.pid).children()
+    return [each for each in children if "spawn_main" in " ".join(each.cmdline())]
 
 
 def test_local_processes_keep_to_loopback_and_outlive_a_killed_worker(out, undisturbed):
     run = start_spatfall(out.parent, *RUN, "--set", "cluster.kind=processes")
     wait_until(lambda: list(out.glob(".spatfall-partial/hydro-*/tasks/*.share")))
-    workers = psutil.Process(run.pid).children()
+    workers = workers_of(run)
+    assert workers
     sockets = [
         each for one in (psutil.Process(run.pid), *workers) for each in one.net_connections()
     ]
@@ -51,31 +90,38 @@ def test_local_processes_keep_to_loopback_and_outlive_a_killed_worker(out, undis
     assert digests(out) == undisturbed
 
 
-def test_local_workers_do_not_outlive_a_killed_run(spatfall, out, undisturbed):
-    run = start_spatfall(out.parent, *RUN, "--set", "cluster.kind=processes")
+def test_a_script_needs_no_guard_and_its_workers_do_not_outlive_it(spatfall, out, undisturbed):
+    (out.parent / "script.py").write_text(
+        "import spatfall\n"
+        "print('begun', flush=True)\n"
+        "spatfall.run('study.yaml', 'out', changes={'cluster.kind': 'processes'})\n"
+    )
+    run = subprocess.Popen([sys.executable, "script.py"], cwd=out.parent, stdout=-1, stderr=-1)
     wait_until(lambda: list(out.glob(".spatfall-partial/hydro-*/tasks/*.share")))
-    workers = psutil.Process(run.pid).children()
+    workers = workers_of(run)
+    assert workers
     run.kill()
-    run.communicate()
+    assert run.communicate()[0] == b"begun\n"
     spatfall(*RUN)
     assert digests(out) == undisturbed
     wait_until(lambda: all(not w.is_running() or w.status() == "zombie" for w in workers))
 
 
 def test_a_running_scheduler_and_the_section_reruns_nothing(spatfall, out, undisturbed, scheduler):
-    assert spatfall(*RUN, scheduler).status == 0
+    done = spatfall(*RUN, scheduler)
+    assert (done.status, "particles: running" in done.err) == (0, True), done.err
     assert digests(out) == undisturbed
     assert spatfall(*RUN).out.count("reused") == 3
 
 
 def test_a_worker_with_other_code_is_refused(spatfall, out, scheduler, monkeypatch):
-    monkeypatch.setattr(ticket, "code_of", lambda stage: {})
+    monkeypatch.setattr(step_run, "differing_files", lambda code: ["hydro/flow.py"])
     done = spatfall(*RUN, scheduler)
     assert (done.status, "another version of spatfall" in done.err) == (1, True)
 
 
 def test_an_address_without_a_scheduler(spatfall, out, monkeypatch):
-    monkeypatch.setattr("spatfall.pipeline.cluster.dask_crews._ANSWER_WITHIN_S", 0.2)
+    monkeypatch.setattr("spatfall.pipeline.cluster.distributed._CONNECT_WITHIN_S", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         done = spatfall(*RUN, f"--set=cluster.address=127.0.0.1:{silent.getsockname()[1]}")
@@ -88,6 +134,7 @@ def test_an_address_without_a_scheduler(spatfall, out, monkeypatch):
         ("{jobs: 3}", "cluster.jobs: has no effect unless kind is slurm or pbs"),
         ("{kind: pbs, address: here}", "cluster.kind: has no effect beside address"),
         ("{kind: slurm, stages: {hydro: {core: 2}}}", "Did you mean 'cores'?"),
+        ("{kind: slurm, stages: {hidro: {cores: 2}}}", "Did you mean 'hydro'?"),
     ],
 )
 def test_settings_that_would_be_ignored(spatfall, out, cluster, message):

@@ -11,8 +11,9 @@ from pathlib import Path
 import pytest
 
 from cases import digests, start_spatfall, wait_until, write_busy_study
-from spatfall.pipeline.engine import task_files as scratch
-from spatfall.pipeline.engine.task_files import Scratch, StoppedError, permit_in, stop_orphans
+from spatfall.pipeline.engine import task_files
+from spatfall.pipeline.engine.lease import Lease, StoppedError
+from spatfall.pipeline.engine.task_files import Scratch, stop_orphans
 
 RUN = ("run", "study.yaml", "--out", "out", "--until", "population")
 resource = pytest.importorskip("resource")
@@ -84,16 +85,17 @@ def test_a_disk_that_fills_at_every_file_in_turn_costs_no_task(
 
 
 def test_a_damaged_result_of_a_task_is_made_again(tmp_path):
-    room = Scratch(tmp_path, "hydro-1")
-    with permit_in(tmp_path) as permit:
-        path = room.do(lambda _: {"a": [1, 2]}, 0, permit)
-        assert room.result(None, 0, permit)["a"].tolist() == [1, 2]
+    scratch = Scratch.in_folder(tmp_path, "hydro-1")
+    lease = Lease(tmp_path)
+    with lease.held():
+        path = scratch.run_task(lambda _: {"a": [1, 2]}, 0, lease)
+        assert scratch.result(None, 0, lease)["a"].tolist() == [1, 2]
         path.write_bytes(path.read_bytes()[:-30])
-        assert room.result(lambda _: {"a": [3]}, 0, permit)["a"].tolist() == [3]
+        assert scratch.result(lambda _: {"a": [3]}, 0, lease)["a"].tolist() == [3]
 
 
 def test_a_new_run_waits_for_the_workers_of_a_killed_one_to_stop(tmp_path, monkeypatch):
-    monkeypatch.setattr(scratch, "_LOOK_EVERY_S", 0.01)
+    monkeypatch.setattr(task_files, "_REPORT_EVERY_S", 0.01)
     began, ended = threading.Event(), []
 
     def endless(progress):
@@ -106,9 +108,10 @@ def test_a_new_run_waits_for_the_workers_of_a_killed_one_to_stop(tmp_path, monke
 
     def orphan():
         with pytest.raises(StoppedError):
-            Scratch(tmp_path, "hydro-1").do(endless, 0, permit)
+            Scratch.in_folder(tmp_path, "hydro-1").run_task(endless, 0, lease)
 
-    with permit_in(tmp_path) as permit:
+    lease = Lease(tmp_path)
+    with lease.held():
         threading.Thread(target=orphan).start()
         began.wait()
         stop_orphans([tmp_path])

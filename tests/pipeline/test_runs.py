@@ -11,7 +11,7 @@ import shapely
 import xarray as xr
 
 from cases import write_shapes, write_small_study
-from spatfall.pipeline.engine import fingerprint
+from spatfall.pipeline.engine import fingerprint, step_run
 from spatfall.pipeline.run_folder import RunFolder
 from spatfall.pipeline.runner import Runner
 from spatfall.pipeline.study.file import StudyFile
@@ -106,16 +106,15 @@ def test_an_input_counts_by_its_contents(spatfall, out, tmp_path):
 
 
 def test_code_reruns_only_the_stages_that_use_it(spatfall, out, monkeypatch):
-    real = fingerprint._code_digests
+    real = fingerprint.code_of
 
-    def edited(source):
-        return {
-            name: "new" if name.endswith("tracker/column.py") else each
-            for name, each in real(source).items()
-        }
+    def edited(*stage):
+        code = real(*stage)
+        return {name: "new" if name == "particles/census.py" else code[name] for name in code}
 
-    monkeypatch.setattr(fingerprint, "_code_digests", edited)
-    assert "code changed: particles/tracker/column.py" in spatfall("run", "study.yaml").out
+    monkeypatch.setattr(fingerprint, "code_of", edited)
+    monkeypatch.setattr(step_run, "differing_files", lambda code: [])
+    assert "code changed: particles/census.py" in spatfall("run", "study.yaml").out
     assert statuses(out) == "reused ran reused reused"  # the same larvae, so nothing follows
 
 

@@ -1,7 +1,9 @@
-"""`spatfall check`, `run` and `status`."""
+"""The commands `spatfall check`, `run` and `status`."""
 
+import os
 import re
 import signal
+import sys
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -12,7 +14,7 @@ from typing import Annotated
 import typer
 
 from spatfall.core.errors import RunError, counted
-from spatfall.pipeline.progress import duration, say
+from spatfall.pipeline.progress import announce, duration, say
 
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's YAML file.")]
 Out = Annotated[
@@ -43,7 +45,8 @@ def check(study: StudyPath, out: Out = None, overrides: Overrides = None) -> Non
     for name in dict.fromkeys(step.stage.name for step in estimates):
         steps = [step for step in estimates if step.stage.name == name]
         work = estimates[steps[0]].work
-        work += f"; and {counted(len(steps) - 1, 'variant')} of that" * (len(steps) > 1)
+        if len(steps) > 1:
+            work += f"; and {counted(len(steps) - 1, 'variant')} of that"
         if not (left := [estimates[step] for step in steps if due[step]]):
             say(name, f"{work}; up to date")
             continue
@@ -114,23 +117,25 @@ def status(study: StudyPath, out: Out = None, overrides: Overrides = None) -> No
         runner = Runner(loaded.study, out)
     for step, reasons in runner.status().items():
         done = runner.tasks_done(step)
-        begun = f", with {counted(done, 'task')} done" * bool(done)
+        begun = f", with {counted(done, 'task')} done" if done else ""
         say(step.name, f"to run ({'; '.join(reasons)}){begun}" if reasons else "up to date")
 
 
 @contextmanager
 def stopping_gently() -> Iterator[None]:
-    """Take a queue's or a user's request to end as Ctrl-C, and say that nothing is lost."""
+    """End a run cleanly on Ctrl-C, SIGTERM or a full disk, and say that nothing is lost."""
     can_listen = threading.current_thread() is threading.main_thread()
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler) if can_listen else None
     try:
         yield
     except KeyboardInterrupt:
-        raise RunError("Stopped. What was finished is kept: run again to go on.") from None
+        announce("spatfall: Stopped. What was finished is kept: run again to go on.")
+        sys.stdout.flush()
+        os._exit(1)  # an ordinary exit would wait for a thread that is compiling or drawing
     except OSError as error:
         if not error.errno:
             raise
-        place = f" ({error.filename})" * bool(error.filename)
+        place = f" ({error.filename})" if error.filename else ""
         raise RunError(f"{error.strerror}{place}. Mend that, and run again to go on.") from None
     finally:
         if usual is not None:
@@ -138,7 +143,7 @@ def stopping_gently() -> Iterator[None]:
 
 
 def _say_notes(notes: Iterable[str]) -> None:
-    """Of many that differ only in their names and numbers, the first stands for the rest."""
+    """Print the notes. Of many that differ only in names and numbers, print the first."""
     alike = defaultdict(list)
     for note in dict.fromkeys(notes):
         alike[frozenset(re.findall(r"\b[A-Za-z][a-z]*\b", note))].append(note)

@@ -1,4 +1,4 @@
-"""`spatfall submit`, and the command that its jobs run."""
+"""The command `spatfall submit`, and the one that its jobs run."""
 
 from typing import Annotated
 
@@ -21,14 +21,15 @@ def submit(
     ] = False,
 ) -> None:
     """Run what is out of date as batch jobs, on the queue in the study's cluster section."""
-    from spatfall.pipeline.cluster.submission import batch_jobs, send
+    from spatfall.pipeline.cluster.submission import batch_jobs, submit_jobs
     from spatfall.pipeline.runner import Runner
     from spatfall.pipeline.study.file import StudyFile
 
     loaded = StudyFile(study, overrides or [])
     with loaded.locating_errors():
         runner = Runner(loaded.study, out)
-        jobs = batch_jobs(runner, study, overrides or [], until)
+        estimates = runner.check(runner.due(None, until, force=False))
+        jobs = batch_jobs(runner.graph, estimates, study, overrides or [])
         if not jobs:
             print(f"There is nothing to submit: {runner.folder.path} is up to date.")
         elif dry_run:
@@ -36,7 +37,7 @@ def submit(
                 waits = f", once {before.name} has succeeded" if before else ""
                 print(f"==> {each.name}.sh{waits}\n{each.script}")
         else:
-            for each, number in zip(jobs, send(jobs, runner), strict=True):
+            for each, number in zip(jobs, submit_jobs(jobs, runner.graph), strict=True):
                 say(each.name, f"job {number}, {counted(each.parts, 'part')}", indent=20)
             print(f"Scripts and logs: {runner.folder.path / 'jobs'}")
             print("If a job is stopped, submit again: it goes on from where it was.")
@@ -54,7 +55,8 @@ def job(
     ] = None,
     parts: Annotated[int, typer.Option(min=1)] = 1,
 ) -> None:
-    """One batch job. This command serves `submit` alone."""
+    """Run one batch job. This command serves `submit` alone."""
+    from spatfall.pipeline.engine.task_graph import Part
     from spatfall.pipeline.runner import Runner
     from spatfall.pipeline.study.file import StudyFile
     from spatfall.pipeline.study.sections.cluster import ClusterSettings
@@ -66,5 +68,8 @@ def job(
             raise RunError(
                 "The study, its inputs or spatfall changed while this waited. Submit again."
             )
-        runner.run(only=stage, workers=workers, part=(part, parts) if part else None)
+        if part:
+            runner.run_part(stage, Part(part, parts), workers)
+        else:
+            runner.run(only=stage, workers=workers)
     announce(f"{stage}: {f'part {part} of {parts} is done' if part else 'done'}")

@@ -4,21 +4,21 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.core.settings.section import Section
+from spatfall.core.errors import suggestion
+from spatfall.core.settings.section import Section, refusal
 
 Line = Annotated[str, Field(pattern=r"^[^\r\n]+$")]
-TaskStage = Literal["hydro", "particles", "population", "uncertainty", "design", "sensitivity"]
 
 
 class Resources(Section):
     """What to ask of the queue."""
 
     jobs: int = Field(4, ge=1, le=10_000)
-    """The most at once."""
+    """The most jobs that run at once."""
     cores: int = Field(1, ge=1, le=1024)
-    """For each job."""
+    """The cores of each job."""
     memory_gb: float | None = Field(None, gt=0)
-    """For each job. By default, 2 for each core and 2 more."""
+    """The memory of each job. By default, 2 GB for each core and 2 more."""
     hours: float | None = Field(None, gt=0)
     """A job's time limit. By default, three times what it should need, and half an hour more."""
 
@@ -27,18 +27,19 @@ class ClusterSettings(Resources):
     """Where the tasks run. Every worker must see the run folder and the inputs at the same path."""
 
     kind: Literal["auto", "threads", "processes", "slurm", "pbs"] = "auto"
-    """`auto` keeps to this machine: one process, or one a core when that would be faster."""
+    """The kind of workers. `auto` uses this machine's threads, or its processes if faster."""
     address: Line | None = None
-    """Of a dask scheduler that is running already, such as tcp://login1:8786."""
-    stages: dict[TaskStage, Resources] = {}
+    """The address of a dask scheduler that is running already, such as tcp://login1:8786."""
+    stages: dict[str, Resources] = {}
     """Other resources for some stages, under `spatfall submit`."""
     queue: Line | None = None
     """Slurm's partition, or PBS's queue."""
     account: Line | None = None
+    """The account that the jobs are charged to."""
     directives: list[Line] = []
-    """The site's own, such as --qos=short."""
+    """The site's own directives for each job, such as --qos=short."""
     skip_directives: list[Line] = []
-    """Those of ours that the site rejects, by their start, such as --mem."""
+    """Those of our directives that the site rejects, by their start, such as --mem."""
     setup: list[str] = []
     """Shell lines that each job runs first, such as `module load python`."""
     interface: Line | None = None
@@ -46,14 +47,19 @@ class ClusterSettings(Resources):
 
     @property
     def has_queue(self) -> bool:
+        """Whether the tasks run in the jobs of a batch queue."""
         return self.kind in ("slurm", "pbs")
 
     def resources(self, stage: str) -> Resources:
-        given = {name: each.model_dump(exclude_unset=True) for name, each in self.stages.items()}
+        """Return what to ask for one stage's jobs."""
         usual = self.model_dump(include=set(Resources.model_fields))
-        return Resources(
-            **usual | next((each for name, each in given.items() if name == stage), {})
-        )
+        own = self.stages[stage].model_dump(exclude_unset=True) if stage in self.stages else {}
+        return Resources(**usual | own)
+
+    def check_stages(self, known: list[str]) -> None:
+        """Refuse resources for a stage that does not exist."""
+        for name in self.stages.keys() - set(known):
+            raise refusal(f"cluster.stages.{name}", f"unknown stage. {suggestion(name, known)}")
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:

@@ -1,0 +1,31 @@
+"""The variants that the experiment and sensitivity stages ask for. Light to import."""
+
+from collections.abc import Iterator
+
+from spatfall.pipeline.study.sections.experiments import is_of_oysters
+from spatfall.pipeline.study.stage import REPORT
+from spatfall.pipeline.study.study import VARIANT_STAGES, Study
+from spatfall.pipeline.study.variants import VariantRequest, varied
+
+
+def experiment_variants(study: Study) -> Iterator[VariantRequest]:
+    """Yield each named variant, and each point of the grid."""
+    experiment = study.experiment
+    assert experiment
+    stages = (*VARIANT_STAGES, REPORT) if experiment.reports else VARIANT_STAGES
+    for label, changes in experiment.changes.items():
+        is_named = label in experiment.variants
+        setting = f"experiment.variants.{label}" if is_named else "experiment.grid"
+        yield VariantRequest(label, setting, varied(study, changes, label, setting), stages)
+
+
+def sensitivity_variants(study: Study) -> Iterator[VariantRequest]:
+    """Yield a variant for each sample that has water or larvae of its own."""
+    assert study.sensitivity
+    if all(map(is_of_oysters, study.sensitivity.ranges)):
+        return
+    from spatfall.pipeline.analysis.sensitivity.sampling import samples  # heavy
+
+    setting, stages = "sensitivity.ranges", ("hydro", "particles")
+    for label, changes in {each.label: each.before_oysters for each in samples(study)}.items():
+        yield VariantRequest(label, setting, varied(study, changes, label, setting), stages)

@@ -1,0 +1,75 @@
+"""The steps that are due, as one dask graph.
+
+    finish of each earlier step ──▶ begin ──▶ tasks, side by side ──▶ finish
+
+Results pass through files, so dask moves only settings and paths. Dask repeats any node whose
+worker it has lost, so each is safe to repeat, and quick when its work is on disk already.
+"""
+
+import itertools
+import uuid
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+from spatfall.pipeline.engine.graph import FORCED
+from spatfall.pipeline.engine.step_run import RunContext, StepRun, TaskSpec, begin
+from spatfall.pipeline.engine.steps import Step
+
+
+class Part(NamedTuple):
+    """One batch job's part of the tasks: (2, 5) is every fifth task, from the second."""
+
+    number: int
+    total: int
+
+
+class TaskGraph(NamedTuple):
+    """A graph in dask's own form, and the keys of the nodes to wait for."""
+
+    nodes: dict[Any, tuple[Any, ...]]
+    ends: list[Any]
+
+
+def task_graph(
+    due: Mapping[Step, list[str]],
+    task_counts: Mapping[Step, int],
+    context: RunContext,
+    part: Part | None = None,
+) -> TaskGraph:
+    """Return the graph of the steps that are `due`, which are given with their reasons."""
+    run_id, places = uuid.uuid4().hex, itertools.count()  # a scheduler may be serving other runs
+    nodes: dict[Any, tuple[Any, ...]] = {}
+    finish_keys: dict[Step, Any] = {}
+    for index, (step, reasons) in enumerate(due.items()):
+        slot_count = max(task_counts[step], 1)
+        slots = list(range(slot_count))
+        if part:
+            slots = [slot for slot in slots if next(places) % part.total == part.number - 1]
+        spec = TaskSpec(step, FORCED in reasons, slots, slot_count, is_part=bool(part))
+
+        # Dask's dashboard groups the nodes by the first word of their keys.
+        begin_key = (f"begin_{step.stage.name}-{run_id}", index)
+        task_keys = {slot: (f"{step.stage.name}-{run_id}", index, slot) for slot in slots}
+        finish_keys[step] = (f"finish_{step.stage.name}-{run_id}", index)
+
+        earlier = [finish_keys[each] for each in step.after.values() if each in due]
+        nodes[begin_key] = (partial(_begin, spec, context), earlier)
+        for slot, key in task_keys.items():
+            nodes[key] = (partial(_run_tasks, slot), begin_key)
+        nodes[finish_keys[step]] = (_finish, begin_key, list(task_keys.values()))
+    return TaskGraph(nodes, list(finish_keys.values()))
+
+
+def _begin(spec: TaskSpec, context: RunContext, _earlier_steps: object) -> StepRun | None:
+    return begin(spec, context)
+
+
+def _run_tasks(slot: int, run: StepRun | None) -> None:
+    if run:
+        run.run_tasks(slot)
+
+
+def _finish(run: StepRun | None, _tasks: object) -> None:
+    if run:
+        run.finish()
