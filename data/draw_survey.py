@@ -15,14 +15,15 @@ STATIONS = {
 }
 
 
-def rows(chance: np.random.Generator) -> list[str]:
+def survey_rows(rng: np.random.Generator) -> list[str]:
+    """Draw six patchy quadrats at each station, as CSV lines with one for each size class."""
     lines = []
     for station, (acres, gear_m2, density, mean_mm, *cultch_g_m2) in STATIONS.items():
         for replicate in "ABCDEF":
-            oysters = chance.poisson(density * gear_m2 * chance.gamma(12, 1 / 12))
-            lengths = np.minimum(chance.gamma(7, mean_mm / 7, oysters), 150) // 5 * 5 + 2
+            oysters = rng.poisson(density * gear_m2 * rng.gamma(12, 1 / 12))
+            lengths = np.minimum(rng.gamma(7, mean_mm / 7, oysters), 150) // 5 * 5 + 2
             tally = dict(zip(*np.unique(lengths, return_counts=True), strict=True))
-            masses = [f"{each * gear_m2 * chance.gamma(20, 1 / 20):.0f}" for each in cultch_g_m2]
+            masses = [f"{each * gear_m2 * rng.gamma(20, 1 / 20):.0f}" for each in cultch_g_m2]
             if (station, replicate) == ("Demo Flats", "F"):
                 masses = ["", "0"]  # its shell was not weighed
             for length, count in (tally or {2: 0}).items():
@@ -37,4 +38,4 @@ if __name__ == "__main__":
         "station,area_acres,replicate,gear_m2,length_mm,count,cultch_shell_g,cultch_limestone_g",
     ]
     path = Path(__file__).parent / "quota" / "synthetic-survey.csv"
-    write_text(path, "\n".join([*heading, *rows(np.random.default_rng(1)), ""]))
+    write_text(path, "\n".join([*heading, *survey_rows(np.random.default_rng(1)), ""]))

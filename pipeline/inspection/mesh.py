@@ -1,4 +1,4 @@
-"""A mesh, counted even if a study would refuse it."""
+"""The summary of a mesh, which is counted even if a study would refuse it."""
 
 from pathlib import Path
 
@@ -22,16 +22,18 @@ _WIDEST_CELL_DEG = 0.5
 
 
 def is_mesh(path: Path) -> bool:
-    return _format(path) is not None
+    """Tell whether a file is in one of the formats of a mesh. Any NetCDF file passes."""
+    return _mesh_format(path) is not None
 
 
 def summarise_mesh(path: Path) -> Summary:
-    summary = Summary("mesh", str(_format(path)))
+    """Summarise a mesh's size, coordinate system, open boundaries, depths and faults."""
+    summary = Summary("mesh", str(_mesh_format(path)))
     if (listed := read_listed(path)) is None:
         mesh = read_mesh(path)
         summary.nodes, summary.triangles = len(mesh.x), len(mesh.faces)
         summary.crs = crs_code(mesh.projection.crs)
-        return _with_findings(summary, mesh)
+        return _add_findings(summary, mesh)
 
     crs = _likely_crs(listed, summary)
     summary.nodes, summary.triangles = len(listed.x), sum(len(cell) - 2 for cell in listed.cells)
@@ -44,10 +46,10 @@ def summarise_mesh(path: Path) -> Summary:
     except InputError as error:
         summary.notes.append(refusal_note(error))
         return summary
-    return _with_findings(summary, mesh)
+    return _add_findings(summary, mesh)
 
 
-def _format(path: Path) -> str | None:
+def _mesh_format(path: Path) -> str | None:
     if is_netcdf(path):
         return "UGRID NetCDF"
     if is_binary_gmsh(path):
@@ -61,7 +63,10 @@ def _format(path: Path) -> str | None:
 
 
 def _likely_crs(listed: Listed, summary: Summary) -> str:
-    """A guess serves only to check the cells' shapes; the summary's crs is the one stated."""
+    """Give the stated coordinate system, or guess one.
+
+    A guess serves only to check the cells' shapes; the summary's crs is the one stated.
+    """
     if not listed.cells or not len(listed.x) or not np.isfinite([listed.x, listed.y]).all():
         raise InputError("the mesh lacks its cells or its nodes' positions", "Export it again.")
     positions(listed, [node for cell in listed.cells for node in cell])  # refuses a file cut short
@@ -77,7 +82,10 @@ def _likely_crs(listed: Listed, summary: Summary) -> str:
 
 
 def _looks_like_degrees(listed: Listed) -> bool:
-    """A flume in metres fits the globe too, but it takes in the origin, where no estuary lies."""
+    """Tell whether the nodes' positions could be longitudes and latitudes.
+
+    A flume in metres fits the globe too, but it takes in the origin, where no estuary lies.
+    """
     x, y = listed.x, listed.y
     if abs(x).max() > 360 or abs(y).max() > 90:
         return False
@@ -85,7 +93,7 @@ def _looks_like_degrees(listed: Listed) -> bool:
     return fits and not (x.min() <= 0 <= x.max() and y.min() <= 0 <= y.max())
 
 
-def _with_findings(summary: Summary, mesh: Mesh) -> Summary:
+def _add_findings(summary: Summary, mesh: Mesh) -> Summary:
     sizes = [str(len(nodes)) for nodes in mesh.open_boundaries]
     summary.contents["open boundaries"] = (
         f"{len(sizes)}, of {listing(sizes)} nodes" if sizes else "none stated"

@@ -7,7 +7,8 @@ from spatfall.formats.gis.shapes import gis_format
 from spatfall.formats.output.netcdf import is_netcdf
 from spatfall.formats.series.agencies import agency_of
 from spatfall.formats.series.agencies.harmonics import has_constants
-from spatfall.formats.tables.table import is_workbook, read_table, read_tables
+from spatfall.formats.tables.table import read_table, read_tables
+from spatfall.formats.text.compression import is_workbook
 from spatfall.formats.text.reading import is_json, read_json
 from spatfall.hydro.forcing.fort15 import is_fort15
 from spatfall.hydro.importing.summary import is_flow, summarise
@@ -15,22 +16,17 @@ from spatfall.hydro.mesh.generation.depths import BARE_SOUNDINGS
 from spatfall.hydro.mesh.readers.adcirc import text_layout
 from spatfall.hydro.mesh.readers.gmsh_binary import is_binary_gmsh
 from spatfall.pipeline.inspection.mesh import is_mesh, summarise_mesh
-from spatfall.pipeline.inspection.others import (
-    is_result,
-    is_study,
-    summarise_study,
-    summarise_table,
-    table_format,
-)
 from spatfall.pipeline.inspection.reefs import is_reef_table, summarise_reefs
-from spatfall.pipeline.inspection.series import dating_of, summarise_series
+from spatfall.pipeline.inspection.series import summarise_series, time_settings
+from spatfall.pipeline.inspection.study import is_study, summarise_study
 from spatfall.pipeline.inspection.summary import Summary
 from spatfall.pipeline.inspection.survey import summarise_survey
+from spatfall.pipeline.inspection.tables import is_result, summarise_table, table_format
 from spatfall.pipeline.inspection.tide import summarise_tide
 from spatfall.population.surveys.sheets import recognise
 
 _SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix")
-_ONE_AT_A_TIME = {
+_SINGLE_FILE_SUMMARIES = {
     "mesh": summarise_mesh,
     "tide": summarise_tide,
     "reefs": summarise_reefs,
@@ -41,7 +37,10 @@ _ONE_AT_A_TIME = {
 
 
 def inspect_files(given: list[Path]) -> Summary:
-    """Several files are one run: of a model, perhaps with its mesh, or of measurements."""
+    """Recognise and summarise a file, or several that are one run.
+
+    A run is a model's output, perhaps with its mesh, or a series of measurements.
+    """
     paths = list(dict.fromkeys(map(_main_file, given)))
     kinds = {path: _kind(path) for path in paths}
     found = set(kinds.values())
@@ -53,11 +52,11 @@ def inspect_files(given: list[Path]) -> Summary:
         each = listing((f"{path.name}: {kind}" for path, kind in kinds.items()), 6)
         raise InputError(f"these files are not one run ({each})", "Inspect them one at a time.")
     with in_file(paths[0]):
-        return _ONE_AT_A_TIME[found.pop()](paths[0])
+        return _SINGLE_FILE_SUMMARIES[found.pop()](paths[0])
 
 
 def _main_file(path: Path) -> Path:
-    """A shapefile's companions stand for it, so that reefs.* is one file."""
+    """Replace a shapefile's companion by its .shp, so that reefs.* is one file."""
     if not path.is_file():
         cause = "this is a folder" if path.is_dir() else "there is no such file"
         raise InputError(cause, "Name one or more files.", path)
@@ -67,7 +66,7 @@ def _main_file(path: Path) -> Path:
 
 
 def _kind(path: Path) -> str:
-    """Each test may take it that those before it said no."""
+    """Name a file's kind. The order matters: each test assumes that those before it failed."""
     if is_workbook(path):
         if recognise(read_tables(path)):
             return "survey"
@@ -108,7 +107,7 @@ def _kind_of_table(path: Path) -> str:
         raise InputError(unknown, remedy, path, error.line) from None
     if recognise([table]):
         return "survey"
-    is_dated = dating_of(table) is not None
+    is_dated = time_settings(table) is not None
     if is_reef_table(table, is_dated):
         return "reefs"
     if is_dated:

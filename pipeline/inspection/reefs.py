@@ -1,4 +1,4 @@
-"""Reefs, read with the settings that a study is most likely to need."""
+"""The summary of reefs, read with the settings that a study is most likely to need."""
 
 import re
 from collections import Counter
@@ -18,21 +18,22 @@ from spatfall.formats.tables.table import Table, read_table
 from spatfall.pipeline.inspection.summary import Summary, refusal_note
 
 _NAME_COLUMNS = ("name", "reef", "bar", "id")
-_NAMING = r"^(name|id)$|^(reef|bar)(?![a-z]{2})|reef(.?(id|name))?$"
+_NAME_HEADING = r"^(name|id)$|^(reef|bar)(?![a-z]{2})|reef(.?(id|name))?$"
 _TABLE = "table"
 _DECIMAL = re.compile(r"-?\d*[.,]\d+")
 _NAMES_SHOWN = 6
 
 
 def is_reef_table(table: Table, is_dated: bool) -> bool:
-    """Positions with areas; or, without times, names with either."""
+    """Tell whether a table lists reefs: it has two of positions, areas and (undated) names."""
     has_areas = bool(area_column(table, ReefSettings(file=table.path)))
     has_positions = bool(position_columns(table))
-    is_named = not is_dated and any(re.search(_NAMING, each.lower()) for each in table.header)
+    is_named = not is_dated and any(re.search(_NAME_HEADING, each.lower()) for each in table.header)
     return has_areas + has_positions + is_named >= 2
 
 
 def summarise_reefs(path: Path) -> Summary:
+    """Summarise the reefs of a table, or of each layer of a GIS file."""
     summary = Summary("reefs", gis_format(path) or _TABLE)
     if summary.format == _TABLE:
         table = read_table(path)
@@ -41,12 +42,13 @@ def summarise_reefs(path: Path) -> Summary:
         if not columns:
             areas = read_reef_areas(ReefSettings(file=path, name_field=_name_field(summary, table)))
             summary.contents["holds"] = (
-                f"{_named(areas)}, {sum(areas.values()) / 1e4:,.2f} ha in all"
+                f"{_list_reefs(areas)}, {sum(areas.values()) / 1e4:,.2f} ha in all"
             )
             summary.notes.append("It has no positions, which larvae would need.")
             return summary
-        x, y = (table.numbers(column, complete=True) for column in columns[:2])
-        _add_reefs(summary, table, None, LON_LAT if columns[2] else None, x, y)
+        *position_headings, is_lon_lat = columns
+        x, y = (table.numbers(column, complete=True) for column in position_headings)
+        _add_reefs(summary, table, None, LON_LAT if is_lon_lat else None, x, y)
         return summary
     names = layer_names(path)
     for name in names if len(names) > 1 else [None]:
@@ -62,7 +64,7 @@ def summarise_reefs(path: Path) -> Summary:
 def _add_reefs(
     summary: Summary, fields: Table, layer: str | None, stated: str | None, x: Floats, y: Floats
 ) -> None:
-    projection = _own_plane(summary, stated, x, y)
+    projection = _choose_projection(summary, stated, x, y)
     settings = ReefSettings(
         file=fields.path,
         layer=layer,
@@ -71,28 +73,31 @@ def _add_reefs(
     )
     topic = f"layer {layer}" if layer else "holds"
     try:
-        summary.contents[topic] = _in_words(read_reefs(settings, projection), projection)
+        summary.contents[topic] = _describe_outlines(read_reefs(settings, projection), projection)
     except InputError as error:
         noun = "row" if summary.format == _TABLE else "shape"
         summary.contents[topic] = counted(len(fields.rows), noun)
         summary.notes.append(refusal_note(error))
 
 
-def _named(reefs: Collection[str]) -> str:
+def _list_reefs(reefs: Collection[str]) -> str:
     return f"{counted(len(reefs), 'reef')} ({listing(reefs, _NAMES_SHOWN)})"
 
 
-def _in_words(outlines: Outlines, projection: Projection) -> str:
-    said = _named(outlines)
+def _describe_outlines(outlines: Outlines, projection: Projection) -> str:
+    listed = _list_reefs(outlines)
     if projection.crs is None:  # so the unit is not known
-        return said
+        return listed
     together = shapely.GeometryCollection([*outlines.values()])
     middle = projection.spell(together.centroid.x, together.centroid.y)
-    return f"{said}, {together.area / 1e4:,.2f} ha in all, around {middle}"
+    return f"{listed}, {together.area / 1e4:,.2f} ha in all, around {middle}"
 
 
-def _own_plane(summary: Summary, stated: str | None, x: Floats, y: Floats) -> Projection:
-    """GeoJSON claims degrees whatever it holds, so a claim that cannot be true counts as none."""
+def _choose_projection(summary: Summary, stated: str | None, x: Floats, y: Floats) -> Projection:
+    """Choose a map projection from the stated coordinate system, or none if that cannot be true.
+
+    GeoJSON claims degrees whatever it holds.
+    """
     try:
         if stated and (crs := parse_crs(stated)):
             projection = Projection.suited_to(stated, x, y)
@@ -109,7 +114,7 @@ def _own_plane(summary: Summary, stated: str | None, x: Floats, y: Floats) -> Pr
 
 
 def _name_field(summary: Summary, fields: Table) -> str | None:
-    """The likeliest field that tells the reefs apart."""
+    """Choose the likeliest field that tells the reefs apart, and note it if it must be set."""
     default = fields.find("name")
     with_name = (column for column in fields.header if "name" in column.lower())
     likely = [column for column in (default, *with_name, fields.find(*_NAME_COLUMNS)) if column]

@@ -1,4 +1,4 @@
-"""Tables of dated values, and agencies' downloads."""
+"""The summary of time series: tables of dated values, and agencies' downloads."""
 
 import re
 from itertools import product
@@ -32,15 +32,15 @@ from spatfall.formats.tables.times import (
 )
 from spatfall.pipeline.inspection.summary import Summary, question_note, refusal_note, statistics
 
-_SAMPLE = ["station", "seconds", "depth"]
+_SAMPLE_KEY = ["station", "seconds", "depth"]
 """What tells one row from another. Here `depth` is the sample's, not the bed's."""
-_MEASURED = [name for name in VARIABLES if name not in _SAMPLE]
-_WHERE = (*STATION_COLUMNS, "depth", "lon", "lat", "longitude", "latitude", "x", "y")
+_MEASURED = [name for name in VARIABLES if name not in _SAMPLE_KEY]
+_LOCATION_COLUMNS = (*STATION_COLUMNS, "depth", "lon", "lat", "longitude", "latitude", "x", "y")
 _UNITS_S = {"day": DAY_S, "hour": 3600, "minute": 60, "second": 1}
 
 
-def dating_of(table: Table) -> Records | None:
-    """The settings that find a table's times, if it has any."""
+def time_settings(table: Table) -> Records | None:
+    """Find the settings under which a table's times can be read, or None if it has none."""
     if named_time_column(table) or parts_of_dates(table):
         return Records()
     others = [column for column in table.header if re.search("date|time", column, re.IGNORECASE)]
@@ -55,16 +55,17 @@ def dating_of(table: Table) -> Records | None:
 
 
 def summarise_series(paths: list[Path]) -> Summary:
+    """Summarise the files of one series: its period, spacing, stations and variables."""
     summary = Summary(
         "series", listing(dict.fromkeys(agency_of(path) or "table" for path in paths))
     )
     frames, others, is_dated = [], [], True
     for path in paths:
         table = read_records(path)
-        dating = dating_of(table) or Records()
-        seconds, is_certain = _times(table, dating, summary)
-        frames.append(_samples(table, seconds, summary))
-        others += _other_numbers(table, dating)
+        settings = time_settings(table) or Records()
+        seconds, is_certain = _read_seconds(table, settings, summary)
+        frames.append(_read_samples(table, seconds, summary))
+        others += _other_numbers(table, settings)
         is_dated &= is_certain
         summary.notes += table.notes_on(*table.header)
     samples = pd.concat(frames, ignore_index=True)
@@ -86,23 +87,26 @@ def summarise_series(paths: list[Path]) -> Summary:
     return summary
 
 
-def _times(table: Table, dating: Records, summary: Summary) -> tuple[Floats, bool]:
-    """And whether they are certain: 03/04/2015 can be counted, but not dated."""
-    if dating.time_column:
-        summary.notes.append(f"Set time_column: {dating.time_column}.")
+def _read_seconds(table: Table, settings: Records, summary: Summary) -> tuple[Floats, bool]:
+    """Read a table's times, and tell whether they are certain.
+
+    Dates such as 03/04/2015 can be counted, but not placed.
+    """
+    if settings.time_column:
+        summary.notes.append(f"Set time_column: {settings.time_column}.")
     while True:
         try:
-            return read_times(table, dating)[0], dating.day_first is None
+            return read_times(table, settings)[0], settings.day_first is None
         except OpenQuestion as question:
             if question.setting == "time_zone":
-                dating = dating.model_copy(update={"time_zone": "UTC"})
+                settings = settings.model_copy(update={"time_zone": "UTC"})
                 summary.notes.append(question_note(question, "UTC"))
             else:
-                dating = dating.model_copy(update={"day_first": False})
+                settings = settings.model_copy(update={"day_first": False})
                 summary.notes.append(refusal_note(question))
 
 
-def _samples(table: Table, seconds: Floats, summary: Summary) -> pd.DataFrame:
+def _read_samples(table: Table, seconds: Floats, summary: Summary) -> pd.DataFrame:
     station, depth = table.find(*STATION_COLUMNS), find_measured(table, "depth")
     samples = pd.DataFrame({"seconds": seconds})
     samples["station"] = one_spelling(table.text(station)) if station else ""
@@ -111,14 +115,14 @@ def _samples(table: Table, seconds: Floats, summary: Summary) -> pd.DataFrame:
         if column := variable_column(table, name):
             samples[name] = table.numbers(column) * np.nan  # a damaged cell ends it all
             try:
-                samples[name] = values = _values(table, column, name, summary)
+                samples[name] = values = _read_variable(table, column, name, summary)
                 check_plausible(values, name, table)
             except InputError as error:
                 summary.notes.append(refusal_note(error))
     return samples
 
 
-def _values(table: Table, column: str, name: str, summary: Summary) -> Floats:
+def _read_variable(table: Table, column: str, name: str, summary: Summary) -> Floats:
     try:
         return read_values(table, column, name)
     except OpenQuestion as question:
@@ -126,12 +130,12 @@ def _values(table: Table, column: str, name: str, summary: Summary) -> Floats:
         return read_values(table, column, name, VARIABLES[name].symbol)
 
 
-def _other_numbers(table: Table, dating: Records) -> list[str]:
-    """The columns of numbers whose names tell us nothing."""
+def _other_numbers(table: Table, settings: Records) -> list[str]:
+    """List the columns of numbers whose names are those of no known variable."""
     known = {
-        *time_columns(table, dating),
+        *time_columns(table, settings),
         *(variable_column(table, name) for name in _MEASURED),
-        *(find_measured(table, name) for name in _WHERE),
+        *(find_measured(table, name) for name in _LOCATION_COLUMNS),
     }
     others = (
         each for each in table.header if each and each not in known and _is_numeric(table, each)
@@ -140,17 +144,17 @@ def _other_numbers(table: Table, dating: Records) -> list[str]:
 
 
 def _is_numeric(table: Table, column: str) -> bool:
-    """For the most part: a stray word is for a study to name, if it uses the column."""
+    """Tell whether most of a column is numbers. A study names a stray word, if it uses it."""
     cells = [cell for cell in set(table.text(column)) if cell.lower() not in MISSING]
     return 2 * sum(map(is_number, cells)) > len(cells)
 
 
 def _add_spacing(summary: Summary, samples: pd.DataFrame) -> None:
-    if not len(steps := _steps(samples)):
+    if not len(steps := _time_steps(samples)):
         return
     summary.contents["spacing"] = f"usually {_duration(steps.median())}"
     by_variable = {
-        name: _steps(samples.dropna(subset=name)) for name in _MEASURED if name in samples
+        name: _time_steps(samples.dropna(subset=name)) for name in _MEASURED if name in samples
     }
     gaps = [
         (own.max(), samples["seconds"][own.idxmax()], name)
@@ -165,8 +169,8 @@ def _add_spacing(summary: Summary, samples: pd.DataFrame) -> None:
         )
 
 
-def _steps(samples: pd.DataFrame) -> pd.Series:
-    """The seconds from each station's time before."""
+def _time_steps(samples: pd.DataFrame) -> pd.Series:
+    """Compute the seconds from each of a station's times back to the one before."""
     times = samples[["station", "seconds"]].drop_duplicates().sort_values("seconds")
     return times.groupby("station")["seconds"].diff().dropna()
 
@@ -181,11 +185,11 @@ def _add_stations(summary: Summary, samples: pd.DataFrame) -> None:
 
 
 def _add_variable(summary: Summary, samples: pd.DataFrame, name: str) -> None:
-    """A sample that stands twice, as where files overlap, counts once."""
-    known = samples[[*_SAMPLE, name]].dropna().drop_duplicates()
+    """Add a variable's statistics. A sample that is in two overlapping files counts once."""
+    known = samples[[*_SAMPLE_KEY, name]].dropna().drop_duplicates()
     if len(known):
         summary.variables[name] = statistics(name, known[name].to_numpy())
-    if len(clashes := known[known.duplicated(_SAMPLE)]):
+    if len(clashes := known[known.duplicated(_SAMPLE_KEY)]):
         when = spell(clashes["seconds"].iloc[0])
         summary.notes.append(
             f"There are two values of {name} on {when}. Keep one, or average them."

@@ -1,4 +1,4 @@
-"""What is said of a file, for a program and for a person."""
+"""The summary of a file, as JSON for a program and as lines for a person."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -16,6 +16,8 @@ _DECIMALS = 3
 
 
 class Statistics(TypedDict):
+    """The count, range and mean of one variable's values."""
+
     unit: str
     count: int
     min: float | None
@@ -25,7 +27,7 @@ class Statistics(TypedDict):
 
 @dataclass
 class Summary:
-    """Its fields are the keys of --json."""
+    """What is understood of a file. Its fields are the keys of --json."""
 
     kind: Literal["mesh", "flow", "series", "tide", "reefs", "survey", "table", "study"]
     format: str
@@ -42,10 +44,11 @@ class Summary:
     """What a study must still supply, or would refuse."""
 
     def as_json(self) -> str:
+        """Give the summary as one JSON object."""
         return json.dumps(asdict(self), indent=2, allow_nan=False)
 
     def as_lines(self) -> list[tuple[str, str]]:
-        """Each with its label."""
+        """Give the summary as pairs of a label and a line of text."""
         lines: list[tuple[str, str]] = [(self.kind, self.format)]
         if self.crs:
             lines.append(("crs", _crs_in_brief(self.crs)))
@@ -57,7 +60,7 @@ class Summary:
         elif self.start:
             lines.append(("period", self._dates))
         lines += self.contents.items()
-        lines += [(name, _in_words(each)) for name, each in self.variables.items()]
+        lines += [(name, _describe_statistics(each)) for name, each in self.variables.items()]
         return lines + [("note", note) for note in self.notes]
 
     @property
@@ -68,7 +71,7 @@ class Summary:
 
 
 def statistics(variable: str, values: Floats) -> Statistics:
-    """Of values that are all known."""
+    """Compute the statistics of one of `core.variables`, from values that have no NaN."""
     low, mean, high = (float(how(values)) for how in (np.min, np.mean, np.max))
     return Statistics(
         unit=VARIABLES[variable].symbol, count=len(values), min=low, mean=mean, max=high
@@ -76,29 +79,30 @@ def statistics(variable: str, values: Floats) -> Statistics:
 
 
 def extent(x: Floats, y: Floats) -> str:
+    """Describe the bounding box of some positions."""
     return f"x {x.min():.8g} to {x.max():.8g}, y {y.min():.8g} to {y.max():.8g}"
 
 
 def refusal_note(error: InputError) -> str:
-    """For a file that can be described, but not yet used."""
+    """Word a note on an error in a file that can be described, but not yet used."""
     line = f" (line {error.line})" if error.line else ""
     return f"A study would refuse it as it stands: {error.cause}{line}. {error.remedy}".strip()
 
 
 def question_note(question: InputError, assumed: str) -> str:
-    """For what a study must settle, and is assumed meanwhile."""
+    """Word a note on a question that a study must settle, and the answer assumed meanwhile."""
     return f"Shown as {assumed}, but {question.cause}. {question.remedy}"
 
 
 def _crs_in_brief(code: str) -> str:
-    """A system without a code is spelt out at length, so its method stands for it."""
+    """Shorten a coordinate system that has no code to the name of its projection method."""
     crs = parse_crs(code)
     if crs is None or crs.to_authority():
         return code
     return crs.coordinate_operation.method_name if crs.coordinate_operation else crs.name
 
 
-def _in_words(values: Statistics) -> str:
+def _describe_statistics(values: Statistics) -> str:
     if not values["count"]:
         return "no values"
     figures = np.array([values["min"], values["mean"], values["max"]])

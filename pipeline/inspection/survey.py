@@ -1,4 +1,4 @@
-"""Quadrat surveys, as `spatfall quota` would read them."""
+"""The summary of a quadrat survey, as `spatfall quota` would read it."""
 
 from pathlib import Path
 
@@ -6,11 +6,12 @@ from spatfall.core.errors import counted, listing
 from spatfall.formats.tables.table import read_tables
 from spatfall.pipeline.inspection.summary import Statistics, Summary
 from spatfall.population.surveys.layouts import SurveySettings
-from spatfall.population.surveys.reading import lacks
+from spatfall.population.surveys.reading import missing_inputs
 from spatfall.population.surveys.samples import Samples, read_samples
 
 
 def summarise_survey(path: Path) -> Summary:
+    """Summarise a survey's stations, quadrats, oysters and cultch, and what a quota still needs."""
     samples = read_samples(read_tables(path), SurveySettings())
     quadrats, summary = samples.quadrats, Summary("survey", samples.format, notes=samples.notes)
     if len(dates := quadrats["date"].dropna()):
@@ -22,7 +23,8 @@ def summarise_survey(path: Path) -> Summary:
         if any(names := quadrats[topic].unique()):
             summary.contents[f"{topic}s"] = f"{len(names):,}: {listing(names)}"
     gears = [f"{each:g}" for each in sorted(quadrats["gear_m2"].dropna().unique())]
-    summary.contents["quadrats"] = f"{len(quadrats):,}" + f", of {listing(gears)} m²" * bool(gears)
+    gear_areas = f", of {listing(gears)} m²" if gears else ""
+    summary.contents["quadrats"] = f"{len(quadrats):,}{gear_areas}"
     live = (quadrats["live"] if samples.is_counted else samples.oysters["count"]).sum()
     summary.contents["oysters"] = f"{live:,.0f} living"
     weighed = (
@@ -31,17 +33,17 @@ def summarise_survey(path: Path) -> Summary:
     )
     summary.contents["cultch"] = listing(weighed) or "not measured"
     if "length_mm" in samples.oysters and len(samples.oysters):
-        summary.variables["length"] = _lengths(samples)
-    for what, remedy in lacks(samples, SurveySettings(), only_one=True).items():
+        summary.variables["length"] = _length_statistics(samples)
+    for what, remedy in missing_inputs(samples, SurveySettings(), only_one=True).items():
         summary.notes.append(f"A quota needs {what}. {remedy}")
     if not samples.cultch:
-        whole = ", or set survey.sample_weight" * bool(quadrats["sample_kg"].count())
-        summary.notes.append(f"A quota needs the cultch. Give --cultch-g-m2{whole}.")
+        alternative = ", or set survey.sample_weight" if quadrats["sample_kg"].count() else ""
+        summary.notes.append(f"A quota needs the cultch. Give --cultch-g-m2{alternative}.")
     return summary
 
 
-def _lengths(samples: Samples) -> Statistics:
-    """Of the living oysters that were measured."""
+def _length_statistics(samples: Samples) -> Statistics:
+    """Compute the statistics of length over the living oysters that were measured."""
     length, count = samples.oysters["length_mm"], samples.oysters["count"]
     mean = float((length * count).sum() / count.sum())
     low, high = float(length.min()), float(length.max())

@@ -1,4 +1,4 @@
-"""Tidal constants: a station's, or a fort.15's at each boundary node."""
+"""The summary of tidal constants: a station's, or a fort.15's at each boundary node."""
 
 from pathlib import Path
 
@@ -15,15 +15,16 @@ _LARGEST_SHOWN = 5
 
 
 def summarise_tide(path: Path) -> Summary:
+    """Summarise the constituents of a station's harmonic constants or of an ADCIRC fort.15."""
     is_station = has_constants(path)
     try:
-        return _of_station(path) if is_station else _of_fort15(path)
+        return _summarise_station(path) if is_station else _summarise_fort15(path)
     except NoTide as error:
         layout = "station" if is_station else "ADCIRC fort.15"
         return Summary("tide", layout, notes=[refusal_note(error)])
 
 
-def _of_station(path: Path) -> Summary:
+def _summarise_station(path: Path) -> Summary:
     constants = read_constants(path)
     summary = Summary("tide", constants.format)
     assumed: dict[str, str] = {}
@@ -35,8 +36,10 @@ def _of_station(path: Path) -> Summary:
             assumed[question.setting] = {"unit": "m", "time_zone": "UTC"}[question.setting]
             summary.notes.append(question_note(question, assumed[question.setting]))
     by_size = sorted(harmonics.items(), key=lambda each: -each[1].amplitude_m)
-    said = (f"{name} {each.amplitude_m:.4g} m at {each.phase_deg:.4g}°" for name, each in by_size)
-    summary.contents["constituents"] = listing(said, _LARGEST_SHOWN)
+    constituents = (
+        f"{name} {each.amplitude_m:.4g} m at {each.phase_deg:.4g}°" for name, each in by_size
+    )
+    summary.contents["constituents"] = listing(constituents, _LARGEST_SHOWN)
     if levels := constants.mean_level_m:
         heights = (f"{height:.3f} m above {datum}" for datum, height in levels.items())
         summary.contents["mean sea level"] = listing(heights)
@@ -48,16 +51,19 @@ def _of_station(path: Path) -> Summary:
     return summary
 
 
-def _of_fort15(path: Path) -> Summary:
+def _summarise_fort15(path: Path) -> Summary:
     tides = read_fort15(path)
     sizes = np.abs(tides.amplitudes)
-    said = (
+    constituents = (
         f"{name} up to {size:.3f} m"
         for name, size in zip(tides.names, sizes.max(axis=1), strict=True)
     )
     return Summary(
         "tide",
         "ADCIRC fort.15",
-        contents={"constituents": listing(said), "given at": f"{sizes.shape[1]} boundary nodes"},
+        contents={
+            "constituents": listing(constituents),
+            "given at": f"{sizes.shape[1]} boundary nodes",
+        },
         notes=["It does not date its tide. Set time_zero, and use the mesh that it belongs to."],
     )

@@ -8,7 +8,7 @@ from spatfall.population.surveys.survey import Survey
 
 
 def demo_survey(settings: SurveySettings | None = None) -> Survey:
-    """Synthetic: four stations that do not exist."""
+    """Read the synthetic survey that is shipped with spatfall: four stations that do not exist."""
     with as_file(files("spatfall.data") / "quota" / "synthetic-survey.csv") as path:
         survey = read_survey(path, settings)
     survey.notes.insert(0, "This survey is synthetic. Its stations do not exist.")

@@ -1,69 +1,85 @@
 """Which columns of a survey's file hold what: the plain layout, a user's own, and Florida's."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from spatfall.core.settings.section import Section
+from spatfall.formats.settings import DecimalMark
+from spatfall.population.surveys.survey import LONGEST_MM
 
 
-def _listed(given: Any) -> Any:
+def _as_list(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
 
 
-Columns = Annotated[list[str], Field(min_length=1), BeforeValidator(_listed)]
+Columns = Annotated[list[str], Field(min_length=1), BeforeValidator(_as_list)]
 Positive = Annotated[float, Field(gt=0)]
 
 
 class SurveyColumns(Section):
-    """Each key names a column. Those left out are looked for under the key's own name."""
+    """The names of a survey's columns. One that is left out is looked for under its key's name."""
 
     survey: Columns | None = None
-    """Tells apart the surveys of one file; also found as `year`. Several columns are joined."""
+    """The column that tells apart the surveys of one file; also found as `year`. Several columns
+    are joined into one name."""
     station: Columns | None = None
+    """The column that names the station. Several columns are joined into one name."""
     replicate: Columns | None = None
-    """Names a quadrat within its station; also found as `quadrat`."""
+    """The column that names a quadrat within its station; also found as `quadrat`. Several columns
+    are joined into one name."""
     date: str | None = None
+    """The column of the date on which the quadrat was taken."""
     area_acres: str | None = None
-    """The station's. Or one of the next two."""
+    """The column of the station's area in acres. One of the three areas is enough."""
     area_ha: str | None = None
+    """The column of the station's area in hectares."""
     area_m2: str | None = None
+    """The column of the station's area in m²."""
     gear_m2: str | None = None
-    """The quadrat's area."""
+    """The column of the quadrat's area in m²."""
     length_mm: str | None = None
+    """The column of the oysters' length (shell height) in mm."""
     count: str | None = None
-    """Of oysters of that length. With `live` and no such column, each row is one oyster."""
+    """The column of the number of oysters of that length. With `live` or a sheet of lengths it may
+    be absent, and each row is then one oyster."""
     live: str | None = None
-    """All the living oysters in the quadrat, if only some were measured. Only used if named."""
+    """The column of the count of all living oysters in the quadrat, if only some were measured. It
+    is used only if named here."""
     state: str | None = None
-    """Says Live or Dead of each length. Only used if named."""
+    """The column that says whether a row's oysters are live, dead, box or valve. It is used only if
+    named here."""
     size_classes: list[str] = []
-    """In place of lengths: columns that each count one class."""
+    """The columns that each count one size class, in a file that has no lengths."""
     cultch_g: dict[str, str] = {}
-    """The quadrat's cultch, by type. Found as `cultch_g` (shell) or `cultch_TYPE_g`, or in `_kg`
-    or `_g_m2`. A blank means not measured."""
+    """The columns of the quadrat's cultch in grams, by type of cultch. By default they are found as
+    `cultch_g` (shell) or `cultch_TYPE_g`, or the same in `_kg` or `_g_m2`. A blank means not
+    measured."""
     cultch_kg: dict[str, str] = {}
+    """The columns of the quadrat's cultch in kilograms, by type of cultch."""
     sample_kg: str | None = None
-    """The weight of all that was in the quadrat. See `sample_weight`."""
+    """The column of the weight of all that was in the quadrat, in kg. It is used only if named
+    here; see `sample_weight`."""
 
 
 class SurveyLayout(Section):
-    """How a file is laid out."""
+    """The sheets and columns of a survey's file."""
 
     columns: SurveyColumns = SurveyColumns()
+    """The names of the columns on the sheet of quadrats."""
     sheet: str | None = None
     """The workbook's sheet of quadrats, if more than one could be."""
     lengths_sheet: str | None = None
-    """The sheet of measured oysters, if it is another."""
+    """The workbook's sheet of measured oysters, if they are not on the sheet of quadrats."""
     lengths_columns: SurveyColumns | None = None
-    """Those that have other names there."""
+    """The columns that have other names on the sheet of measured oysters."""
     no_length: list[str] = []
-    """Marks, such as Z, that stand in the column of lengths for no oyster."""
+    """The marks, such as Z, that stand in the column of lengths for no oyster."""
     add_year: bool = False
-    """Whether a survey's name takes the date's year, as for one called Fall in every year."""
+    """Add the date's year to each survey's name, as for one called Fall in every year."""
 
     @model_validator(mode="after")
-    def _second_sheet(self) -> Self:
+    def _lengths_columns_need_their_sheet(self) -> Self:
         if self.lengths_sheet is None:
             self.forbid(["lengths_columns"], "without lengths_sheet")
         return self
@@ -75,25 +91,34 @@ class SurveySettings(Section):
     name: str | None = None
     """The survey to take, from a file of several."""
     layout: SurveyLayout | None = None
-    """By default the plain layout and Florida's are recognised."""
+    """The file's sheets and columns. By default the plain layout and Florida's are recognised."""
     gear_m2: Positive | None = None
-    """For quadrats whose area the file does not give."""
+    """The area in m² of each quadrat whose area the file does not give."""
     station_acres: dict[str, Positive] = {}
-    """Areas by station, which take the place of the file's."""
+    """The areas of stations in acres, by name. They take the place of the file's."""
     area_acres: Positive | None = None
-    """For each station that still has none."""
-    class_lengths_mm: list[Annotated[float, Field(gt=0, le=400)]] | None = None
-    """The length to assume for each column of `size_classes`."""
+    """The area in acres to assume for each station that has none in the file or in
+    `station_acres`."""
+    class_lengths_mm: list[Annotated[float, Field(gt=0, le=LONGEST_MM)]] | None = None
+    """The length in mm to assume for each column of `size_classes`."""
     size_class_mm: Positive | None = None
-    """Put lengths at the middle of classes this wide. With 5, as in both papers, 0 to 4 become 2.
-    By default lengths are used as they are."""
+    """The width in mm of size classes, at whose middles the lengths are put. With 5, as in Soniat
+    et al. (2012) and Cooper (2013), 0 to 4 become 2. By default lengths are used as they are."""
     sample_weight: Literal["ignore", "cultch", "cultch-and-live"] = "ignore"
-    """What a whole sample's weight is taken for. The last has the shells of the living taken off,
-    though not their flesh."""
+    """What a whole sample's weight is taken for: nothing, cultch, or cultch with the living oysters
+    on it. The last has the shells of the living taken off, though not their flesh."""
     day_first: bool | None = None
     """Whether 03/04/2015 is in April, when the file's other dates do not tell."""
-    decimal_mark: Literal["point", "comma"] | None = None
-    """Whether 1,234 is over a thousand (point) or not, when its column does not tell."""
+    decimal_mark: DecimalMark = None
+
+
+class NamedLayout(NamedTuple):
+    """A layout, with the name by which it is reported."""
+
+    name: str
+    layout: SurveyLayout
+    gear_m2: float | None = None
+    """The quadrats' area, if the layout's headers state it."""
 
 
 _FWC_SHELL_BUDGET = {
@@ -136,9 +161,11 @@ _FDEP = {
     }
 }
 
-KNOWN_LAYOUTS: dict[str, tuple[SurveyLayout, float | None]] = {
-    "Florida FWC shell budget workbook": (SurveyLayout.model_validate(_FWC_SHELL_BUDGET), None),
-    "Florida FWC survey workbook": (SurveyLayout.model_validate(_FWC_SURVEY), 0.25),
-    "Florida DEP quadrat counts": (SurveyLayout.model_validate(_FDEP), None),
-}
-"""Each with the quadrat's area in m², if its headers state it."""
+PLAIN_LAYOUT = NamedLayout("plain layout", SurveyLayout())
+AGENCY_LAYOUTS = (
+    NamedLayout(
+        "Florida FWC shell budget workbook", SurveyLayout.model_validate(_FWC_SHELL_BUDGET)
+    ),
+    NamedLayout("Florida FWC survey workbook", SurveyLayout.model_validate(_FWC_SURVEY), 0.25),
+    NamedLayout("Florida DEP quadrat counts", SurveyLayout.model_validate(_FDEP)),
+)

@@ -1,4 +1,4 @@
-"""From a file, or its tables, to surveys: supplying what it lacks, or asking for it."""
+"""Reading a file's surveys: supplying what the file lacks from the settings, or asking for it."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,46 +7,56 @@ import numpy as np
 import pandas as pd
 
 from spatfall.core.errors import InputError, counted, in_file, listing, suggestion
+from spatfall.core.units import ACRE_M2
 from spatfall.formats.tables.table import Table, read_tables
 from spatfall.population.surveys.layouts import SurveySettings
 from spatfall.population.surveys.samples import Samples, read_samples
-from spatfall.population.surveys.subsamples import scaled_to_counts
-from spatfall.population.surveys.survey import ACRE_M2, QUADRAT, Survey
+from spatfall.population.surveys.subsamples import scale_to_counts
+from spatfall.population.surveys.survey import QUADRAT, Survey
 
 Source = Path | str | list[Table]
+"""A survey's file, or the tables that `read_tables` makes of it."""
+ONE_SURVEY_DAYS = 120
+"""The longest span of dates that passes for one survey without a note."""
 
 
 def read_survey(source: Source, settings: SurveySettings | None = None) -> Survey:
-    """The one survey of a file, or the one that `settings` names."""
+    """Read the one survey of a file, or the one that `settings` names."""
     [survey] = _read(source, settings or SurveySettings(), only_one=True).values()
     return survey
 
 
 def read_surveys(source: Source, settings: SurveySettings | None = None) -> dict[str, Survey]:
-    """Each survey of a file, by name. The source is a path, or what `read_tables` makes of one."""
+    """Read every survey of a file, by name.
+
+    The source is a path, or what `read_tables` makes of one.
+    """
     return _read(source, settings or SurveySettings(), only_one=False)
 
 
-def lacks(samples: Samples, settings: SurveySettings, only_one: bool) -> dict[str, str]:
-    """What the file lacks that the settings do not supply, and how to give it."""
-    quadrats, wanted = _chosen(samples, settings), {}
+def missing_inputs(samples: Samples, settings: SurveySettings, only_one: bool) -> dict[str, str]:
+    """Map each thing that neither the file nor the settings give to advice on how to give it.
+
+    With `only_one`, a file of several surveys also lacks a choice among them.
+    """
+    quadrats, missing = _selected_quadrats(samples, settings), {}
     names = quadrats["survey"].unique()
     if only_one and len(names) > 1:
-        wanted["a choice of survey"] = f"Choose with --survey from: {listing(names, 40)}."
+        missing["a choice of survey"] = f"Choose with --survey from: {listing(names, 40)}."
     if settings.gear_m2 is None and quadrats["gear_m2"].isna().any():
-        wanted["the quadrats' area"] = "Give --gear-m2, or fill in a column gear_m2."
+        missing["the quadrats' area"] = "Give --gear-m2, or fill in a column gear_m2."
     has_area = quadrats["area_m2"].notna() | quadrats["station"].isin(list(settings.station_acres))
     if settings.area_acres is None and not has_area.all():
         stations = listing(quadrats["station"][~has_area].unique(), 3)
-        wanted[f"the area of {stations}"] = (
+        missing[f"the area of {stations}"] = (
             "Give each station's in survey.station_acres or a column area_acres, "
             "or --area-acres for all."
         )
     if len(settings.class_lengths_mm or []) < len(samples.size_classes):
-        wanted["lengths"] = (
+        missing["lengths"] = (
             f"Set survey.class_lengths_mm to a length for each of {listing(samples.size_classes)}."
         )
-    return wanted
+    return missing
 
 
 def _read(source: Source, settings: SurveySettings, only_one: bool) -> dict[str, Survey]:
@@ -58,16 +68,19 @@ def _read(source: Source, settings: SurveySettings, only_one: bool) -> dict[str,
 def surveys_of(
     samples: Samples, settings: SurveySettings, only_one: bool = False
 ) -> dict[str, Survey]:
-    """The second half of reading, for a caller who has looked at what the file lacks."""
-    _refuse_idle_settings(samples, settings)
+    """Complete a file's samples from the settings, and make them into surveys by name.
+
+    This is the second half of `read_surveys`, for a caller who has looked at what the file lacks.
+    """
+    _refuse_ineffective_settings(samples, settings)
     with in_file(samples.sheet.table.path):
-        if wanted := lacks(samples, settings, only_one):
-            raise InputError(f"this needs {'; '.join(wanted)}", " ".join(wanted.values()))
-        by_survey = _chosen(samples, settings).groupby("survey", sort=False)
-        return {name: _survey(samples, quadrats, settings) for name, quadrats in by_survey}
+        if missing := missing_inputs(samples, settings, only_one):
+            raise InputError(f"this needs {'; '.join(missing)}", " ".join(missing.values()))
+        by_survey = _selected_quadrats(samples, settings).groupby("survey", sort=False)
+        return {name: _build_survey(samples, quadrats, settings) for name, quadrats in by_survey}
 
 
-def _chosen(samples: Samples, settings: SurveySettings) -> pd.DataFrame:
+def _selected_quadrats(samples: Samples, settings: SurveySettings) -> pd.DataFrame:
     quadrats = samples.quadrats
     if settings.name is None:
         return quadrats
@@ -81,23 +94,23 @@ def _require_among(name: str, known: Iterable[str], what: str, key: str) -> None
         raise InputError(f"the file has no {what} '{name}'", remedy, key=key)
 
 
-def _refuse_idle_settings(samples: Samples, settings: SurveySettings) -> None:
+def _refuse_ineffective_settings(samples: Samples, settings: SurveySettings) -> None:
     quadrats = samples.quadrats
     for name in settings.station_acres:
         _require_among(
             name, quadrats["station"].unique(), "station", f"survey.station_acres.{name}"
         )
-    weighs = settings.sample_weight != "ignore"
-    idle = {
+    uses_weights = settings.sample_weight != "ignore"
+    ineffective = {
         "gear_m2": settings.gear_m2 and quadrats["gear_m2"].notna().all(),
         "area_acres": settings.area_acres and quadrats["area_m2"].notna().all(),
-        "sample_weight": weighs and "shell" in samples.cultch,
+        "sample_weight": uses_weights and "shell" in samples.cultch,
     }
-    for key in (key for key, is_idle in idle.items() if is_idle):
+    for key in (key for key, has_no_effect in ineffective.items() if has_no_effect):
         raise InputError(
             "has no effect, as the file gives its own", "Remove it.", key=f"survey.{key}"
         )
-    if weighs and quadrats["sample_kg"].isna().all():
+    if uses_weights and quadrats["sample_kg"].isna().all():
         remedy = "Name their column in survey.layout.columns.sample_kg."
         raise InputError("the file has no samples' weights", remedy, key="survey.sample_weight")
     if len(settings.class_lengths_mm or []) > (classes := len(samples.size_classes)):
@@ -105,7 +118,8 @@ def _refuse_idle_settings(samples: Samples, settings: SurveySettings) -> None:
         raise InputError(cause, "Give one for each.", key="survey.class_lengths_mm")
 
 
-def _survey(samples: Samples, quadrats: pd.DataFrame, settings: SurveySettings) -> Survey:
+def _build_survey(samples: Samples, quadrats: pd.DataFrame, settings: SurveySettings) -> Survey:
+    """Make one survey's quadrats into a `Survey`, with a note on each thing assumed."""
     notes = list(samples.notes)
     if samples.is_counted and (lost := int(quadrats["live"].isna().sum())):
         notes.append(f"Left out: {counted(lost, 'quadrat')} with no count, which is not zero.")
@@ -129,8 +143,8 @@ def _survey(samples: Samples, quadrats: pd.DataFrame, settings: SurveySettings) 
         oysters = oysters.assign(length_mm=np.array(lengths)[oysters["size_class"]])
         notes.append(f"Lengths of {listing(f'{each:g}' for each in lengths)} mm are assumed.")
     elif samples.is_counted:
-        oysters, said = scaled_to_counts(quadrats, oysters)
-        notes += said
+        oysters, scaling_notes = scale_to_counts(quadrats, oysters)
+        notes += scaling_notes
     if width := settings.size_class_mm:
         middles = oysters["length_mm"] // width * width + max(width - 1, 0) / 2
         oysters = oysters.assign(length_mm=middles)
@@ -145,7 +159,7 @@ def _survey(samples: Samples, quadrats: pd.DataFrame, settings: SurveySettings) 
         notes.append("The samples' weights are not taken for cultch. See survey.sample_weight.")
     cultch = [quadrats[QUADRAT].assign(type=kind, mass_g=each) for kind, each in masses_g.items()]
     dates = quadrats["date"].dropna()
-    if len(dates) and (days := (dates.max() - dates.min()).days) > 120:
+    if len(dates) and (days := (dates.max() - dates.min()).days) > ONE_SURVEY_DAYS:
         notes.append(f"The quadrats were taken over {days} days, but are used as one survey.")
     return Survey(
         quadrats,

@@ -5,10 +5,14 @@ import pandas as pd
 from spatfall.core.errors import InputError, counted
 
 
-def scaled_to_counts(
+def scale_to_counts(
     quadrats: pd.DataFrame, oysters: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[str]]:
-    """And what should be said of it. `oysters.quadrat` is the index of `quadrats`."""
+    """Scale each quadrat's measured oysters to its count, and give notes on what was done.
+
+    A quadrat where none was measured takes its station's size distribution. The column `quadrat` of
+    `oysters` holds the index of `quadrats`.
+    """
     live = quadrats["live"]
     measured = oysters.groupby("quadrat")["count"].sum().reindex(quadrats.index, fill_value=0)
     scaled = oysters.assign(count=oysters["count"] * oysters["quadrat"].map(live / measured))

@@ -1,3 +1,5 @@
+"""Reading quadrat surveys from their files."""
+
 import contextlib
 import datetime
 import zipfile
@@ -8,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from cases import needs_data
 from spatfall.core.errors import InputError
 from spatfall.population.shell_budget import (
     ShellBudgetSettings,
@@ -27,7 +30,6 @@ NO,10,B,1,82,6,,0
 NO,10,C,1,,0,2000,1
 010,5,A,1,77.5,2,3000,0
 """
-needs_data = pytest.mark.skipif(DATA is None, reason="SPATFALL_DATA is not set")
 
 
 @pytest.fixture
@@ -138,6 +140,12 @@ def test_a_setting_that_cannot_act_is_refused(read, given):
 def test_lengths_can_be_put_in_the_data_sheets_classes(read):
     survey = read(PLAIN.replace("42", "44.9").replace("B,1,82", "B,1,80"), size_class_mm=5)
     assert list(survey["NO"].lengths_mm) == [42, 82]
+
+
+def test_the_decimal_mark_settles_a_number_that_reads_two_ways(read):
+    text = "station;area_m2;replicate;gear_m2;length_mm;count\na;1,234;1;1;80;2\n"
+    assert read(text, decimal_mark="point")["a"].area_m2 == 1234
+    assert read(text, decimal_mark="comma")["a"].area_m2 == 1.234
 
 
 def test_two_surveys_are_never_added_together(read):

@@ -1,4 +1,4 @@
-"""`spatfall mesh`: a mesh recipe from options."""
+"""The command `spatfall mesh`, which makes a mesh from a recipe that is given as options."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -71,13 +71,13 @@ def mesh(
         raise InputError("this is in the way, and is not a mesh", "Choose another --out.", out)
     if bool(soundings) == bool(depth_rule):
         raise InputError("the mesh needs one source of depths", "Give --soundings or --depth-rule.")
-    rule = _numbers(depth_rule, "--depth-rule", "SHORE,DEEPEST,REACH")
-    recipe = _given(
+    rule = _split_numbers(depth_rule, "--depth-rule", "SHORE,DEEPEST,REACH")
+    recipe = _without_none(
         water=water,
         crs=crs,
-        open_boundary=_line(open_boundary),
-        inside=_numbers(inside, "--inside", "X,Y"),
-        soundings=_given(file=soundings, crs=soundings_crs, positive=positive),
+        open_boundary=_open_boundary(open_boundary),
+        inside=_split_numbers(inside, "--inside", "X,Y"),
+        soundings=_without_none(file=soundings, crs=soundings_crs, positive=positive),
         depth_rule=rule and dict(zip(("shore_m", "deepest_m", "reach_m"), rule, strict=True)),
         largest_edge_m=largest_edge_m,
         shore_edge_m=shore_edge_m,
@@ -85,29 +85,32 @@ def mesh(
         grading=grading,
         narrowest_m=narrowest_m,
     )
-    reef_options = _given(file=reefs, name_field=name_field)
+    reef_options = _without_none(file=reefs, name_field=name_field)
     try:
         reef_settings = ReefSettings.model_validate(reef_options) if reef_options else None
-        made = build_mesh(MeshRecipe.model_validate(recipe), reef_settings)
+        generated = build_mesh(MeshRecipe.model_validate(recipe), reef_settings)
     except ValidationError as error:
         raise first_error(error) from None
-    write_mesh(made, out)
+    write_mesh(generated, out)
 
-    print(f"Wrote {out}: {describe(made)}")
-    print(*made.notes, sep="\n")
+    print(f"Wrote {out}: {describe(generated)}")
+    print(*generated.notes, sep="\n")
 
 
-def _given(**options: Any) -> dict[str, Any] | None:
+def _without_none(**options: Any) -> dict[str, Any] | None:
+    """Keep the options that were given, or give None if none was."""
     return {name: value for name, value in options.items() if value is not None} or None
 
 
-def _numbers(text: str | None, option: str, form: str) -> list[str] | None:
+def _split_numbers(text: str | None, option: str, form: str) -> list[str] | None:
+    """Split an option at its commas, refusing it unless it has as many parts as `form`."""
     if text is not None and text.count(",") != form.count(","):
         raise InputError(f"{option} has '{text}'", f"Write it as {form}.")
     return None if text is None else text.split(",")
 
 
-def _line(text: str | None) -> Any:
+def _open_boundary(text: str | None) -> Any:
+    """Read --open-boundary as a file, or as a list of points."""
     if text is None or "," not in text or Path(text[:200]).is_file():
-        return _given(file=text)
-    return [_numbers(point, "--open-boundary", "X,Y") for point in text.split()]
+        return _without_none(file=text)
+    return [_split_numbers(point, "--open-boundary", "X,Y") for point in text.split()]
