@@ -1,4 +1,4 @@
-"""A quota with its interval for 100 stations, from the file to JSON, after start-up."""
+"""The time for a quota with its interval at 100 stations, from the file to JSON, after start-up."""
 
 import json
 import time
@@ -14,21 +14,21 @@ STATIONS, QUADRATS = 100, 10
 
 
 def write_survey(path: Path) -> None:
-    """Synthetic, with a row for each of the data sheet's 41 classes in every quadrat."""
-    chance, lengths = np.random.default_rng(1), np.arange(2, 205, 5)
+    """Write a synthetic survey, with a row for each of 41 size classes in every quadrat."""
+    rng, lengths = np.random.default_rng(1), np.arange(2, 205, 5)
     lines = ["station,area_acres,replicate,gear_m2,length_mm,count,cultch_g,cultch_limestone_g"]
     for station in range(STATIONS):
-        sizes = np.exp(-(((lengths - chance.uniform(30, 80)) / 35) ** 2))
-        expected = sizes / sizes.sum() * chance.uniform(2, 50)
+        sizes = np.exp(-(((lengths - rng.uniform(30, 80)) / 35) ** 2))
+        expected = sizes / sizes.sum() * rng.uniform(2, 50)
         for quadrat in range(QUADRATS):
-            shell, limestone = chance.integers([2000, 0], [8000, 2000])
-            for length, count in zip(lengths, chance.poisson(expected), strict=True):
+            shell, limestone = rng.integers([2000, 0], [8000, 2000])
+            for length, count in zip(lengths, rng.poisson(expected), strict=True):
                 lines.append(f"S{station},200,{quadrat},1,{length},{count},{shell},{limestone}")
     write_text(path, "\n".join(lines))
 
 
-def seconds(path: Path, settings: ShellBudgetSettings) -> float:
-    """The median of three."""
+def median_seconds(path: Path, settings: ShellBudgetSettings) -> float:
+    """Time the reading, solving and serialising of a quota, as the median of three runs."""
     taken = []
     for _ in range(3):
         start = time.perf_counter()
@@ -38,6 +38,7 @@ def seconds(path: Path, settings: ShellBudgetSettings) -> float:
 
 
 def figures(out: Path) -> list[Figure]:
+    """Time a quota with the default settings, and with a profile for each station."""
     write_survey(path := out / "survey.csv")
     own = {f"S{at}": {"growth": {"rate_per_year": 0.5 + at / 200}} for at in range(STATIONS)}
     fishing = {"mode": "sack-and-seed", "seed_ratio": 0.07}
@@ -46,7 +47,7 @@ def figures(out: Path) -> list[Figure]:
     return [
         Figure(
             f"{STATIONS} stations of {QUADRATS} quadrats, 1,000 resamples, with {name}",
-            seconds(path, ShellBudgetSettings.model_validate(given)),
+            median_seconds(path, ShellBudgetSettings.model_validate(given)),
             "s",
             1,
         )

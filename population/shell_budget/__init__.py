@@ -1,5 +1,8 @@
 """The shell budget of Soniat et al. (2012) and Cooper (2013): the harvest that loses no shell.
 
+A survey becomes each station's `stock`. `budget` steps the `formulae` through the months, at the
+rates of the `profiles`. `projection` reports that for a given effort, and `quota` solves for one.
+
 >>> quota = solve_quota(demo_survey(), ShellBudgetSettings(criterion="reef-mass"))
 >>> quota.stations["sack_sacks"]
 """

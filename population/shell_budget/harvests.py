@@ -11,11 +11,15 @@ from spatfall.formats.tables.table import read_tables
 from spatfall.population.shell_budget.quota import Quota
 from spatfall.population.surveys.sheets import rows_where
 
-_KINDS = ("sack", "seed")
+HARVEST_KINDS = ("sack", "seed")
+"""The two fisheries: for market (sack) oysters, and for seed with its cultch."""
 
 
 def compare_harvests(actual: pd.DataFrame, quotas: Mapping[str, Quota]) -> pd.DataFrame:
-    """`actual` has `sack_sacks` and `seed_sacks`, and the years of `quotas` as its index."""
+    """Set each year's actual harvest against its stock and its overall quota.
+
+    `actual` has the columns `sack_sacks` and `seed_sacks`, and the years of `quotas` as its index.
+    """
     sustainable = pd.DataFrame({str(year): each.overall for year, each in quotas.items()}).T
     actual = actual.rename(index=str)
     if unknown := [year for year in actual.index if year not in sustainable.index]:
@@ -25,9 +29,12 @@ def compare_harvests(actual: pd.DataFrame, quotas: Mapping[str, Quota]) -> pd.Da
 
 
 def harvest_table(actual: pd.DataFrame, sustainable: pd.DataFrame) -> pd.DataFrame:
-    """A percentage of nothing is NaN. A harvest that is not known is neither over nor under."""
+    """Tabulate harvests as percentages of the stock and of the sustainable harvest, by year.
+
+    A percentage of nothing is NaN. A harvest that is not known is neither over nor under.
+    """
     table = pd.DataFrame(index=sustainable.index.rename("year"))
-    for kind in _KINDS:
+    for kind in HARVEST_KINDS:
         taken = actual[f"{kind}_sacks"].reindex(table.index).astype(float)
         stock = sustainable[f"{kind}_stock_sacks"].astype(float)
         quota = sustainable[f"{kind}_sacks"].astype(float)
@@ -41,7 +48,7 @@ def harvest_table(actual: pd.DataFrame, sustainable: pd.DataFrame) -> pd.DataFra
 
 
 def read_harvests(path: Path) -> pd.DataFrame:
-    """A table of `year`, `sack_sacks` and `seed_sacks`. Blanks are not known."""
+    """Read a table of `year`, `sack_sacks` and `seed_sacks`, with NaN for a blank."""
     table, *others = read_tables(path)
     if others:
         raise InputError("this workbook has several sheets", "Keep only the harvests.", path)
@@ -49,7 +56,9 @@ def read_harvests(path: Path) -> pd.DataFrame:
     for row, year in enumerate(years):
         if not year or year in years[:row]:
             raise table.error(row, f"the year '{year}' is blank or repeated", "Give each one row.")
-    columns = {f"{kind}_sacks": table.numbers(table.column(f"{kind}_sacks")) for kind in _KINDS}
+    columns = {
+        f"{kind}_sacks": table.numbers(table.column(f"{kind}_sacks")) for kind in HARVEST_KINDS
+    }
     for name, values in columns.items():
         for at in rows_where((values < 0) | np.isinf(values)):
             raise table.error(at, f"{name} is {values[at]:g}", "Give 0 or more.")

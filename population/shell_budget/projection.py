@@ -9,13 +9,18 @@ import xarray as xr
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, listing
 from spatfall.formats.output.netcdf import stamp
-from spatfall.population.shell_budget.ledger import STAGES, calendar, course_of, run_months
-from spatfall.population.shell_budget.remarks import remarks
+from spatfall.population.shell_budget.budget import (
+    STAGES,
+    calendar_months,
+    run_budget,
+    station_rates,
+)
+from spatfall.population.shell_budget.notes import input_notes
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
 from spatfall.population.shell_budget.stock import Stock, stocks_of
 from spatfall.population.surveys.survey import Survey
 
-_MEANINGS = {
+_LONG_NAMES = {
     "oysters": "living oysters at the month's start",
     "oysters_sacks": "their volume in sacks",
     "live_shell_kg": "their shells",
@@ -42,37 +47,37 @@ def project(
     settings: ShellBudgetSettings | None = None,
     effort: float | Mapping[str, float] = 0.0,
 ) -> xr.Dataset:
-    """Whole stations' stocks and flows, by step and by stage or type of cultch.
+    """Project whole stations' stocks and flows, by step and by stage or type of cultch.
 
-    A month's fishing takes `effort` × the station's multiplier × its fishing profile's share.
-    The effort is one for all stations, or one for each. The last step holds the final stocks.
+    A month's fishing takes `effort` × the station's multiplier × its fishing profile's share. The
+    effort is one for all stations, or one for each. The last step holds the final stocks.
     """
     settings = settings or ShellBudgetSettings()
     stocks = stocks_of(survey, settings)
     names = [stock.name for stock in stocks]
     efforts = dict(effort) if isinstance(effort, Mapping) else dict.fromkeys(names, effort)
-    if odd := set(names) ^ set(efforts):
-        cause = f"the efforts and the stations differ in {listing(sorted(map(str, odd)))}"
+    if unmatched := set(names) ^ set(efforts):
+        cause = f"the efforts and the stations differ in {listing(sorted(map(str, unmatched)))}"
         raise InputError(cause, "Give one for each station that is included.")
     types = list(dict.fromkeys(kind for stock in stocks for kind in stock.types))
-    budgets = [_budget(stock, settings, efforts[stock.name], types) for stock in stocks]
+    budgets = [_station_budget(stock, settings, efforts[stock.name], types) for stock in stocks]
     result = xr.Dataset(
         {
             name: (
                 ("station", "step", "cultch_type" if name.startswith("cultch") else "stage"),
                 np.stack([budget[name] for budget in budgets]),
-                {"long_name": meaning, "units": "kg" if name.endswith("_kg") else "1"},
+                {"long_name": long_name, "units": "kg" if name.endswith("_kg") else "1"},
             )
-            for name, meaning in _MEANINGS.items()
+            for name, long_name in _LONG_NAMES.items()
         },
         coords={
             "station": names,
             "step": np.arange(settings.months + 1),
-            "month": ("step", calendar(settings)),
+            "month": ("step", calendar_months(settings)),
             "stage": STAGES,
             "cultch_type": types,
         },
-        attrs=stamp("shell budget") | {"notes": "\n".join(remarks(survey, stocks, settings))},
+        attrs=stamp("shell budget") | {"notes": "\n".join(input_notes(survey, stocks, settings))},
     )
     reef_mass = result["cultch_kg"].sum("cultch_type") + result["live_shell_kg"].sum("stage")
     return result.assign(
@@ -83,7 +88,7 @@ def project(
 
 
 def totals(budget: xr.Dataset) -> pd.DataFrame:
-    """A projection's harvest, start and end by station, under the names that a quota uses."""
+    """Sum a projection to each station's harvest, start and end, under a quota's names for them."""
     fished = budget["fished_sacks"].sum("step")
     cultch_sacks = budget["cultch_fished_sacks"].sum(["step", "cultch_type"])
     cultch = budget["cultch_kg"].sum("cultch_type")
@@ -99,34 +104,39 @@ def totals(budget: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame({name: each.to_series() for name, each in columns.items()})
 
 
-def _budget(
+def _station_budget(
     stock: Stock, settings: ShellBudgetSettings, effort: float, types: list[str]
 ) -> dict[str, Floats]:
-    course = course_of(stock, settings)
-    if not (np.isfinite(effort) and 0 <= effort <= course.most_effort * (1 + 1e-12)):
-        most = f"from 0 to {course.most_effort:.4g}, which takes all that there is in a month"
+    """Compute one station's variables, each by step and by stage or type of cultch."""
+    rates = station_rates(stock, settings)
+    if not (np.isfinite(effort) and 0 <= effort <= rates.max_effort * (1 + 1e-12)):
+        most = f"from 0 to {rates.max_effort:.4g}, which takes all that there is in a month"
         raise InputError(f"station {stock.name} cannot take an effort of {effort:g}", f"Go {most}.")
-    ledger = run_months(course, np.array([effort]))
-    holdings, lengths = stock.holdings.mean(axis=0), len(stock.lengths_mm)
-    alive, dead, fished = (each[:, 0] * holdings[:lengths] for each in ledger[:3])
-    cultch, decayed, taken = (each[:, 0] * holdings for each in ledger[3:])
+    unit = run_budget(rates, np.array([effort]))
+    amounts, cohorts = stock.amounts.mean(axis=0), len(stock.lengths_mm)
+    alive, dead, fished = (
+        each[:, 0] * amounts[:cohorts] for each in (unit.alive, unit.dead, unit.fished)
+    )
+    cultch, decayed, taken = (
+        each[:, 0] * amounts for each in (unit.cultch_g, unit.decayed_g, unit.cultch_fished_g)
+    )
     grown, added = np.zeros(alive.shape), np.zeros(cultch.shape)
-    grown[:-1] = alive[1:] * np.diff(course.shell_g, axis=0)
-    added[:, :lengths] = dead * course.shell_g
+    grown[:-1] = alive[1:] * np.diff(rates.shell_g, axis=0)
+    added[:, :cohorts] = dead * rates.shell_g
 
     by_length = {"grown_shell_kg": grown / 1000}
     for name, oysters in {"oysters": alive, "dead": dead, "fished": fished}.items():
         shell = "live_shell_kg" if name == "oysters" else f"{name}_shell_kg"
-        by_length[name], by_length[f"{name}_sacks"] = oysters, oysters * course.sacks
-        by_length[shell] = oysters * course.shell_g / 1000
+        by_length[name], by_length[f"{name}_sacks"] = oysters, oysters * rates.sacks
+        by_length[shell] = oysters * rates.shell_g / 1000
     by_pool = {}
     for name, grams in {"": cultch, "_added": added, "_decayed": decayed, "_fished": taken}.items():
         by_pool[f"cultch{name}_kg"] = grams / 1000
-        by_pool[f"cultch{name}_sacks"] = grams * course.sacks_per_g
+        by_pool[f"cultch{name}_sacks"] = grams * rates.sacks_per_g
 
-    in_stage = np.eye(len(STAGES))[course.stage]
-    pool_types = stock.types[:1] * lengths + stock.types
+    in_stage = np.eye(len(STAGES))[rates.stage]
+    pool_types = [stock.types[0]] * cohorts + stock.types  # the dead become the first type
     of_type = np.eye(len(types))[[types.index(kind) for kind in pool_types]]
-    return {name: np.einsum("ml,mls->ms", each, in_stage) for name, each in by_length.items()} | {
-        name: each @ of_type for name, each in by_pool.items()
-    }
+    by_stage = {name: np.einsum("ml,mls->ms", each, in_stage) for name, each in by_length.items()}
+    by_type = {name: each @ of_type for name, each in by_pool.items()}
+    return by_stage | by_type

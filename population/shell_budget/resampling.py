@@ -1,4 +1,4 @@
-"""Resampling the quadrats of each station, with the corrections that so few of them need."""
+"""The bootstrap of each station's quadrats, with the corrections that small samples need."""
 
 import zlib
 
@@ -10,38 +10,42 @@ from spatfall.population.shell_budget.settings import QuotaInterval
 
 
 def quadrat_weights(station: str, quadrats: int, interval: QuotaInterval) -> Floats:
-    """By quadrat and stock: first the survey as it was made, then each resample.
+    """Draw bootstrap weights, by quadrat and sample. The first sample is the survey itself.
 
     Drawing one quadrat fewer than there are makes the variance unbiased (Rao and Wu 1988). Each
-    station has its own stream, so its interval does not depend on the others.
+    station has its own random stream, so its interval does not depend on the others.
     """
-    chance = np.random.default_rng([interval.seed, zlib.crc32(station.encode())])
+    rng = np.random.default_rng([interval.seed, zlib.crc32(station.encode())])
     draws, columns = max(quadrats - 1, 1), interval.resamples + 1
-    cells = chance.integers(quadrats, size=(draws, columns)) * columns + np.arange(columns)
+    cells = rng.integers(quadrats, size=(draws, columns)) * columns + np.arange(columns)
     weights = np.bincount(cells.ravel(), minlength=quadrats * columns).reshape(quadrats, -1) / draws
     weights[:, 0] = 1 / quadrats
     return weights
 
 
 def degrees_of_freedom(variances: Floats, quadrats: Floats) -> float:
-    """Of a sum of stations' means, by Satterthwaite's rule. 0 if no station has two quadrats."""
-    variances, freedom = variances[quadrats > 1], quadrats[quadrats > 1] - 1
+    """Estimate the degrees of freedom of a sum of stations' means, by Satterthwaite's rule.
+
+    They are 0 if no station has two quadrats.
+    """
+    variances, dof = variances[quadrats > 1], quadrats[quadrats > 1] - 1
     if not variances.any():
-        return float(freedom.sum())
-    return float(1 / ((variances / variances.sum()) ** 2 / freedom).sum())
+        return float(dof.sum())
+    return float(1 / ((variances / variances.sum()) ** 2 / dof).sum())
 
 
-def bounds(estimate: Floats, resampled: Floats, freedom: float, level: float) -> Floats:
-    """The low and high ends for each row of amounts.
+def confidence_interval(estimate: Floats, resampled: Floats, dof: float, level: float) -> Floats:
+    """Compute the low and high ends of the interval of each row of `resampled`.
 
     Plain percentiles are too narrow for a few quadrats. They are widened from the normal's spread
-    to Student's in two ways, and the wider is kept: by going further into the tails, which few
-    quadrats cut short, and by stretching about the estimate, which fails where that is 0.
+    to Student's t with `dof` degrees of freedom in two ways, and the wider is kept: by going
+    further into the tails, which few quadrats cut short, and by stretching about the estimate,
+    which fails where that is 0.
     """
-    if not freedom or not resampled.size:
+    if not dof or not resampled.size:
         return np.full((2, len(resampled)), np.nan)
     tail = (1 - level) / 2
-    student = stdtrit(freedom, tail)
+    student = stdtrit(dof, tail)
     far = ndtr(student)
     lowest, low, high, highest = np.quantile(resampled, [far, tail, 1 - tail, 1 - far], axis=1)
     stretched = estimate + (np.stack([low, high]) - estimate) * student / ndtri(tail)
@@ -50,9 +54,10 @@ def bounds(estimate: Floats, resampled: Floats, freedom: float, level: float) ->
 
 
 def bounds_of_sum(estimate: Floats, low: Floats, high: Floats) -> Floats:
-    """Of a sum of independent amounts: their distances to each end add in quadrature.
+    """Combine the intervals of independent amounts into the low and high ends for their sum.
 
-    An amount with no interval adds nothing to the width. If none has one, nor has the sum.
+    The distances to each end add in quadrature. An amount with no interval adds nothing to the
+    width. If none has one, nor has the sum.
     """
     if np.isnan(low).all():
         return np.full(2, np.nan)

@@ -1,4 +1,4 @@
-"""From quadrats to each station's stock: Cooper (2013), Eqs. 3 to 8."""
+"""Each station's stock, expanded from its quadrats: Cooper (2013), Eqs. 3 to 8."""
 
 from typing import NamedTuple
 
@@ -12,29 +12,29 @@ from spatfall.population.surveys.survey import Survey
 
 
 class Stock(NamedTuple):
-    """A station's totals as each of its quadrats would have them. Their mean is the estimate."""
+    """A station's oysters and cultch as each quadrat implies them. The estimate is their mean."""
 
     name: str
     area_m2: float
     profiles: Profiles
     lengths_mm: Floats
     oysters: Floats
-    """By quadrat and length."""
+    """The station's living oysters, by quadrat and length."""
     types: list[str]
-    """Of cultch. The first receives the dead."""
+    """The types of cultch. The first receives the shells of the dead."""
     cultch_g: Floats
-    """By quadrat and type."""
+    """The station's cultch, by quadrat and type."""
     unmeasured: dict[str, int]
     """How many quadrats lack each type."""
 
     @property
-    def holdings(self) -> Floats:
-        """By quadrat: the oysters of each length, then the grams of each cultch."""
+    def amounts(self) -> Floats:
+        """The oysters of each length, then the grams of each cultch, in a row for each quadrat."""
         return np.hstack([self.oysters, self.cultch_g])
 
 
 def stocks_of(survey: Survey, settings: ShellBudgetSettings) -> list[Stock]:
-    """Of the stations that are included."""
+    """Expand the survey to the stock of each station that the settings include."""
     for name in settings.stations:
         if name not in survey.stations:
             remedy = suggestion(name, survey.stations)
@@ -44,10 +44,10 @@ def stocks_of(survey: Survey, settings: ShellBudgetSettings) -> list[Stock]:
     if not names:
         raise InputError("every station is left out", "Include one.", key="stations")
     _check_water(names, settings)
-    return [_stock(survey, name, settings) for name in names]
+    return [_station_stock(survey, name, settings) for name in names]
 
 
-def _stock(survey: Survey, name: str, settings: ShellBudgetSettings) -> Stock:
+def _station_stock(survey: Survey, name: str, settings: ShellBudgetSettings) -> Stock:
     station, profiles = survey[name], settings.at(name)
     cultch = profiles.cultch
     weighed = dict(station.cultch_g) if cultch.use_measured else {}
@@ -61,7 +61,7 @@ def _stock(survey: Survey, name: str, settings: ShellBudgetSettings) -> Stock:
         is_missing = np.isnan(g_m2)
         estimate = cultch.of_type(kind).estimate_g_m2
         if estimate is None and is_missing.all():
-            raise _no_cultch(name, kind, list(weighed), settings)
+            raise _unmeasured_cultch_error(name, kind, list(weighed), settings)
         densities.append(
             np.where(is_missing, np.nanmean(g_m2) if estimate is None else estimate, g_m2)
         )
@@ -73,7 +73,7 @@ def _stock(survey: Survey, name: str, settings: ShellBudgetSettings) -> Stock:
     )
 
 
-def _no_cultch(
+def _unmeasured_cultch_error(
     station: str, kind: str, weighed: list[str], settings: ShellBudgetSettings
 ) -> InputError:
     key, is_shell = settings.key_of(station, "cultch"), kind == settings.at(station).cultch.name
@@ -92,7 +92,7 @@ def _no_cultch(
 
 
 def _check_water(names: list[str], settings: ShellBudgetSettings) -> None:
-    """A curve needs its water, and water needs a curve."""
+    """Refuse a curve that has no water to be read at, and water that no curve reads."""
     for variable in ("temperature", "salinity"):
         is_read: dict[str, bool] = {}
         for name in names:

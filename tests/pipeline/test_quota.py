@@ -1,11 +1,16 @@
+"""`spatfall quota`."""
+
 import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+from cases import needs_data
+from spatfall.core.versions import VERSIONS
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.population.reproductions.soniat import breton_sound
+from spatfall.population.shell_budget import ShellBudgetSettings
 from validation import DATA, ROOT
 
 HEADER = "station,area_acres,replicate,gear_m2,length_mm,count"
@@ -50,6 +55,31 @@ def test_the_settings_that_it_prints_give_the_same_quota_again(spatfall):
     first = spatfall(*QUOTA, *fishing, "--set", "stations.b.growth.largest_mm=120", "--json").out
     Path("again.yaml").write_text(json.dumps(json.loads(first)["settings"]))
     assert spatfall("quota", "survey.csv", "--settings", "again.yaml", "--json").out == first
+
+
+def test_settings_without_a_format_are_format_1(spatfall):
+    stations = "months: 9\nstations: {b: {cultch: {loss_per_month: 0.02}}}\n"
+    Path("bare.yaml").write_text(stations)
+    Path("stated.yaml").write_text(f"format: 1\n{stations}")
+    bare, stated = (
+        json.loads(spatfall(*QUOTA, "--settings", file, "--json").out)
+        for file in ("bare.yaml", "stated.yaml")
+    )
+    assert bare == stated
+    assert bare["settings"]["format"] == 1
+    assert bare["settings"]["stations"]["b"]["cultch"]["estimate_g_m2"] == 5000
+
+
+def test_settings_of_a_newer_format_are_refused_before_their_keys_are_read(spatfall):
+    newest = VERSIONS["quota settings"]
+    Path("newer.yaml").write_text(f"unheard_of: 1\nformat: {newest + 1}\nmonths: 0\n")
+    status, out, err = spatfall(*QUOTA, "--settings", "newer.yaml")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert f"newer.yaml, line 2: format: this spatfall reads formats up to {newest}" in err
+
+
+def test_the_files_format_is_not_among_the_settings_that_the_portal_stores():
+    assert "format" not in ShellBudgetSettings().model_dump()
 
 
 def test_the_years_harvests_are_set_against_their_quotas(spatfall):
@@ -113,7 +143,7 @@ def test_inspect_knows_a_survey_and_what_it_lacks(spatfall):
     assert "--cultch-g-m2" in summary["notes"][0]
 
 
-@pytest.mark.skipif(DATA is None, reason="SPATFALL_DATA is not set")
+@needs_data
 @pytest.mark.parametrize("file", ["AB_Survey_2021.xlsx", "Data_4044A_Final.csv"])
 def test_floridas_files_are_surveys_that_ask_for_their_areas(spatfall, file):
     assert (

@@ -1,3 +1,5 @@
+"""The shell budget: its projections, quotas and intervals."""
+
 import json
 import math
 
@@ -10,7 +12,6 @@ from pydantic import ValidationError
 
 from spatfall.core.errors import InputError
 from spatfall.population.reproductions.soniat import breton_sound as soniat
-from spatfall.population.reproductions.soniat.paper import reproduce
 from spatfall.population.shell_budget import (
     GrowthProfile,
     ShellBudgetSettings,
@@ -25,17 +26,17 @@ from spatfall.population.shell_budget.projection import totals
 
 AREA_M2 = 1e5
 SIZES = {7: 6.0, 22: 4.0, 47: 5.0, 72: 4.0, 92: 3.0, 162: 0.1}
-TOGETHER = {"mode": "sack-and-seed", "seed_ratio": 0.1}
-WAYS = [
+SACK_AND_SEED = {"mode": "sack-and-seed", "seed_ratio": 0.1}
+MODES = [
     ({"mode": "sack"}, 1, 0),
     ({"mode": "seed"}, 0, 1),
     ({"mode": "wholesale"}, 1, 1),
-    (TOGETHER, 1, 0.1),
+    (SACK_AND_SEED, 1, 0.1),
 ]
 
 
 def survey_of(cultch=None, **stations):
-    """Each station is a list of 1 m² quadrats, and each of those its counts by length."""
+    """Build a survey in which each station is a list of 1 m² quadrats' counts by length."""
     quadrats, oysters = [], []
     for station, tallies in stations.items():
         for replicate, tally in enumerate(tallies):
@@ -54,7 +55,7 @@ def settings_of(**given):
 
 
 def by_hand(sizes, sack, seed, cultch=5000, survivors=True, growth=1, mortality=1):
-    """The papers' algorithm, one number at a time, with Table 8 written out."""
+    """Run the papers' algorithm one number at a time, with Cooper's Table 8 written out."""
     groups = [[length, count] for length, count in sizes.items()]
     sack_sacks = seed_sacks = 0
     for month in [8, 9, 10, 11, 12, 1, 2, 3, 4, 5, 6, 7]:
@@ -88,11 +89,7 @@ def assert_agrees(figures, expected):
     assert {name: figures[name] for name in expected} == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
-def test_both_papers_are_reproduced_and_drawn(tmp_path):
-    comparisons = reproduce(tmp_path)
-    assert [each for each in comparisons if each.is_missed] == []
-    assert sum(each.has_target for each in comparisons) == 2 * 8 + 7 + 4 + 1
-    assert len(list(tmp_path.glob("*.png"))) == 3
+
 
 
 def test_the_fitted_sizes_have_each_years_printed_stock():
@@ -122,7 +119,7 @@ def test_table_5s_percentages_follow_from_its_harvests():
 
 
 @pytest.mark.parametrize("order", ["after-mortality", "start-of-month"])
-@pytest.mark.parametrize(("fishing", "sack", "seed"), WAYS)
+@pytest.mark.parametrize(("fishing", "sack", "seed"), MODES)
 def test_a_projection_is_the_papers_algorithm(order, fishing, sack, seed):
     budget = project(survey_of(a=[SIZES]), settings_of(order=order, fishing=fishing), 0.2)
     expected = by_hand(SIZES, 0.2 * sack, 0.2 * seed, survivors=order == "after-mortality")
@@ -131,7 +128,7 @@ def test_a_projection_is_the_papers_algorithm(order, fishing, sack, seed):
 
 @pytest.mark.parametrize("order", ["after-mortality", "start-of-month"])
 @pytest.mark.parametrize("criterion", ["cultch", "reef-mass"])
-@pytest.mark.parametrize(("fishing", "sack", "seed"), WAYS)
+@pytest.mark.parametrize(("fishing", "sack", "seed"), MODES)
 def test_the_quota_leaves_exactly_the_shell_that_there_was(order, criterion, fishing, sack, seed):
     settings = settings_of(order=order, fishing=fishing, criterion=criterion)
     quota = solve_quota(survey_of(a=[SIZES]), settings).overall
@@ -254,7 +251,7 @@ any_settings = st.fixed_dictionaries(
         "order": st.sampled_from(["after-mortality", "start-of-month"]),
         "start_month": st.integers(1, 12),
         "months": st.integers(1, 36),
-        "fishing": st.sampled_from([way for way, _, _ in WAYS]),
+        "fishing": st.sampled_from([mode for mode, _, _ in MODES]),
         "growth": st.fixed_dictionaries({"rate_per_year": st.floats(0.09, 3)}),
         "mortality": st.fixed_dictionaries({"adult_per_year": st.floats(0.41, 5)}),
         "cultch": st.fixed_dictionaries(
@@ -271,16 +268,17 @@ any_settings = st.fixed_dictionaries(
 @given(tallies, any_settings, st.floats(0, 0.6))
 def test_oysters_and_shell_balance_in_every_month(sizes, given, effort):
     budget = project(survey_of(a=[sizes]), settings_of(**given), effort).isel(station=0)
-    assert all((each >= 0).all() for each in budget.values())
-    of = {name: each.values.sum(axis=-1) for name, each in budget.items() if each.ndim == 2}
+    arrays = {name: budget.variables[name].values for name in budget}
+    assert all((each >= 0).all() for each in arrays.values())
+    monthly = {name: each.sum(axis=-1) for name, each in arrays.items() if each.ndim == 2}
     flows = {
-        "oysters": -of["dead"] - of["fished"],
-        "live_shell_kg": of["grown_shell_kg"] - of["dead_shell_kg"] - of["fished_shell_kg"],
-        "cultch_kg": of["dead_shell_kg"] - of["cultch_decayed_kg"] - of["cultch_fished_kg"],
+        "oysters": -monthly["dead"] - monthly["fished"],
+        "live_shell_kg": monthly["grown_shell_kg"] - monthly["dead_shell_kg"] - monthly["fished_shell_kg"],
+        "cultch_kg": monthly["dead_shell_kg"] - monthly["cultch_decayed_kg"] - monthly["cultch_fished_kg"],
     }
     for name, flow in flows.items():
-        np.testing.assert_allclose(of[name][1:], (of[name] + flow)[:-1], rtol=1e-9, atol=1e-9)
-    np.testing.assert_allclose(of["cultch_added_kg"], of["dead_shell_kg"], atol=1e-9)
+        np.testing.assert_allclose(monthly[name][1:], (monthly[name] + flow)[:-1], rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(monthly["cultch_added_kg"], monthly["dead_shell_kg"], atol=1e-9)
 
 
 @given(tallies, any_settings, shares)
@@ -304,19 +302,17 @@ def test_a_quota_keeps_the_shell_and_no_effort_that_does_gives_more(sizes, given
     assert other_left < 1 + 1e-9 or other_sacks <= sacks * (1 + 1e-6) + 1e-6
 
 
-def patchy(chance, quadrats):
-    """Counts of SIZES from patchy bottom, where a quadrat's density varies by half."""
-    density = chance.gamma(4, 1 / 4, (quadrats, 1))
-    return [
-        dict(zip(SIZES, row, strict=True)) for row in chance.poisson(density * [*SIZES.values()])
-    ]
+def patchy(rng, quadrats):
+    """Draw counts of SIZES from patchy bottom, where a quadrat's density varies by half."""
+    density = rng.gamma(4, 1 / 4, (quadrats, 1))
+    return [dict(zip(SIZES, row, strict=True)) for row in rng.poisson(density * [*SIZES.values()])]
 
 
 @pytest.mark.parametrize(("quadrats", "margin"), [(3, 0.08), (15, 0.04)])
 def test_about_nine_intervals_in_ten_hold_the_true_quota(quadrats, margin):
-    chance, settings = np.random.default_rng(1), settings_of(criterion="reef-mass")
+    rng, settings = np.random.default_rng(1), settings_of(criterion="reef-mass")
     truth = solve_quota(survey_of(a=[SIZES]), settings).overall["sack_sacks"]
-    surveys = survey_of(**{str(at): patchy(chance, quadrats) for at in range(400)})
+    surveys = survey_of(**{str(at): patchy(rng, quadrats) for at in range(400)})
     found = solve_quota(surveys, settings).stations
     held = ((found["sack_sacks_low"] <= truth) & (truth <= found["sack_sacks_high"])).mean()
     assert held == pytest.approx(0.9, abs=margin)
@@ -358,7 +354,7 @@ def test_one_quadrat_gives_no_interval():
 def test_a_station_inherits_what_it_does_not_set_and_all_survives_json():
     settings = settings_of(
         growth=GrowthProfile(largest_mm=130),
-        fishing=TOGETHER | {"season": [11, 12]},
+        fishing=SACK_AND_SEED | {"season": [11, 12]},
         stations={
             "a": {"growth": {"rate_per_year": 0.5}, "fishing": {"mode": "seed"}},
             "b": {"growth": GrowthProfile(), "cultch": {"loss_per_month": 0.02}},

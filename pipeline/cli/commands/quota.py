@@ -1,4 +1,4 @@
-"""`spatfall quota`: the largest harvest that loses no shell, from a stock survey."""
+"""The command `spatfall quota`: the largest harvest that loses no shell, from a stock survey."""
 
 import json
 from pathlib import Path
@@ -72,7 +72,7 @@ def quota(
     """Find the largest harvest that loses no shell, from a survey of quadrats."""
     from spatfall.pipeline.cli.commands import quota_results as results
     from spatfall.pipeline.study.settings_file import SettingsFile
-    from spatfall.population import shell_budget
+    from spatfall.population.shell_budget import demo_survey, read_survey, read_surveys
     from spatfall.population.shell_budget.harvests import read_harvests
 
     if demo == bool(survey):
@@ -97,20 +97,13 @@ def quota(
     with loaded.locating_errors():
         if survey and harvests:
             actual = read_harvests(harvests)
-            result = results.by_year(
-                shell_budget.read_surveys(survey, chosen.survey), actual, chosen
-            )
+            result = results.harvests_result(read_surveys(survey, chosen.survey), actual, chosen)
         else:
-            read = (
-                shell_budget.read_survey(survey, chosen.survey)
-                if survey
-                else shell_budget.demo_survey(chosen.survey)
-            )
-            result = (
-                results.solved(read, chosen, with_budget=bool(out))
-                if effort is None
-                else results.projected(read, chosen, effort)
-            )
+            surveyed = read_survey(survey, chosen.survey) if survey else demo_survey(chosen.survey)
+            if effort is None:
+                result = results.quota_result(surveyed, chosen, with_budget=bool(out))
+            else:
+                result = results.budget_result(surveyed, chosen, effort)
     if out:
         result.write(out)
     print(json.dumps(result.data, indent=2, allow_nan=False) if as_json else result.text)

@@ -1,4 +1,4 @@
-"""The three things that `spatfall quota` can answer, each as words, JSON and files."""
+"""The settings file of `spatfall quota`, and its three answers as text, JSON and files."""
 
 import json
 from pathlib import Path
@@ -9,9 +9,11 @@ import xarray as xr
 
 from spatfall.core.atomic import write_text
 from spatfall.core.errors import InputError, listing
+from spatfall.core.settings.versioned import VersionedSection
+from spatfall.core.versions import VERSIONS
 from spatfall.formats.output.csv_files import write_csv
 from spatfall.formats.output.netcdf import write_dataset
-from spatfall.pipeline.cli.commands import quota_words as words
+from spatfall.pipeline.cli.commands.quota_text import budget_text, harvests_text, quota_text
 from spatfall.population.shell_budget import (
     ShellBudgetSettings,
     Survey,
@@ -21,58 +23,71 @@ from spatfall.population.shell_budget import (
     solve_quota,
 )
 from spatfall.population.shell_budget.projection import totals
-from spatfall.population.shell_budget.quota import FORMAT_VERSION, as_records
+from spatfall.population.shell_budget.quota import as_records
 
 
-class QuotaSettings(ShellBudgetSettings):
-    """The file of `spatfall quota --settings`."""
+class QuotaSettings(ShellBudgetSettings, VersionedSection):
+    """The settings file of `spatfall quota --settings`."""
+
+    # `format` belongs to the file, and not to ShellBudgetSettings, whose keys the portal stores.
+    file_kind = "quota settings"
 
     survey: SurveySettings = SurveySettings()
+    """How to read the survey's file, and what to supply that it lacks."""
 
 
-class Result(NamedTuple):
+class QuotaResult(NamedTuple):
+    """One answer of `spatfall quota`, in every form in which it is given."""
+
     name: str
+    """The stem of the files' names."""
     data: dict[str, Any]
+    """What --json prints."""
     table: pd.DataFrame
     text: str
     budget: xr.Dataset | None = None
 
     def write(self, folder: Path) -> None:
+        """Write the answer as JSON and CSV, and any monthly budget as NetCDF."""
         write_text(folder / f"{self.name}.json", json.dumps(self.data, indent=2) + "\n")
         write_csv(folder / f"{self.name}.csv", self.table, digits=15)
         if self.budget is not None:
             write_dataset(self.budget, folder / f"{self.name}.nc")
 
 
-def solved(survey: Survey, settings: QuotaSettings, with_budget: bool) -> Result:
+def quota_result(survey: Survey, settings: QuotaSettings, with_budget: bool) -> QuotaResult:
+    """Solve for the quota, and `with_budget` also project each station under its own."""
     quota = solve_quota(survey, settings)
     budget = project(survey, settings, quota.stations["effort"].to_dict()) if with_budget else None
-    table = pd.concat([quota.stations, quota.overall.to_frame("(overall)").T]).rename_axis(
-        "station"
-    )
-    return Result("quota", quota.as_dict(), table, words.of_quota(quota), budget)
+    overall = quota.overall.to_frame("(overall)").T
+    table = pd.concat([quota.stations, overall]).rename_axis("station")
+    return QuotaResult("quota", quota.as_dict(), table, quota_text(quota), budget)
 
 
-def projected(survey: Survey, settings: QuotaSettings, effort: float) -> Result:
+def budget_result(survey: Survey, settings: QuotaSettings, effort: float) -> QuotaResult:
+    """Project the budget under the effort that --effort gives."""
     budget = project(survey, settings, effort)
     table, notes = totals(budget), budget.attrs["notes"].splitlines()
-    if idle := sorted(settings.model_fields_set & {"criterion", "allowed_loss", "interval"}):
-        notes.append(f"Not used with --effort, which solves for nothing: {listing(idle)}.")
-    data = _data(
+    if unused := sorted(settings.model_fields_set & {"criterion", "allowed_loss", "interval"}):
+        notes.append(f"Not used with --effort, which solves for nothing: {listing(unused)}.")
+    data = _json_data(
         settings, notes, effort=effort, **table.sum().to_dict(), stations=as_records(table)
     )
-    return Result("budget", data, table, words.of_budget(table, effort, settings, notes), budget)
+    return QuotaResult("budget", data, table, budget_text(table, effort, settings, notes), budget)
 
 
-def by_year(surveys: dict[str, Survey], actual: pd.DataFrame, settings: QuotaSettings) -> Result:
+def harvests_result(
+    surveys: dict[str, Survey], actual: pd.DataFrame, settings: QuotaSettings
+) -> QuotaResult:
+    """Solve each year's quota, and set the harvests of --harvests against them."""
     if "" in surveys:
         raise InputError("--harvests needs the survey's years", "Add a column 'year' to it.")
     if settings.survey.name in actual.index:
         actual = actual.loc[[settings.survey.name]]
-    ever = {station for survey in surveys.values() for station in survey.stations}
+    all_stations = {station for survey in surveys.values() for station in survey.stations}
     quotas, years_of = {}, dict[str, list[str]]()
     for year, survey in surveys.items():
-        absent = ever - set(survey.stations)
+        absent = all_stations - set(survey.stations)
         present = {name: own for name, own in settings.stations.items() if name not in absent}
         quotas[year] = solve_quota(survey, settings.model_copy(update={"stations": present}))
         for note in quotas[year].notes:
@@ -82,10 +97,11 @@ def by_year(surveys: dict[str, Survey], actual: pd.DataFrame, settings: QuotaSet
         for note, years in years_of.items()
     ]
     table = compare_harvests(actual, quotas)
-    data = _data(settings, notes, years=as_records(table))
-    return Result("harvests", data, table, words.of_harvests(table, settings, notes))
+    data = _json_data(settings, notes, years=as_records(table))
+    return QuotaResult("harvests", data, table, harvests_text(table, settings, notes))
 
 
-def _data(settings: QuotaSettings, notes: list[str], **figures: Any) -> dict[str, Any]:
+def _json_data(settings: QuotaSettings, notes: list[str], **figures: Any) -> dict[str, Any]:
     stored = settings.model_dump(mode="json")
-    return {"spatfall_format": FORMAT_VERSION, **figures, "notes": notes, "settings": stored}
+    version = VERSIONS["quota results"]
+    return {"spatfall_format": version, **figures, "notes": notes, "settings": stored}
