@@ -1,5 +1,7 @@
 # Beds for `spatfall msy`. Both are invented: put your own figures in their place.
 # Mortalities are shares a year. Surfaces are effective surfaces of the whole bed.
+format: 1                               # the version of this file's layout
+
 beds:
   North Bar:
     area_ha: 120

@@ -1,4 +1,4 @@
-"""Solinger et al.'s 45,000 runs: 15,000 for each bed group, with the fit and the spin-up."""
+"""The time for Solinger et al.'s 45,000 runs, 15,000 a bed group, with the fits and spin-ups."""
 
 import time
 from pathlib import Path
@@ -13,6 +13,7 @@ from validation import Figure
 
 
 def figures(out: Path) -> list[Figure]:
+    """Time a sweep of each of the paper's three bed groups on two workers."""
     SurfaceAreaModel(delaware_bed("shell-rock"))  # compiles
     fishing, disease = np.linspace(0, 0.55, 125), np.linspace(0, 0.55, 120)
     started, runs = time.perf_counter(), 0

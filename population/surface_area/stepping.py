@@ -1,4 +1,4 @@
-"""Beds through the months: Eqs. 8 to 15 of Solinger et al. (2022).
+"""The compiled monthly step of a bed: Eqs. 8 to 15 of Solinger et al. (2022).
 
 Dead shell is carried as plain surface and weighted by its quality only where larvae meet it. That
 is the paper's arithmetic in a form that has a budget.
@@ -11,16 +11,29 @@ from spatfall.core.compiled.jit import formula, wide_kernel
 
 # The columns of a record: what is there at a month's end, then what came and went during it.
 RECORDED = (
-    *("oysters", "market_oysters", "live_ha", "box_ha", "cultch_ha", "shell_ha"),
-    *("recruits_per_month", "catch_per_month", "deaths_per_month"),
-    *("shell_grown_ha", "shell_planted_ha", "shell_landed_ha", "shell_decayed_ha"),
+    "oysters",
+    "market_oysters",
+    "live_ha",
+    "box_ha",
+    "cultch_ha",
+    "shell_ha",
+    "recruits_per_month",
+    "catch_per_month",
+    "deaths_per_month",
+    "shell_grown_ha",
+    "shell_planted_ha",
+    "shell_landed_ha",
+    "shell_decayed_ha",
 )
 _OYSTERS, _MARKET, _LIVE, _BOX, _CULTCH, _SHELL, _RECRUITS, _CATCH, _DEATHS = range(9)
 _GROWN, _PLANTED, _LANDED, _DECAYED = range(9, 13)
 
 
-class Ages(NamedTuple):
-    """By age, from one month."""
+class AgeClasses(NamedTuple):
+    """One oyster's surface now and a month later, and whether it is fished, by month of age.
+
+    The first age is one month.
+    """
 
     surface_ha: Floats
     next_surface_ha: Floats
@@ -28,28 +41,32 @@ class Ages(NamedTuple):
 
 
 class Fates(NamedTuple):
-    """By run and age: the shares that a month leaves alive, lands, and kills on the bed."""
+    """The fractions that a month leaves alive, lands, and kills on the bed, by run and age."""
 
     survive: Floats
     caught: Floats
     die: Floats
 
 
-class ShellRules(NamedTuple):
+class ShellParameters(NamedTuple):
+    """The quality and decay of dead shell, from `BedShell`, in the form that the kernel takes."""
+
     box_quality: float
     cultch_quality: float
     box_surface_ratio: float
     attached_share: float
     boxes_kept: float
-    """Over a month, as are the next two."""
+    """The fraction of boxes that are still hinged after a month."""
     cultch_kept: float
+    """The fraction of cultch that is left after a month."""
     freshness_kept: float = 0.0
+    """The fraction of planted shell that is still clean after a month."""
     fresh_bonus: float = 0.0
     """The quality of newly planted shell, less that of cultch."""
 
 
-class Stock(NamedTuple):
-    """By run; oysters also by age."""
+class BedState(NamedTuple):
+    """The oysters by run and age, and the unweighted surfaces of dead shell by run."""
 
     oysters: Floats
     boxes_ha: Floats
@@ -58,29 +75,34 @@ class Stock(NamedTuple):
     """The part of the cultch that was planted and is still clean."""
 
 
-class Supply(NamedTuple):
+class RunForcing(NamedTuple):
+    """What drives a batch of runs: their recruitment and their planting."""
+
     curves: Floats
-    """By run: a, b and the threshold."""
-    luck: Floats
-    """By run and year: multiplies recruitment."""
+    """Each run's recruitment curve, as a row of a, b and the threshold."""
+    deviations: Floats
+    """The factors on recruitment, by run and year."""
     planted_ha: Floats
-    """By month."""
+    """The surface of shell that is planted, by month."""
 
 
 @formula
-def recruits_per_month(surface_ha: float, a: float, b: float, threshold_ha: float) -> float:
-    """Eq. 13, held at zero below the threshold."""
-    spare = max(surface_ha - threshold_ha, 0.0)
-    return a * spare / (1 + b * spare)
+def beverton_holt(surface_ha: float, a: float, b: float, threshold_ha: float) -> float:
+    """Compute a month's spat (Solinger et al. 2022, Eq. 13), held at zero below the threshold."""
+    excess = max(surface_ha - threshold_ha, 0.0)
+    return a * excess / (1 + b * excess)
 
 
 @formula
 def effective_cultch_ha(
-    rules: ShellRules, live: float, boxes: float, cultch: float, fresh: float
+    shell: ShellParameters, live: float, boxes: float, cultch: float, fresh: float
 ) -> float:
-    """Eq. 11's debit for attached shell, taken from what is counted and not from what is there."""
-    attached = rules.attached_share * (live + rules.box_quality * boxes)
-    return max(rules.cultch_quality * cultch + rules.fresh_bonus * fresh - attached, 0.0)
+    """Weight cultch by its quality, and take off attached shell (Solinger et al. 2022, Eq. 11).
+
+    The debit is taken from what is counted, and not from what is there.
+    """
+    attached = shell.attached_share * (live + shell.box_quality * boxes)
+    return max(shell.cultch_quality * cultch + shell.fresh_bonus * fresh - attached, 0.0)
 
 
 @formula
@@ -93,42 +115,45 @@ def _dot(first: Floats, second: Floats) -> float:
 
 @wide_kernel
 def advance(
-    ages: Ages,
+    ages: AgeClasses,
     fates: Fates,
-    rules: ShellRules,
-    supply: Supply,
-    stock: Stock,
+    shell: ShellParameters,
+    forcing: RunForcing,
+    state: BedState,
     cohorts: Floats,
     records: Floats,
 ) -> None:
-    """Move `stock` on, filling `records` (run, record, RECORDED) at the ends of equal intervals.
+    """Advance `state`, filling `records` (run, record, RECORDED) at the ends of equal intervals.
 
-    `cohorts` is room for every cohort of a run. A window slides along it, so ageing moves nothing.
+    `cohorts` is workspace for every cohort of a run. A window slides along it, so ageing moves
+    nothing.
     """
-    months, oldest = len(supply.planted_ha), len(ages.surface_ha)
+    months, oldest = len(forcing.planted_ha), len(ages.surface_ha)
     interval = months // records.shape[1]
-    for run in range(len(stock.oysters)):
+    for run in range(len(state.oysters)):
         survive, caught, die = fates.survive[run], fates.caught[run], fates.die[run]
-        a, b, threshold = supply.curves[run, 0], supply.curves[run, 1], supply.curves[run, 2]
-        boxes, cultch, fresh = stock.boxes_ha[run], stock.cultch_ha[run], stock.fresh_ha[run]
+        a, b, threshold = forcing.curves[run, 0], forcing.curves[run, 1], forcing.curves[run, 2]
+        boxes, cultch, fresh = state.boxes_ha[run], state.cultch_ha[run], state.fresh_ha[run]
         for age in range(oldest):
-            cohorts[months + age] = stock.oysters[run, age]
-        live = _dot(stock.oysters[run], ages.surface_ha)
+            cohorts[months + age] = state.oysters[run, age]
+        live = _dot(state.oysters[run], ages.surface_ha)
 
         for month in range(months):
             oysters = cohorts[months - month : months - month + oldest]
-            cultch += supply.planted_ha[month]
-            fresh += supply.planted_ha[month]
-            surface = live + rules.box_quality * boxes
-            surface += effective_cultch_ha(rules, live, boxes, cultch, fresh)
-            recruits = recruits_per_month(surface, a, b, threshold) * supply.luck[run, month // 12]
+            cultch += forcing.planted_ha[month]
+            fresh += forcing.planted_ha[month]
+            surface = live + shell.box_quality * boxes
+            surface += effective_cultch_ha(shell, live, boxes, cultch, fresh)
+            recruits = (
+                beverton_holt(surface, a, b, threshold) * forcing.deviations[run, month // 12]
+            )
 
             is_recorded = (month + 1) % interval == 0
             record = records[run, month // interval]
             if is_recorded:
-                _record_flows(record, ages, survive, caught, die, oysters, recruits, rules)
-                record[_PLANTED] = supply.planted_ha[month]
-                record[_DECAYED] = cultch * (1 - rules.cultch_kept)
+                _record_flows(record, ages, survive, caught, die, oysters, recruits, shell)
+                record[_PLANTED] = forcing.planted_ha[month]
+                record[_DECAYED] = cultch * (1 - shell.cultch_kept)
 
             live, died = recruits * ages.surface_ha[0], 0.0
             for age in range(oldest):
@@ -136,33 +161,34 @@ def advance(
                 oysters[age] *= survive[age]
                 live += oysters[age] * ages.next_surface_ha[age]
             cohorts[months - month - 1] = recruits
-            cultch = cultch * rules.cultch_kept + boxes * (1 - rules.boxes_kept)
-            boxes = boxes * rules.boxes_kept + died * rules.box_surface_ratio
-            fresh *= rules.cultch_kept * rules.freshness_kept
+            cultch = cultch * shell.cultch_kept + boxes * (1 - shell.boxes_kept)
+            boxes = boxes * shell.boxes_kept + died * shell.box_surface_ratio
+            fresh *= shell.cultch_kept * shell.freshness_kept
 
             if is_recorded:
                 oysters = cohorts[months - month - 1 : months - month - 1 + oldest]
                 record[_OYSTERS], record[_MARKET] = oysters.sum(), _dot(oysters, ages.is_market)
-                record[_LIVE], record[_BOX] = live, rules.box_quality * boxes
-                record[_CULTCH] = effective_cultch_ha(rules, live, boxes, cultch, fresh)
-                record[_SHELL] = live * rules.box_surface_ratio + boxes + cultch
+                record[_LIVE], record[_BOX] = live, shell.box_quality * boxes
+                record[_CULTCH] = effective_cultch_ha(shell, live, boxes, cultch, fresh)
+                record[_SHELL] = live * shell.box_surface_ratio + boxes + cultch
 
         for age in range(oldest):
-            stock.oysters[run, age] = cohorts[age]
-        stock.boxes_ha[run], stock.cultch_ha[run], stock.fresh_ha[run] = boxes, cultch, fresh
+            state.oysters[run, age] = cohorts[age]
+        state.boxes_ha[run], state.cultch_ha[run], state.fresh_ha[run] = boxes, cultch, fresh
 
 
 @formula
 def _record_flows(
     record: Floats,
-    ages: Ages,
+    ages: AgeClasses,
     survive: Floats,
     caught: Floats,
     die: Floats,
     oysters: Floats,
     recruits: float,
-    rules: ShellRules,
+    shell: ShellParameters,
 ) -> None:
+    """Record the month's recruits, catch and deaths, and the shell grown and landed."""
     catch, deaths, landed, grown = 0.0, 0.0, 0.0, recruits * ages.surface_ha[0]
     for age in range(len(oysters)):
         catch += oysters[age] * caught[age]
@@ -170,5 +196,5 @@ def _record_flows(
         landed += oysters[age] * caught[age] * ages.surface_ha[age]
         grown += oysters[age] * survive[age] * (ages.next_surface_ha[age] - ages.surface_ha[age])
     record[_RECRUITS], record[_CATCH], record[_DEATHS] = recruits, catch, deaths
-    record[_GROWN] = grown * rules.box_surface_ratio
-    record[_LANDED] = landed * rules.box_surface_ratio
+    record[_GROWN] = grown * shell.box_surface_ratio
+    record[_LANDED] = landed * shell.box_surface_ratio

@@ -1,9 +1,12 @@
+"""`spatfall msy`."""
+
 import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+from spatfall.core.versions import VERSIONS
 from spatfall.formats.output.netcdf import read_dataset
 
 QUICK = ("--set", "sweep.levels=12")
@@ -38,6 +41,7 @@ def test_a_group_of_the_paper(spatfall):
 
 def test_the_example_and_a_second_run_into_its_folder(spatfall):
     Path("beds.yaml").write_text(spatfall("msy", "--example").out, encoding="utf-8")
+    assert f"\nformat: {VERSIONS['msy settings']} " in Path("beds.yaml").read_text(encoding="utf-8")
     done = spatfall("msy", "beds.yaml", "--set", "risk.replicates=50", *QUICK)
     assert "North Bar, with disease at 0.12" in done.out and " planting " in done.out
     risks = pd.read_csv("runs/beds/channel-lump-risk.csv").query("year == 50")
@@ -56,11 +60,22 @@ def test_a_table_of_recruits_with_noise_and_planting(spatfall):
     Path("recruits.csv").write_text((TABLE + "2020,100,\n").replace(",", ";"))
     today = "beds.NO.today={surface_ha: 90, fishing_per_year: 0.1, disease_per_year: 0.1}"
     options = ("--noise", 0.5, "--plant", 100, "--set", "risk.replicates=20", "--set", today)
-    found = json.loads(spatfall("msy", "beds.yaml", "--json", *options, *QUICK).out)["beds"]["NO"]
+    results = json.loads(spatfall("msy", "beds.yaml", "--json", *options, *QUICK).out)
+    found = results["beds"]["NO"]
+    assert results["settings"]["format"] == 1  # the file states none
     assert found["curve"]["threshold_ha"] == pytest.approx(40, rel=1e-3)
     assert found["recruitment_cv"] == 0.5
     assert {row["plan"] for row in found["risk"]} == {"no planting", "planting"}
     assert any("1 row of recruits.csv with a blank" in note for note in found["notes"])
+
+
+def test_a_file_of_a_newer_format_is_refused_before_its_keys_are_read(spatfall):
+    newest = VERSIONS["msy settings"]
+    Path("beds.yaml").write_text(f"unheard_of: 1\nformat: {newest + 1}\n{BED}")
+    status, out, err = spatfall("msy", "beds.yaml")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert f"beds.yaml, line 2: format: this spatfall reads formats up to {newest}" in err
+    assert not Path("runs").exists()
 
 
 def surfaces(*rows):

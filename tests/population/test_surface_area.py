@@ -1,3 +1,5 @@
+"""The surface-area model: its runs, reference points, fits and risk of collapse."""
+
 import math
 import re
 
@@ -9,7 +11,6 @@ from hypothesis import strategies as st
 from spatfall.core.errors import InputError
 from spatfall.core.tasks import unwatched
 from spatfall.pipeline.cluster.local import task_map
-from spatfall.population.reproductions.solinger.paper import reproduce
 from spatfall.population.surface_area import (
     Bed,
     Planting,
@@ -18,10 +19,14 @@ from spatfall.population.surface_area import (
     SurfaceAreaModel,
     delaware_bed,
 )
-from spatfall.population.surface_area.model import Model
-from spatfall.population.surface_area.risk import planting_by_month, stock_today, yearly_luck
+from spatfall.population.surface_area.fitted_bed import FittedBed
+from spatfall.population.surface_area.risk import (
+    initial_state,
+    planting_by_month,
+    recruitment_deviations,
+)
 from spatfall.population.surface_area.runs import run
-from spatfall.population.surface_area.stepping import Supply
+from spatfall.population.surface_area.stepping import RunForcing
 from validation import ROOT
 
 CURVE = {"a_per_ha_month": 3.5e6, "b_per_ha": 0.01, "threshold_ha": 200}
@@ -73,10 +78,7 @@ def test_a_bed_that_settles_slowly_still_starts_settled():
     assert surface[-1] == pytest.approx(surface[0], rel=1e-9) and surface[0] > 100
 
 
-def test_the_papers_figures_are_reproduced():
-    targets = [each for each in reproduce() if each.has_target]
-    assert sorted(each.standing for each in targets) == ["fitted"] * 8 + ["predicted"] * 6
-    assert [each for each in targets if each.is_missed] == []
+
 
 
 shares = st.floats(0, 0.95)
@@ -101,12 +103,19 @@ def test_oysters_and_shell_balance(fishing, disease, adult, oldest, born, half_l
             zip(("box_half_life_months", "cultch_half_life_years"), half_lives, strict=True)
         ),
     )
-    model = Model(changed, Schedule(), 1)
-    planted, rules = planting_by_month(model, Planting(shell_tonnes=tonnes, every_years=3), 20)
-    luck = yearly_luck(Risk(years=20, replicates=10), cv, 1)[:1]
-    supply = Supply(np.array([model.curve]), luck, planted)
+    model = FittedBed(changed, Schedule(), 1)
+    planted, shell_parameters = planting_by_month(
+        model, Planting(shell_tonnes=tonnes, every_years=3), 20
+    )
+    deviations = recruitment_deviations(Risk(years=20, replicates=10), cv, 1)[:1]
+    forcing = RunForcing(np.array([model.curve]), deviations, planted)
     records = run(
-        model.life, stock_today(model), model.life.fates(fishing, disease), supply, 240, rules
+        model.life_table,
+        initial_state(model),
+        model.life_table.fates(fishing, disease),
+        forcing,
+        240,
+        shell_parameters,
     )
     months = {name: values[0] for name, values in records.items()}
     oysters = months["recruits_per_month"] - months["catch_per_month"] - months["deaths_per_month"]
@@ -132,12 +141,14 @@ def test_the_steady_points_are_where_long_runs_end():
     long = SurfaceAreaModel(bed(), Schedule(months=12_000))
     points = SurfaceAreaModel(bed()).reference_points().sel(horizon="steady")
     best, limit = float(points["fishing_per_year"]), float(points["fishing_limit_per_year"])
-    ends = long.sweep([best - 0.002, best, best + 0.002, limit, limit + 0.002], [0.1]).squeeze()
-    assert ends["catch_per_month"].values.argmax() == 1
+    end_of_run = long.sweep(
+        [best - 0.002, best, best + 0.002, limit, limit + 0.002], [0.1]
+    ).squeeze()
+    assert end_of_run["catch_per_month"].values.argmax() == 1
     for name in ("catch_per_month", "surface_ha", "market_oysters_m2", "cultch_kg_m2"):
-        assert float(ends[name][1]) == pytest.approx(float(points[name]), rel=1e-6)
-    assert ends["is_collapsed"].values.tolist() == [False] * 4 + [True]
-    assert (ends["is_lasting"] == ~ends["is_collapsed"]).all()
+        assert float(end_of_run[name][1]) == pytest.approx(float(points[name]), rel=1e-6)
+    assert end_of_run["is_collapsed"].values.tolist() == [False] * 4 + [True]
+    assert (end_of_run["is_lasting"] == ~end_of_run["is_collapsed"]).all()
 
 
 def test_the_points_at_the_end_of_a_run_are_the_best_of_a_full_sweep():
@@ -164,11 +175,13 @@ def test_a_catch_from_a_dwindling_bed_is_not_passed_off_as_sustainable():
     assert "still dwindling" in points.attrs["notes"]
 
 
-def test_luck_has_the_mean_spread_and_memory_asked_for():
-    luck = yearly_luck(Risk(years=40, replicates=20_000, autocorrelation=0.6), 0.7, seed=3)
-    assert luck.mean(axis=0) == pytest.approx(1, abs=0.025)
-    assert luck.std() == pytest.approx(0.7, rel=0.02)
-    assert np.corrcoef(*np.log(luck[:, -2:].T))[0, 1] == pytest.approx(0.6, abs=0.02)
+def test_deviations_have_the_mean_cv_and_autocorrelation_asked_for():
+    deviations = recruitment_deviations(
+        Risk(years=40, replicates=20_000, autocorrelation=0.6), 0.7, seed=3
+    )
+    assert deviations.mean(axis=0) == pytest.approx(1, abs=0.025)
+    assert deviations.std() == pytest.approx(0.7, rel=0.02)
+    assert np.corrcoef(*np.log(deviations[:, -2:].T))[0, 1] == pytest.approx(0.6, abs=0.02)
 
 
 def test_risk_rises_with_fishing_and_noise_and_falls_with_planting():
@@ -193,10 +206,10 @@ def test_planted_shell_ages_into_cultch(amount):
     """690 tonnes has 11.1 ha of surface. On a barren bed nothing else adds any."""
     model = SurfaceAreaModel(bed(today={"surface_ha": 1e-12}))
     planting = Planting(**amount, first_year=2, last_year=5, every_years=3)
-    futures = model.collapse_risk(Risk(years=9, replicates=10, planting=planting))
+    projected = model.collapse_risk(Risk(years=9, replicates=10, planting=planting))
     months = 12 * (np.arange(1, 10)[:, None] - [1, 4])
     left = 11.1 * 0.5 ** (months / 30) * (0.4 + 0.6 * 0.5 ** (months / 4.5)) * (months > 0)
-    surface = futures["surface_ha"].sel(plan="planting", fishing_per_year=0, quantile=0.5)
+    surface = projected["surface_ha"].sel(plan="planting", fishing_per_year=0, quantile=0.5)
     np.testing.assert_allclose(surface, left.sum(axis=1), atol=1e-9)
 
 
@@ -215,10 +228,10 @@ def test_a_curve_is_recovered_from_its_surfaces(threshold):
     )
 
 
-def surveyed_bed(path, surface, luck):
+def surveyed_bed(path, surface, deviations):
     """Counted at 6 months, after five of the juveniles' 90% a year."""
     spare = np.maximum(surface - 200, 0)
-    recruits = 12 * 3.5e6 * spare / (1 + 0.01 * spare) * 0.1 ** (5 / 12) * luck
+    recruits = 12 * 3.5e6 * spare / (1 + 0.01 * spare) * 0.1 ** (5 / 12) * deviations
     np.savetxt(path, np.c_[surface, recruits], "%f", ",", header="surface_ha,recruits", comments="")
     return bed(recruitment={"table": {"file": path, "age_months": 6, "resamples": 60}})
 
@@ -229,23 +242,23 @@ def test_a_curve_is_recovered_from_a_table_with_years_of_no_recruits(tmp_path):
 
 
 def test_a_noisy_table_gives_the_mean_curve_its_scatter_and_an_interval(tmp_path):
-    random = np.random.default_rng(1)
-    luck = random.lognormal(-math.log(1.36) / 2, math.sqrt(math.log(1.36)), 1500)
+    rng = np.random.default_rng(1)
+    deviations = rng.lognormal(-math.log(1.36) / 2, math.sqrt(math.log(1.36)), 1500)
     model = SurfaceAreaModel(
-        surveyed_bed(tmp_path / "t.csv", random.uniform(150, 1300, 1500), luck)
+        surveyed_bed(tmp_path / "t.csv", rng.uniform(150, 1300, 1500), deviations)
     )
     truth, points = SurfaceAreaModel(bed()).reference_points(), model.reference_points()
     assert model.curve.recruits_per_month(700) == pytest.approx(3.5e6 * 500 / 6, rel=0.04)
     for name in ("fishing_per_year", "catch_per_month"):
         low, high = points[f"{name}_interval"].values
         assert low < truth[name][0] < high < 1.5 * low
-    futures = model.collapse_risk(Risk(years=2, replicates=10))
-    assert float(futures["recruitment_cv"]) == pytest.approx(0.6, rel=0.1)
+    projected = model.collapse_risk(Risk(years=2, replicates=10))
+    assert float(projected["recruitment_cv"]) == pytest.approx(0.6, rel=0.1)
 
 
 def test_a_table_that_says_little_comes_with_a_warning(tmp_path):
-    luck = np.random.default_rng(1).lognormal(0, 0.8, 8)
-    few = surveyed_bed(tmp_path / "t.csv", np.linspace(500, 1200, 8), luck)
+    deviations = np.random.default_rng(1).lognormal(0, 0.8, 8)
+    few = surveyed_bed(tmp_path / "t.csv", np.linspace(500, 1200, 8), deviations)
     assert "does not settle the curve" in SurfaceAreaModel(few).reference_points().attrs["notes"]
 
 

@@ -1,4 +1,4 @@
-"""`spatfall msy`: reference points, heat maps and the risk of collapse."""
+"""The command `spatfall msy`: reference points, heat maps and the risk of collapse."""
 
 import json
 from pathlib import Path
@@ -63,7 +63,7 @@ def msy(
 
     from spatfall.pipeline.cluster.local import task_map
     from spatfall.pipeline.study.settings_file import SettingsFile
-    from spatfall.population.surface_area import assessment, words
+    from spatfall.population.surface_area import assessment, text
     from spatfall.population.surface_area.delaware import BED_GROUPS
     from spatfall.population.surface_area.settings import MsySettings
 
@@ -77,33 +77,34 @@ def msy(
         "--plant": ("risk.planting.shell_tonnes", plant),
     }
     loaded = SettingsFile(MsySettings, file, overrides or [], options)
-    settings = _chosen(loaded.settings, beds or [], disease, risk)
+    settings = _apply_flags(loaded.settings, beds or [], disease, risk)
     with loaded.locating_errors(), progress_bar("fitting"):
         models = assessment.fitted_models(settings)
-    found = []
+    assessments = []
     for name, model in models.items():
         with progress_bar(name) as progress:
-            found.append(assessment.assess(name, model, settings, task_map(None, progress)))
+            assessments.append(assessment.assess(name, model, settings, task_map(None, progress)))
     with progress_bar("drawing"):
-        assessment.write(found, settings, out)
+        assessment.write_results(assessments, settings, out)
 
     if as_json:
-        print(json.dumps(assessment.summary(found, settings)))
+        print(json.dumps(assessment.results_json(assessments, settings)))
     else:
-        print("\n\n".join("\n".join(words.lines(each, settings)) for each in found))
+        print("\n\n".join("\n".join(text.assessment_lines(each, settings)) for each in assessments))
     announce(f"\nHeat maps and tables: {out}")
 
 
-def _chosen(
+def _apply_flags(
     settings: "MsySettings", names: list[str], disease: float | None, with_risk: bool
 ) -> "MsySettings":
+    """Apply --bed, --disease and --risk, which each act on more than one key."""
     from spatfall.population.surface_area import Risk
+    from spatfall.population.surface_area.life_table import require_yearly_shares
 
     for name in set(names) - settings.beds.keys():
         raise InputError(f"there is no bed '{name}'", suggestion(name, settings.beds), key="--bed")
-    if disease is not None and not 0 <= disease < 1:
-        remedy = "Give a share from 0 to below 1, such as 0.1 for 10%."
-        raise InputError(f"{disease:g} is not a yearly mortality", remedy, key="--disease")
+    if disease is not None:
+        require_yearly_shares(disease, "--disease")
     change = {} if disease is None else {"disease_per_year": disease}
     beds = {name: settings.beds[name].model_copy(update=change) for name in names or settings.beds}
     risk = settings.risk or (Risk() if with_risk else None)

@@ -23,20 +23,23 @@ _ROWS = {
 }
 
 
-def lines(found: Assessment, settings: MsySettings) -> Iterator[str]:
-    points, today = found.points, found.model.bed.today
+def assessment_lines(assessment: Assessment, settings: MsySettings) -> Iterator[str]:
+    """Yield a bed's reference points, recruitment curve, risk and notes as lines of text."""
+    points, today = assessment.points, assessment.model.bed.today
     surface = f" and {today.surface_ha:,g} ha of effective surface today" if today else ""
-    yield f"{found.name}, with disease at {float(points['disease_per_year']):g} a year{surface}"
+    disease = float(points["disease_per_year"])
+    yield f"{assessment.name}, with disease at {disease:g} a year{surface}"
     interval = "   5 to 95% of refits" if "quantile" in points.dims else ""
     yield f"  {'':<44}{'for ever':>12}{f'month {settings.schedule.months}':>14}{interval}"
     for name, label in _ROWS.items():
-        steady, ended = map(_figure, points[name].values)
+        steady, ended = map(_format_number, points[name].values)
         bounds = points[f"{name}_interval"].values if f"{name}_interval" in points else ()
-        yield f"  {label:<44}{steady:>12}{ended:>14}   {' to '.join(map(_figure, bounds))}".rstrip()
-    yield from _wrapped("recruitment", _curve(found.model))
-    if found.risk is not None:
-        yield from _risks(found.risk)
-    for note in found.notes:
+        span = " to ".join(map(_format_number, bounds))
+        yield f"  {label:<44}{steady:>12}{ended:>14}   {span}".rstrip()
+    yield from _wrapped("recruitment", _describe_curve(assessment.model))
+    if assessment.risk is not None:
+        yield from _risk_lines(assessment.risk)
+    for note in assessment.notes:
         yield from _wrapped("note", note)
 
 
@@ -44,15 +47,15 @@ def _wrapped(label: str, text: str) -> list[str]:
     return textwrap.wrap(f"  {label}: {text}", 100, subsequent_indent="    ")
 
 
-def _figure(value: float) -> str:
-    """Three significant digits: the model knows no more."""
+def _format_number(value: float) -> str:
+    """Format a value to three significant digits, since the model knows no more."""
     if math.isnan(value):
         return "collapses"
     return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def _curve(model: SurfaceAreaModel) -> str:
-    a, b, threshold = map(_figure, model.curve)
+def _describe_curve(model: SurfaceAreaModel) -> str:
+    a, b, threshold = map(_format_number, model.curve)
     curve, given = f"a {a} per ha a month, b {b} per ha, threshold {threshold} ha", model.fitted
     if given is None:
         return f"{curve}; as given"
@@ -62,7 +65,7 @@ def _curve(model: SurfaceAreaModel) -> str:
     return f"{curve}; fitted to {len(given)} surfaces, within {worst:.1%}"
 
 
-def _risks(risk: xr.Dataset) -> Iterator[str]:
+def _risk_lines(risk: xr.Dataset) -> Iterator[str]:
     last, years = risk.isel(year=-1), risk.sizes["year"]
     cv = float(risk["recruitment_cv"])
     yield f"  {counted(years, 'year')} from today, with a CV of {cv:.2g} in yearly recruitment:"
@@ -74,6 +77,6 @@ def _risks(risk: xr.Dataset) -> Iterator[str]:
         cells = (last.sel(plan=plan, fishing_per_year=fishing) for plan in plans)
         yield f"    {fishing:>7g}" + "".join(
             f"{float(each['risk']):>12.1%}{float(each['collapsed_share']):>16.1%}"
-            f"{_figure(round(float(each['catch_per_month']))):>17}"
+            f"{_format_number(round(float(each['catch_per_month']))):>17}"
             for each in cells
         )
