@@ -89,9 +89,6 @@ def assert_agrees(figures, expected):
     assert {name: figures[name] for name in expected} == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
-
-
-
 def test_the_fitted_sizes_have_each_years_printed_stock():
     survey, printed = soniat.fitted_survey(), soniat.published(4)
     for year, row in printed.iterrows():
@@ -270,15 +267,15 @@ def test_oysters_and_shell_balance_in_every_month(sizes, given, effort):
     budget = project(survey_of(a=[sizes]), settings_of(**given), effort).isel(station=0)
     arrays = {name: budget.variables[name].values for name in budget}
     assert all((each >= 0).all() for each in arrays.values())
-    monthly = {name: each.sum(axis=-1) for name, each in arrays.items() if each.ndim == 2}
+    sums = {name: each.sum(axis=-1) for name, each in arrays.items() if each.ndim == 2}
     flows = {
-        "oysters": -monthly["dead"] - monthly["fished"],
-        "live_shell_kg": monthly["grown_shell_kg"] - monthly["dead_shell_kg"] - monthly["fished_shell_kg"],
-        "cultch_kg": monthly["dead_shell_kg"] - monthly["cultch_decayed_kg"] - monthly["cultch_fished_kg"],
+        "oysters": -sums["dead"] - sums["fished"],
+        "live_shell_kg": sums["grown_shell_kg"] - sums["dead_shell_kg"] - sums["fished_shell_kg"],
+        "cultch_kg": sums["dead_shell_kg"] - sums["cultch_decayed_kg"] - sums["cultch_fished_kg"],
     }
     for name, flow in flows.items():
-        np.testing.assert_allclose(monthly[name][1:], (monthly[name] + flow)[:-1], rtol=1e-9, atol=1e-9)
-    np.testing.assert_allclose(monthly["cultch_added_kg"], monthly["dead_shell_kg"], atol=1e-9)
+        np.testing.assert_allclose(sums[name][1:], (sums[name] + flow)[:-1], rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(sums["cultch_added_kg"], sums["dead_shell_kg"], atol=1e-9)
 
 
 @given(tallies, any_settings, shares)

@@ -78,9 +78,6 @@ def test_a_bed_that_settles_slowly_still_starts_settled():
     assert surface[-1] == pytest.approx(surface[0], rel=1e-9) and surface[0] > 100
 
 
-
-
-
 shares = st.floats(0, 0.95)
 
 
