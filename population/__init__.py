@@ -1,7 +1,7 @@
-"""Oyster population models and the management rules applied to them.
+"""Oyster population models, and the management plans that are projected with them.
 
-`project` runs plans on a set of reefs. `replicate` holds its time loop, and `living` says what it
-asks of a model of living oysters.
+`project` runs plans on a set of reefs; its time loop is in `projection.replicate`. Each model has
+its own folder and one entry in `projection.models`, and `reef.model` says what it must implement.
 """
 
 from spatfall.core.public_names import on_first_use

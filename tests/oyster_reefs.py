@@ -12,16 +12,16 @@ DAYS = pd.DatetimeIndex(WATER["time"].values)
 IMMORTAL = {"mortality": {"scale": 0}}
 
 
-def inputs(matrix=((0.15, 0.15), (0.15, 0.15)), scenario=None, water=WATER, area_m2=1e5, **given):
+def inputs(matrix=((0.15, 0.15), (0.15, 0.15)), scenario=None, water=WATER, area_m2=1e5, **changes):
     names = ["A", "B"]
-    settings = {"years": 1, "replicates": 1, "scenarios": {"plan": scenario or {}}, **given}
+    settings = {"years": 1, "replicates": 1, "scenarios": {"plan": scenario or {}}, **changes}
     probability = xr.DataArray(list(matrix), {"source": names, "destination": names})
     return PopulationSettings(**settings), dict.fromkeys(names, area_m2), water, probability
 
 
-def run_all(*given, seed=0, **settings):
-    return project(*inputs(*given, **settings), seed)
+def run_all(*arguments, seed=0, **settings):
+    return project(*inputs(*arguments, **settings), seed)
 
 
-def run(*given, **settings):
-    return run_all(*given, **settings).sel(scenario="plan")
+def run(*arguments, **settings):
+    return run_all(*arguments, **settings).sel(scenario="plan")

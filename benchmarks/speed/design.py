@@ -17,6 +17,7 @@ _AIMS = {
 
 
 def figures(out: Path) -> list[Figure]:
+    """Time the search, and compare its best plans with the paper's."""
     study = StudyFile(ROOT / "configs/example.yaml", ["design.budget.reefs=4"]).study
     Runner(study, out).run(until="particles")
     Runner(study, out).run(only="design", force=True)

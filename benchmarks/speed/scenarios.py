@@ -17,6 +17,7 @@ NAMES = [str(number) for number in range(1, 11)]
 
 
 def figures(out: Path) -> list[Figure]:
+    """Time the paper's experiment on one core and on two."""
     areas_m2 = dict.fromkeys(NAMES, 69_200.0)  # the mean of the river's outlines
     matrix = xr.DataArray(np.full((10, 10), 0.03), {"source": NAMES, "destination": NAMES})
 

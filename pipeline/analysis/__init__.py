@@ -1,1 +1,1 @@
-"""How sure a ranking of plans is, and the search for better plans."""
+"""The analyses of a study: uncertainty, sensitivity, experiments and the search for plans."""

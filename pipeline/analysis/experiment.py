@@ -1,4 +1,4 @@
-"""The experiment stage: the variants side by side."""
+"""The experiment stage, which tabulates the variants side by side."""
 
 import json
 from typing import Any
@@ -13,15 +13,17 @@ from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.work import Estimate, Job, Outcome, Work
 from spatfall.pipeline.study.sections.experiments import AS_WRITTEN
 
-_MOST_SAID = 12
+_MOST_FINDINGS = 12
 
 
 def check(inputs: Inputs) -> Estimate:
+    """Estimate the cost of comparing the variants."""
     count = len(inputs.variants)
     return Estimate(f"a comparison of {counted(count, 'variant')}", 0.3 * count, 2000 * count)
 
 
 def job(inputs: Inputs, work: Work) -> Job:
+    """Return the job that writes the comparison. The variants' own stages have run already."""
     return Job(lambda _: _write(inputs, work))
 
 
@@ -30,8 +32,8 @@ def _write(inputs: Inputs, work: Work) -> Outcome:
     changes, rows, plans, warnings = inputs.study.experiment.changes, {}, {}, []
     for label, variant in {AS_WRITTEN: lambda: inputs, **inputs.variants}.items():
         each = variant()
-        asked = {key: _spelt(value) for key, value in changes.get(label, {}).items()}
-        rows[label] = asked | _water(each) | _larvae(each)
+        changed = {key: _as_text(value) for key, value in changes.get(label, {}).items()}
+        rows[label] = changed | _water(each) | _larvae(each)
         if each.study.population:
             plans[label] = read_csv(each.path("population/summary.csv")).set_index("scenario")
         own = _warnings(each) - _warnings(inputs)
@@ -44,12 +46,15 @@ def _write(inputs: Inputs, work: Work) -> Outcome:
         tables["plans"] = pd.concat(plans, names=["variant"])
     for name, table in tables.items():
         write_csv(work.folder / f"experiment/{name}.csv", table)
-    findings = [_finding(label, rows[label], plans.get(label)) for label in list(rows)[:_MOST_SAID]]
-    findings += [f"All {len(rows)} are in experiment/variants.csv."] * (len(rows) > _MOST_SAID)
+    findings = [
+        _finding(label, rows[label], plans.get(label)) for label in list(rows)[:_MOST_FINDINGS]
+    ]
+    if len(rows) > _MOST_FINDINGS:
+        findings.append(f"All {len(rows)} are in experiment/variants.csv.")
     return Outcome(list(filter(None, findings)), warnings, warnings=warnings)
 
 
-def _spelt(value: Any) -> str:
+def _as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, default=str).replace('"', "")
 
 
@@ -59,7 +64,7 @@ def _warnings(inputs: Inputs) -> set[str]:
 
 
 def _water(inputs: Inputs) -> dict[str, float]:
-    """Means over the run and the reefs."""
+    """Return the mean of each constituent, over the run and the reefs."""
     if not (inputs.study.hydro and inputs.study.reefs and inputs.carried):
         return {}
     return {f"reef_{name}": float(inputs.reef_water[name].mean()) for name in inputs.carried}
@@ -78,12 +83,14 @@ def _larvae(inputs: Inputs) -> dict[str, float]:
 
 
 def _finding(label: str, row: dict[str, Any], plans: pd.DataFrame | None) -> str:
-    said = [f"salinity {row['reef_salinity']:.1f} at the reefs"] if "reef_salinity" in row else []
-    said += [f"{row['reef_temperature']:.1f} °C"] if "reef_temperature" in row else []
-    said += (
-        [f"{row['transport_success']:.1%} of larvae settle"] if "transport_success" in row else []
-    )
+    phrases = []
+    if "reef_salinity" in row:
+        phrases.append(f"salinity {row['reef_salinity']:.1f} at the reefs")
+    if "reef_temperature" in row:
+        phrases.append(f"{row['reef_temperature']:.1f} °C")
+    if "transport_success" in row:
+        phrases.append(f"{row['transport_success']:.1%} of larvae settle")
     if plans is not None:
         stock = plans["final_market_bushels"]
-        said.append(f"{stock.idxmax()} leaves the most, {stock.max():,.0f} market bushels")
-    return f"{label}: {'; '.join(said)}." if said else ""
+        phrases.append(f"{stock.idxmax()} leaves the most, {stock.max():,.0f} market bushels")
+    return f"{label}: {'; '.join(phrases)}." if phrases else ""

@@ -1,99 +1,133 @@
-"""The settings that are in doubt, and a study with other values of them."""
+"""Ranges of settings: the one place where they are checked against a study and applied to it.
 
-from collections.abc import Mapping
-from typing import Any
+A range's key may join several settings with commas, which then move together.
+"""
 
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, suggestion
 from spatfall.core.settings.changes import dotted
 from spatfall.core.settings.section import Section
 from spatfall.pipeline.engine.fingerprint import flattened
-from spatfall.pipeline.study.sections.decisions import Range
+from spatfall.pipeline.study.sections.ranges import Range
 from spatfall.pipeline.study.study import Study
 from spatfall.pipeline.study.variants import in_variant
+from spatfall.population.projection.models import MODELS
+from spatfall.population.reef.declaration import AssumedRange
 
-# All assumed. Each is the factor by which the study's own value may be too high or too low.
-_ASSUMED = {
-    "agents.mortality.scale": 1.25,
-    "agents.spawning.spat_per_female": 1.5,
-    "agents.growth.mm_per_energy": 1.15,
-    "energy_flow.mortality.yearly_share": 1.15,
-    "energy_flow.recruits_per_egg": 3,
-    "energy_flow.filtration.assimilation_efficiency": 1.1,
-    "stock.high_relief_per_m2": 1.25,
-    "stock.low_relief_per_m2": 1.25,
-    "shell.cultch_kg_m2": 2,
-    "shell.half_life_years": 2,
-    "shell.limits_settlement.spat_per_m2": 2,
-    "dermo.deaths_per_day": 1.5,
-}
-_CEILINGS = {
-    "energy_flow.mortality.yearly_share": 0.999,
-    "energy_flow.recruits_per_egg": 0.999e-3,
-    "energy_flow.filtration.assimilation_efficiency": 0.999,
-    "dermo.deaths_per_day": 0.999,
+# These hold under every model, and each model declares more of its own.
+_COMMON_ASSUMED_RANGES = {
+    "stock.high_relief_per_m2": AssumedRange(1.25),
+    "stock.low_relief_per_m2": AssumedRange(1.25),
+    "shell.cultch_kg_m2": AssumedRange(2),
+    "shell.half_life_years": AssumedRange(2),
+    "shell.limits_settlement.spat_per_m2": AssumedRange(2),
+    "dermo.deaths_per_day": AssumedRange(1.5, ceiling=0.999),
 }
 
 
-def ranges_of(study: Study) -> dict[str, Range]:
-    """The study's own, or else the assumed ones of the settings that it uses."""
-    assert study.uncertainty is not None
+class RangeEffect(NamedTuple):
+    """What moving from one end of a range to the other does to a study."""
+
+    changes_anything: bool
+    is_integer: bool
+    """Whether a setting that it changes takes only whole numbers."""
+
+
+def uncertainty_ranges(study: Study) -> dict[str, Range]:
+    """Return the study's own uncertainty ranges, or else the assumed ones of settings in use."""
+    assert study.uncertainty is not None and study.population
     if study.uncertainty.ranges is not None:
         return study.uncertainty.ranges
-    used, ranges = dict(flattened("population", study.population)), {}
-    for key, factor in _ASSUMED.items():
+    population = study.population
+    of_model = MODELS[population.model].assumed_ranges
+    assumed = {f"{population.model}.{key}": each for key, each in of_model.items()}
+    in_use, ranges = dict(flattened("population", population)), {}
+    for key, (factor, ceiling) in (assumed | _COMMON_ASSUMED_RANGES).items():
         name = f"population.{key}"
-        if name in used and (most := max(_by_reef(own_value(study, name)).values(), default=0)):
-            high = max(1, min(factor, _CEILINGS.get(key, float("inf")) / most))
-            ranges[name] = Range(times=(1 / factor, high))
+        if name in in_use and (largest := max(_numbers(own_value(study, name)), default=0)):
+            ranges[name] = Range(times=(1 / factor, max(1, min(factor, ceiling / largest))))
     return ranges
 
 
 def own_value(study: Study, name: str) -> float | dict[str, float]:
-    """One number, or numbers by reef."""
+    """Return the study's value at a dotted key: one number, or numbers by reef."""
     value: Any = study
     for part in dotted(name):
         if isinstance(value, list | tuple):
-            value = {str(at): item for at, item in enumerate(value)}
+            value = {str(index): item for index, item in enumerate(value)}
         known = dict(value) if isinstance(value, Section | dict) else {}
         if part not in known:
             raise InputError(f"the study has no '{part}' to multiply", suggestion(part, known))
         value = known[part]
-    if not all(type(each) in (int, float) for each in _by_reef(value).values()):
+    if not all(type(each) in (int, float) for each in _numbers(value)):
         raise InputError("this has no number to multiply", "Give [least, greatest].")
     return value
 
 
+def quantiles(span: Range, levels: Floats, is_integer: bool) -> Floats:
+    """Return the values, or the factors, at `levels` from 0 to 1 of a range's distribution."""
+    low, high = span.ends
+    if span.times:
+        return low * (high / low) ** levels
+    if is_integer:
+        return np.floor(low + (high + 1 - low) * levels)
+    return low + (high - low) * levels
+
+
 def changes_for(
-    study: Study, ranges: Mapping[str, Range], drawn: Mapping[str, float]
+    study: Study, ranges: Mapping[str, Range], values: Mapping[str, float]
 ) -> dict[str, Any]:
-    """`drawn` has a value for each range: the setting's, or a factor on it."""
+    """Return the changes to a study that put its ranges at `values`.
+
+    Each value is the setting's own, or for a range of `times` a factor on it.
+    """
     changes: dict[str, Any] = {}
-    for names, value in drawn.items():
+    for names, value in values.items():
+        if ranges[names].between:
+            changes[names] = value
+            continue
         for name in map(str.strip, names.split(",")):
-            if ranges[names].between:
-                changes[name] = value
-            elif isinstance(own := own_value(study, name), dict):
+            if isinstance(own := own_value(study, name), dict):
                 changes[name] = {reef: value * each for reef, each in own.items()}
             else:
                 changes[name] = value * own
     return changes
 
 
-def check_range(study: Study, names: str, span: Range) -> bool:
-    """Both ends must be valid, and differ in effect. Gives whether it is of whole numbers."""
-    key = f"uncertainty.ranges.{names}"
+def range_effect(
+    study: Study, names: str, span: Range, apply: Callable[[dict[str, Any]], Study]
+) -> RangeEffect:
+    """Compare the study at the two ends of a range, both of which must be valid.
+
+    `apply` makes the changed study, and words any error for the section that has the range.
+    """
+    low, high = (
+        dict(flattened("", apply(changes_for(study, {names: span}, {names: end}))))
+        for end in span.ends
+    )
+    is_integer = any(type(value) is int and low.get(key) != value for key, value in high.items())
+    return RangeEffect(low != high, is_integer)
+
+
+def check_range(study: Study, names: str, span: Range, section_key: str) -> RangeEffect:
+    """Refuse a range that is invalid at an end, has no effect, or multiplies whole numbers.
+
+    `section_key` is where the study lists it, such as `uncertainty.ranges`.
+    """
+    key = f"{section_key}.{names}"
     with in_variant(names, key):
-        low, high = (
-            dict(flattened("", study.changed(changes_for(study, {names: span}, {names: end}))))
-            for end in span.ends
-        )
-    if low == high:
+        effect = range_effect(study, names, span, study.changed)
+    if not effect.changes_anything:
         raise InputError("has no effect: its setting is 0, or is not used", "Remove it.", key=key)
-    counts = any(type(high[name]) is int and low.get(name) != high[name] for name in high)
-    if counts and span.times:
+    if effect.is_integer and span.times:
         raise InputError("is of whole numbers", "Give [least, greatest].", key=key)
-    return counts
+    return effect
 
 
-def _by_reef(value: Any) -> dict[str, Any]:
-    return value if isinstance(value, dict) else {"": value}
+def _numbers(value: Any) -> list[Any]:
+    return list(value.values()) if isinstance(value, dict) else [value]

@@ -1,4 +1,4 @@
-"""The plans in order, and how sure that order is."""
+"""The ranking of the plans, and how sure that ranking is."""
 
 from functools import cached_property
 from typing import Literal
@@ -11,37 +11,42 @@ from spatfall.core.errors import counted
 from spatfall.pipeline.analysis.comparison import differences, standings
 from spatfall.pipeline.report.results import Results
 from spatfall.pipeline.report.words import joined
-from spatfall.population.projection.summary import plan_summary, reef_summary
+from spatfall.population.projection.models import MODELS
+from spatfall.population.projection.summary import LATE_YEARS, plan_summary, reef_summary
+from spatfall.population.reef.declaration import ModelDeclaration
 
 STOCK, HARVEST, SHELL = "final_market_bushels", "total_harvest_bushels", "shell_change_kg"
 AXES = {STOCK: "Market oysters left (bushels)", HARVEST: "Harvest in all (bushels)"}
-LATE_YEARS = 3  # a usual rotation
 _DWINDLING = 0.5  # of the mean yearly harvest
 ENOUGH_RUNS = 20  # for the ends of a 90% interval to lie within them
 
 
 class Standings:
-    """From the futures of the uncertainty stage; without it, from the replicates."""
+    """The plans ranked over the Monte Carlo draws or, without them, over the replicates."""
 
     def __init__(self, results: Results) -> None:
         assert results.study.population and results.population
         self.settings, self.population = results.study.population, results.population
+        self.model = MODELS[self.settings.model]
         self.basis: Literal["futures", "chance", "few", "none"]
         if (draws := results.tables.get("uncertainty/draws")) is not None:
             self.basis = "futures"
-            self.varied = _varied(results, draws)
+            self.varied = _varied(results, draws, self.model)
             wide = draws.pivot(index="draw", columns="scenario")
             names = list(self.settings.scenarios)
             self.runs = {name: wide[name][names].astype(float) for name in (STOCK, HARVEST, SHELL)}
         else:
             count = self.settings.distinct_replicates
-            self.basis = "chance" if count >= ENOUGH_RUNS else "few" if count > 1 else "none"
+            if count >= ENOUGH_RUNS:
+                self.basis = "chance"
+            else:
+                self.basis = "few" if count > 1 else "none"
             self.runs = _by_replicate(self.population.isel(replicate=slice(count)))
         self.count = len(self.runs[STOCK])
         self.spreads = {output: standings(each) for output, each in self.runs.items()}
         self.differences = {output: differences(each) for output, each in self.runs.items()}
         self.names: list[str] = self.spreads[STOCK].index.tolist()
-        """By the market oysters that they leave."""
+        """The plans, by falling median of the market oysters that they leave."""
 
     @property
     def can_tell(self) -> bool:
@@ -50,61 +55,69 @@ class Standings:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """With the study's own settings and order of years, as is `by_reef`."""
+        """The plans' summary with the study's own settings and order of years, in rank order."""
         return plan_summary(self.population).loc[self.names]
 
     @cached_property
     def by_reef(self) -> pd.DataFrame:
+        """Each reef's summary under each plan, with the study's own settings and order of years."""
         return reef_summary(self.population)
 
     @cached_property
     def yearly_harvest(self) -> xr.DataArray:
-        """In bushels, by scenario, replicate and year of the plan."""
+        """The harvest in bushels, by scenario, replicate and year of the plan."""
         landed = self.population["harvest_bushels"].sum("reef").isel(time=slice(1, None))
         yearly = landed.coarsen(time=12).reduce(np.sum).rename(time="year")
         return yearly.assign_coords(year=np.arange(self.settings.years) + 1)
 
     @cached_property
     def fished(self) -> list[str]:
+        """The plans that land any bushels."""
         return [name for name in self.names if self.runs[HARVEST][name].any()]
 
     @cached_property
     def dwindling(self) -> list[str]:
-        """A large harvest in all can be no more than the stock that the study began with."""
+        """The plans whose last years' harvest is under half their mean.
+
+        A large harvest in all can be no more than the stock that the study began with.
+        """
         yearly = self.yearly_harvest.mean("replicate").transpose("year", ...).to_pandas()
-        is_so = yearly[-LATE_YEARS:].mean() < _DWINDLING * yearly.mean()
-        return [name for name in self.names if is_so[name] and len(yearly) >= 2 * LATE_YEARS]
+        has_fallen = yearly[-LATE_YEARS:].mean() < _DWINDLING * yearly.mean()
+        return [name for name in self.names if has_fallen[name] and len(yearly) >= 2 * LATE_YEARS]
 
     def label(self, name: str) -> str:
+        """Return a plan's title and name, as the report shows them."""
         title = self.settings.scenarios[name].title
         return f"{title} ({name})" if title else name
 
     def is_surely_ahead(self, output: str, name: str, other: str) -> bool:
+        """Return whether the interval of `name` less `other` lies wholly above 0."""
         pairs = self.differences[output]
         if (name, other) in pairs.index:
             return bool(pairs.at[(name, other), "low"] > 0)
         return bool(pairs.at[(other, name), "high"] < 0)
 
     def ahead_share(self, output: str, name: str, other: str) -> float:
+        """Return the share of the runs in which `name` has more of an output than `other`."""
         return float((self.runs[output][name] > self.runs[output][other]).mean())
 
     def tied_share(self, output: str, name: str, other: str) -> float:
+        """Return the share of the runs in which two plans have the same output."""
         return float((self.runs[output][name] == self.runs[output][other]).mean())
 
 
 def shell_kg(population: xr.Dataset) -> xr.DataArray:
-    """Live and dead, on all reefs."""
+    """Return the live and dead shell on all reefs together."""
     return population["live_shell"].sum("reef") + population["cultch"].sum("reef")
 
 
-def _varied(results: Results, draws: pd.DataFrame) -> str:
-    """What the futures really differ in: a study with one year of water has no order of years."""
-    assert results.study.population
+def _varied(results: Results, draws: pd.DataFrame, model: ModelDeclaration) -> str:
+    """Say what the draws really differ in: one year of water has no order of years."""
     ranges = len(results.tables["uncertainty/ranges"])
     causes = {
         "the order of the years": draws["years"].nunique() > 1,
         counted(ranges, "uncertain setting"): ranges,
-        "chance": results.study.population.model == "agents",
+        "chance": model.is_stochastic,
     }
     return joined(words for words, applies in causes.items() if applies) or "nothing"
 

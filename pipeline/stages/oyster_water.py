@@ -15,36 +15,42 @@ from spatfall.population.projection.water import (
     check_sources,
     other_years_note,
     period_of_series,
-    stands_alone,
+    uses_series_alone,
 )
 
-_ANY_YEAR = 2001
+_ANY_YEAR = 2001  # for constants and monthly values, which fit every year
+_EARLIEST_YEAR = 1700  # so that files are used from their first whole year
 
 
-class Given(NamedTuple):
+class SeriesWater(NamedTuple):
+    """The daily water at the reefs from the study's own series, by time and reef."""
+
     daily: xr.Dataset
     own_years: list[int]
-    """Those of the series, if the oysters live on them alone; else none."""
+    """The series' calendar years if the oysters live on the series alone, or else none."""
     notes: list[str]
 
 
-def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> Given:
-    study, given, imported = inputs.study, settings.water, inputs.hydro.imported
-    is_alone = stands_alone(given, study.period, bool(imported and imported.allow_gaps))
+def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> SeriesWater:
+    """Interpolate the series of a study with a mesh to its reefs."""
+    study, water_settings, imported = inputs.study, settings.water, inputs.hydro.imported
+    series_alone = uses_series_alone(
+        water_settings, study.period, bool(imported and imported.allow_gaps)
+    )
     with about("population"):
-        notes = check_sources(given, inputs.carried, study.period, is_alone)
+        notes = check_sources(water_settings, inputs.carried, study.period, series_alone)
 
     at_reefs: dict[str, ReefSeries] = {}
     spans: dict[str, Period] = {}
-    for name, series in given.series.items():
+    for name, series in water_settings.series.items():
         with about(f"population.water.{name}"):
             at_reefs[name] = ReefSeries(series, name, inputs.reefs)
             spans |= at_reefs[name].spans()
 
     period, own_years = study.period, []
-    if is_alone:
+    if series_alone:
         with about("population.water"):
-            period = period_of_series(given, spans, study.period, settings.years)
+            period = period_of_series(water_settings, spans, study.period, settings.years)
         own_years = period.whole_years
         currents = Period(*map(from_seconds, inputs.record_times[[0, -1]]))
         notes += [other_years_note(own_years, currents)] if study.particles else []
@@ -52,28 +58,36 @@ def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> Given:
     water = xr.Dataset()
     for name, source in at_reefs.items():
         with about(f"population.water.{name}"):
-            water[name], said = source.daily(period)
-        notes += said
-    return Given(water, own_years, notes)
+            water[name], series_notes = source.daily(period)
+        notes += series_notes
+    return SeriesWater(water, own_years, notes)
 
 
 def without_hydrodynamics(
     settings: PopulationSettings, reef_names: list[str], larval_years: list[int]
-) -> Given:
-    """In the years asked for; or else those that the files cover; or else those of the larvae."""
-    given = settings.water
+) -> SeriesWater:
+    """Read the series of a study without a mesh.
+
+    The years are those asked for; or else those that the files cover; or else the larvae's.
+    """
+    water_settings = settings.water
     with about("population"):
-        notes = check_sources(given, (), None, is_alone=True)
+        notes = check_sources(water_settings, (), None, series_alone=True)
     with about("population.water"):
-        sources = {name: SeriesByReef(given, name, reef_names) for name in given.variables}
+        sources = {
+            name: SeriesByReef(water_settings, name, reef_names)
+            for name in water_settings.variables
+        }
         spans = {key: span for each in sources.values() for key, span in each.spans().items()}
-        wanted = [*(settings.year_order or larval_years)] or [1700 if spans else _ANY_YEAR]
+        wanted = [*(settings.year_order or larval_years)] or [
+            _EARLIEST_YEAR if spans else _ANY_YEAR
+        ]
         period = Period(datetime(min(wanted), 1, 1), datetime(max(wanted) + 1, 1, 1))
-        if given.first_year or (spans and not settings.year_order):
+        if water_settings.first_year or (spans and not settings.year_order):
             instant = Period(period.start, period.start)
-            period = period_of_series(given, spans, instant, settings.years)
+            period = period_of_series(water_settings, spans, instant, settings.years)
         water = xr.Dataset()
         for name, source in sources.items():
-            water[name], said = source.daily(period)
-            notes += said
-    return Given(water, period.whole_years, notes)
+            water[name], series_notes = source.daily(period)
+            notes += series_notes
+    return SeriesWater(water, period.whole_years, notes)

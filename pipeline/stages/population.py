@@ -16,9 +16,9 @@ from spatfall.particles.releases import release_years
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import given, surroundings
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
-from spatfall.population.projection.inputs import estuary
-from spatfall.population.projection.management import by_reef, plans
-from spatfall.population.projection.project import gathered
+from spatfall.population.projection.management import plans, values_by_reef
+from spatfall.population.projection.models import MODELS
+from spatfall.population.projection.project import as_dataset
 from spatfall.population.projection.replicate import Replicate, replicate
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.projection.summary import (
@@ -31,22 +31,26 @@ from spatfall.population.projection.summary import (
 from spatfall.population.projection.variance import anova, final_bushels, has_spread
 from spatfall.population.reef.years import reuse_note, water_years
 
-_SECONDS_PER_YEAR, _SECONDS_PER_REEF_YEAR = 2e-3, {"agents": 3e-4, "energy_flow": 2e-3}
-_TASK_S, _ENOUGH_TASKS = (0.25, 30), 64
+_SECONDS_PER_YEAR = 2e-3  # of the time loop, whatever the model
+_SHORTEST_TASK_S, _LONGEST_TASK_S, _ENOUGH_TASKS = 0.25, 30, 64
 _NATAL = "natal_recruits"
 
 
 def check(inputs: Inputs) -> Estimate:
-    study, (settings, areas, water, _, notes) = inputs.study, given(inputs)
-    names = areas["reef"].values.tolist()
+    """Refuse plans, reefs or years that do not fit together, and estimate the stage's cost."""
+    study, stated = inputs.study, given(inputs)
+    settings, water = stated.settings, stated.water
+    names = stated.areas_m2["reef"].values.tolist()
     with about("population"):
         whole_years = larval_years = water.own_years or study.period.whole_years
         if study.particles and not water.own_years:
             larval_years = release_years(study.particles, inputs.record_times)
         years = water_years(whole_years, larval_years, settings.years, settings.year_order)
         plans(settings, names)
-        by_reef(settings.shell.cultch_kg_m2, names, "shell.cultch_kg_m2")
-        by_reef(settings.recruitment.outside_spat_per_m2, names, "recruitment.outside_spat_per_m2")
+        values_by_reef(settings.shell.cultch_kg_m2, names, "shell.cultch_kg_m2")
+        values_by_reef(
+            settings.recruitment.outside_spat_per_m2, names, "recruitment.outside_spat_per_m2"
+        )
     runs = len(settings.scenarios) * settings.distinct_replicates
     return Estimate(
         f"scenarios: {len(settings.scenarios)}, replicates: {settings.replicates}, "
@@ -55,52 +59,55 @@ def check(inputs: Inputs) -> Estimate:
         100_000 + len(settings.scenarios) * settings.replicates * settings.years * len(names) * 800,
         tasks=len(_blocks(settings, len(names))),
         holds_interpreter=True,
-        notes=[*reuse_note(years), *notes],
+        notes=[*reuse_note(years), *stated.notes],
     )
 
 
 def job(inputs: Inputs, work: Work) -> Job:
-    around, seed = surroundings(inputs), inputs.study.seed
-    settings = around.settings
+    """Return a task for each block of replicates, and the step that writes their results."""
+    oysters, seed = surroundings(inputs), inputs.study.seed
+    settings = oysters.settings
     with about("population"):
-        place = estuary(*around[:4])
-        managed = plans(settings, place.reef_names)
-    runs = list(product(managed.values(), range(settings.distinct_replicates)))
+        projection = oysters.projection_inputs()
+        named_plans = plans(settings, projection.reef_names)
+    runs = list(product(named_plans.values(), range(settings.distinct_replicates)))
 
     def task(block: range, progress: Progress) -> Arrays:
         done: list[Replicate] = []
-        for plan, number in (runs[at] for at in block):
+        for plan, number in (runs[index] for index in block):
             progress(len(done) / len(block))
             with about("population"):
-                done.append(replicate(place, plan, seed, number))
+                done.append(replicate(projection, plan, seed, number))
         outputs = {name: [each.outputs[name] for each in done] for name in done[0].outputs}
         return outputs | {_NATAL: [each.natal_recruits for each in done]}
 
     def finish(results: Sequence[Arrays]) -> Outcome:
         done = [
-            Replicate({name: rows[at] for name, rows in block.items() if name != _NATAL}, natal)
+            Replicate({name: rows[index] for name, rows in block.items() if name != _NATAL}, natal)
             for block in results
-            for at, natal in enumerate(block[_NATAL])
+            for index, natal in enumerate(block[_NATAL])
         ]
-        result = gathered(place, list(managed), done)
+        result = as_dataset(projection, list(named_plans), done)
         del done
-        return _write(result, settings, around.notes, work)
+        return _write(result, settings, oysters.notes, work)
 
-    blocks = _blocks(settings, len(place.reef_names))
+    blocks = _blocks(settings, len(projection.reef_names))
     return Job(finish, [partial(task, block) for block in blocks])
 
 
 def replicate_seconds(settings: PopulationSettings, reefs: int) -> float:
-    return settings.years * (_SECONDS_PER_YEAR + reefs * _SECONDS_PER_REEF_YEAR[settings.model])
+    """Estimate the CPU time of one replicate of one plan."""
+    per_reef_year = MODELS[settings.model].seconds_per_reef_year
+    return settings.years * (_SECONDS_PER_YEAR + reefs * per_reef_year)
 
 
 def _blocks(settings: PopulationSettings, reefs: int) -> list[range]:
+    """Cut the runs of every plan and replicate into tasks of a useful length."""
     runs = len(settings.scenarios) * settings.distinct_replicates
     total_s = runs * replicate_seconds(settings, reefs)
-    count = min(
-        runs, math.ceil(max(min(total_s / _TASK_S[0], _ENOUGH_TASKS), total_s / _TASK_S[1]))
-    )
-    return [range(runs * at // count, runs * (at + 1) // count) for at in range(count)]
+    wanted = max(min(total_s / _SHORTEST_TASK_S, _ENOUGH_TASKS), total_s / _LONGEST_TASK_S)
+    count = min(runs, math.ceil(wanted))
+    return [range(runs * index // count, runs * (index + 1) // count) for index in range(count)]
 
 
 def _write(

@@ -1,40 +1,45 @@
-"""What each day's water does to oysters: their food, their risk of death, their fecundity."""
+"""What each day's water does to the agents: their food, mortality, fecundity and filtration."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.population.agents.settings import AgentSettings, Steps
+from spatfall.population.reef import filtration
+from spatfall.population.reef.filtration_coefficients import POWELL_1994
+from spatfall.population.reef.model import DailyWater
 
 STAGES = ("spat", "adult")
 
 
 class Conditions(NamedTuple):
+    """The daily rates that the water sets, worked out once for all replicates."""
+
     energy: Floats
-    """(reef, stage, day): the energy gained."""
+    """The energy gained, (reef, stage, day)."""
     death: Floats
-    """(reef, stage, day): the chance of dying."""
+    """The probability of dying, (reef, stage, day)."""
     fecundity: Floats
-    """(reef, day): min(Eᵢ) of Kjelland et al. (2015), equation 4."""
+    """The factor min(Eᵢ) of Kjelland et al. (2015), equation 4, (reef, day)."""
     filtering: Floats
-    """(reef, day): the cubic metres that an oyster filters, but for its size."""
+    """The m³ that an oyster filters, before the term for its size, (reef, day)."""
 
 
 def step_response(steps: Steps, water: Floats) -> Floats:
-    """The function's value on each (day, reef), with its prolonged values after long exposure."""
+    """Evaluate a step function on (day, reef), with its prolonged values after long exposure."""
     band = np.searchsorted(steps.edges, water, side="right")
     if steps.prolonged is None:
         return np.array(steps.values)[band]
     day = np.arange(len(band))[:, None]
-    entered = np.maximum.accumulate(day * (band != np.roll(band, 1, axis=0)), axis=0)
+    has_changed = band != np.roll(band, 1, axis=0)
+    entered = np.maximum.accumulate(np.where(has_changed, day, 0), axis=0)
     exposed = day - entered + 1 >= steps.days
     return np.where(exposed, np.array(steps.prolonged)[band], np.array(steps.values)[band])
 
 
-def conditions(settings: AgentSettings, water: Mapping[str, Floats]) -> Conditions:
-    """`water` maps salinity and temperature, and perhaps tss and oxygen, to (day, reef)."""
+def conditions(settings: AgentSettings, water: DailyWater) -> Conditions:
+    """Work out the daily rates from salinity, temperature, and tss and oxygen if given."""
     water = {name: values for name, values in water.items() if name != "chlorophyll"}
     shape = (*water["salinity"].shape, len(STAGES))
     energy, survival = np.full(shape, float(settings.energy_gain)), np.ones(shape)
@@ -51,15 +56,16 @@ def conditions(settings: AgentSettings, water: Mapping[str, Floats]) -> Conditio
     effects += [
         step_response(getattr(spawning, name), water[name]) for name in water if name != "salinity"
     ]
-    by_day = (energy, 1 - survival, np.min(effects, axis=0), filtering_m3(water))
+    by_day = (energy, 1 - survival, np.min(effects, axis=0), _filtered_m3_per_size_term(water))
     return Conditions(*(np.ascontiguousarray(np.moveaxis(each, 0, -1), float) for each in by_day))
 
 
-def filtering_m3(water: Mapping[str, Floats]) -> Floats:
-    """Powell et al. (1994), equations 4, 6 and 8. It is an output, and does not feed the agents."""
-    ml_per_minute = np.maximum(water["temperature"], 0) ** 0.95 / 2.95
-    ml_per_minute = ml_per_minute * np.interp(water["salinity"], (3.5, 7.5), (0, 1))
+def _filtered_m3_per_size_term(water: DailyWater) -> Floats:
+    """Return a day's filtration for a size term of 1. It is an output, and feeds no agent."""
+    salinity = water["salinity"].astype(float)  # daily files hold single precision
+    ml_per_minute = filtration.filtration_ml_per_min(1.0, water["temperature"], POWELL_1994)
+    ml_per_minute = ml_per_minute * filtration.salinity_factor(salinity, POWELL_1994)
     if "tss" in water:
-        solids_g_l = np.maximum(water["tss"], 1e-6) / 1000
-        ml_per_minute *= np.clip(1 - 0.01 * (np.log10(solids_g_l) + 3.38) / 0.0418, 0, 1)
+        log10_load = filtration.published_log10_load(water["tss"])
+        ml_per_minute *= filtration.turbidity_factor(log10_load, POWELL_1994)
     return ml_per_minute * 1440 / 1e6

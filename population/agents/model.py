@@ -1,17 +1,17 @@
-"""The agent model set up for one estuary, and the agents of one replicate."""
+"""The agent model set up for some reefs and their water, and the agents of one replicate."""
 
-from collections.abc import Mapping
 from statistics import NormalDist
 
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.population.agents import life, stepping
-from spatfall.population.agents.chance import mixed
+from spatfall.population.agents import processes, stepping
 from spatfall.population.agents.conditions import conditions
-from spatfall.population.agents.state import FILTERED_M3, GROUP, Biology, Groups
-from spatfall.population.projection.settings import PopulationSettings
-from spatfall.population.reef.model import Oysters, Spell
+from spatfall.population.agents.random_numbers import derive_key
+from spatfall.population.agents.settings import AgentSettings
+from spatfall.population.agents.state import FILTERED_M3, GROUP, AgentParameters, Groups
+from spatfall.population.reef.common_settings import CommonSettings
+from spatfall.population.reef.model import DailyWater, IntervalTotals, Oysters
 from spatfall.population.reef.years import YEAR_DAYS
 
 _STARTING_RESERVES = np.array([1.0, 3, 5, 7, 9])  # fifths of the paper's range, 0 to 10
@@ -20,58 +20,73 @@ _FEW_AGENTS = 5
 
 
 class AgentModel:
-    """A `LivingModel`."""
+    """The agent model's parameters and daily rates: a `PopulationModel`."""
 
-    def __init__(
-        self, settings: PopulationSettings, areas_m2: Floats, water: Mapping[str, Floats]
-    ) -> None:
-        self.oysters_per_agent = settings.agents.oysters_per_agent
-        self.biology = _biology(settings, areas_m2)
-        self.conditions = conditions(settings.agents, water)
-        self.settling_days = [last for _, last in settings.agents.spawning.windows]
+    def __init__(self, settings: CommonSettings, areas_m2: Floats, water: DailyWater) -> None:
+        agents: AgentSettings = settings.model_settings
+        self.oysters_per_agent = agents.oysters_per_agent
+        self.parameters = _parameters(settings, areas_m2)
+        self.conditions = conditions(agents, water)
+        self.settling_days = [last for _, last in agents.spawning.windows]
         self.notes = _notes(settings, areas_m2, water)
 
-    def empty_reefs(self, key: int) -> "Agents":
-        return Agents(self, key)
+    def empty_reefs(self, rng_key: int) -> "AgentState":
+        """Start a replicate without agents."""
+        return AgentState(self, rng_key)
 
 
-class Agents:
-    """A `Living`."""
+class AgentState:
+    """The groups of agents in one replicate: a `PopulationState`."""
 
-    def __init__(self, model: AgentModel, key: int) -> None:
-        self._model, self._key, self._reefs = model, key, len(model.biology.dense_from)
+    def __init__(self, model: AgentModel, rng_key: int) -> None:
+        self._model, self._rng_key, self._reefs = model, rng_key, len(model.parameters.dense_from)
         self._groups: Groups = np.zeros(0, GROUP)
-        self._scratch = np.empty(self._reefs)
-        # Turns within a day tell its random numbers apart.
+        self._breeders = np.empty(self._reefs)
+        # Counting a day's additions and removals gives each its own random numbers.
         self._day = self._additions = self._removals = 0
 
     def oysters(self) -> Oysters:
+        """Return a row for each group."""
         return self._as_oysters(self._groups)
 
-    def live(self, first_day: int, end_day: int) -> Spell:
-        model, tally = self._model, np.zeros((FILTERED_M3 + 1, self._reefs))
-        left = stepping.live(
-            self._groups, model.biology, model.conditions, first_day, end_day, tally, self._scratch
+    def live(self, first_day: int, end_day: int) -> IntervalTotals:
+        """Feed, grow, spawn and kill the agents from `first_day` up to `end_day`."""
+        model, totals = self._model, np.zeros((FILTERED_M3 + 1, self._reefs))
+        group_count = stepping.advance(
+            self._groups,
+            model.parameters,
+            model.conditions,
+            first_day,
+            end_day,
+            totals,
+            self._breeders,
         )
-        self._groups = self._groups[:left]
+        self._groups = self._groups[:group_count]
         self._day, self._additions, self._removals = end_day, 0, 0
-        tally *= model.oysters_per_agent
-        return Spell(*tally)
+        totals *= model.oysters_per_agent
+        return IntervalTotals(*totals)
 
     def add(self, number: Floats, length_mm: float, age_years: int) -> Oysters:
+        """Add `number` oysters to each reef, rounded at random to whole agents."""
         model, reserves = self._model, _STARTING_RESERVES if age_years else _SPAT_RESERVES
-        room = np.zeros(self._reefs * len(model.biology.vigours) * len(reserves), GROUP)
-        key = mixed(mixed(self._key, self._day), self._additions)
+        new_groups = np.zeros(
+            self._reefs * len(model.parameters.growth_factors) * len(reserves), GROUP
+        )
+        rng_key = derive_key(derive_key(self._rng_key, self._day), self._additions)
         self._additions += 1
         agents = number / model.oysters_per_agent
-        new = room[: life.add(room, model.biology, agents, length_mm, age_years, reserves, key)]
+        added = processes.add(
+            new_groups, model.parameters, agents, length_mm, age_years, reserves, rng_key
+        )
+        new = new_groups[:added]
         # As bytes: numpy copies records a field at a time.
         self._groups = np.concatenate([self._groups.view(np.uint8), new.view(np.uint8)]).view(GROUP)
         return self._as_oysters(new)
 
     def remove(self, shares: Floats) -> Floats:
+        """Remove a binomial share of each group, and return the oysters taken from each."""
         taken = np.zeros(len(self._groups), np.int64)
-        life.remove(self._groups, shares, self._day, self._removals, taken)
+        processes.remove(self._groups, shares, self._day, self._removals, taken)
         self._removals += 1
         return taken * float(self._model.oysters_per_agent)
 
@@ -87,8 +102,9 @@ class Agents:
         )
 
 
-def _biology(settings: PopulationSettings, areas_m2: Floats) -> Biology:
-    agents, growth, spawning = settings.agents, settings.agents.growth, settings.agents.spawning
+def _parameters(settings: CommonSettings, areas_m2: Floats) -> AgentParameters:
+    agents: AgentSettings = settings.model_settings
+    growth, spawning = agents.growth, agents.spawning
 
     def by_age(from_one: list[float]) -> Floats:
         ages = agents.max_age_years + 1
@@ -100,9 +116,9 @@ def _biology(settings: PopulationSettings, areas_m2: Floats) -> Biology:
     spread = np.array(
         [NormalDist().inv_cdf((k + 0.5) / growth.classes) for k in range(growth.classes)]
     )
-    vigours = np.exp(growth.variation * spread / spread.std())
+    growth_factors = np.exp(growth.variation * spread / spread.std())
     factors = np.array([by_age(spawning.sparse_factors), by_age(spawning.dense_factors)])
-    return Biology(
+    return AgentParameters(
         energy_use=float(agents.energy_use),
         max_reserves=float(agents.max_reserves),
         starvation_days=agents.starvation_days,
@@ -112,7 +128,7 @@ def _biology(settings: PopulationSettings, areas_m2: Floats) -> Biology:
         max_length_mm=float(growth.max_length_mm),
         shell_at_1_mm_g=float(settings.shell.mass_at_1_mm_g),
         shell_exponent=float(settings.shell.mass_exponent),
-        vigours=vigours / vigours.mean(),
+        growth_factors=growth_factors / growth_factors.mean(),
         window=window,
         least_reserves=float(spawning.least_reserves),
         female_share=by_age(spawning.female_share),
@@ -121,9 +137,7 @@ def _biology(settings: PopulationSettings, areas_m2: Floats) -> Biology:
     )
 
 
-def _notes(
-    settings: PopulationSettings, areas_m2: Floats, water: Mapping[str, Floats]
-) -> list[str]:
+def _notes(settings: CommonSettings, areas_m2: Floats, water: DailyWater) -> list[str]:
     notes = [
         "The agents' thresholds for food, death and spawning are second-hand, from a third-party "
         "port of the model of Kjelland et al. (2015). By default, mortality is fitted to that "
@@ -131,7 +145,7 @@ def _notes(
     ]
     if "chlorophyll" in water:
         notes.append("The agents make no use of chlorophyll: they are taken to have enough food.")
-    size = settings.agents.oysters_per_agent
+    size = settings.model_settings.oysters_per_agent
     sparsest = min(filter(None, settings.stock.low_relief_per_m2.values()), default=np.inf)
     if few := int((sparsest * areas_m2 < _FEW_AGENTS * size).sum()):
         notes.append(

@@ -13,14 +13,14 @@ from spatfall.core.arrays import Floats, Ints
 
 GROUP = np.dtype(
     [
-        ("luck", "i8"),  # the key to its random numbers
+        ("rng_key", "i8"),  # the key to its random numbers
         ("agents", "i8"),
         ("reef", "i8"),
         ("age", "i8"),
         ("length_mm", "f8"),
         ("shell_g", "f8"),
         ("dry_tissue_g", "f8"),
-        ("vigour", "f8"),  # multiplies growth
+        ("growth_factor", "f8"),  # multiplies growth
         ("reserves", "f8"),
         ("hungry_days", "i8"),
         ("spawned_in", "i8"),  # the last window in which it spawned, counted through the years
@@ -29,32 +29,34 @@ GROUP = np.dtype(
     ]
 )
 Groups = np.ndarray
-"""Of GROUP."""
+"""A record array of GROUP."""
 
-# The rows of a spell's tally, in agents and by reef; those of `Spell`.
+# The rows of an interval's totals, (row, reef), in agents. They are the fields of `IntervalTotals`.
 DEATHS, DEAD_SHELL_G, GROWN_SHELL_G, SPAT, FILTERED_M3 = range(5)
 
 
-class Biology(NamedTuple):
+class AgentParameters(NamedTuple):
+    """The agent model's settings, in the form that its kernels take."""
+
     energy_use: float
     max_reserves: float
     starvation_days: int
     max_age: int
     length_edges_mm: Floats
-    """The top of each band of length."""
+    """The upper edge of each band of length."""
     mm_per_energy: Floats
-    """By band of length."""
+    """The growth for a unit of net energy, by band of length."""
     max_length_mm: float
     shell_at_1_mm_g: float
     shell_exponent: float
-    vigours: Floats
-    """Equally common classes."""
+    growth_factors: Floats
+    """The factor on growth in each of some equally common classes."""
     window: Ints
-    """By day of the year from 0: the spawning window that it lies in, or -1."""
+    """The spawning window that each day of the year, from 0, lies in; or -1."""
     least_reserves: float
     female_share: Floats
-    """By age."""
+    """The share of females, by age."""
     spat_per_female: Floats
-    """(sparse or dense, age)."""
+    """The spat from one spawning, (sparse or dense, age)."""
     dense_from: Floats
-    """By reef, in agents."""
+    """The number of agents from which a reef is dense, (reef,)."""

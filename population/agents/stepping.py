@@ -2,36 +2,39 @@
 
 from spatfall.core.arrays import Floats
 from spatfall.core.compiled.jit import kernel
-from spatfall.population.agents import life
+from spatfall.population.agents import processes
 from spatfall.population.agents.conditions import Conditions
-from spatfall.population.agents.state import Biology, Groups
+from spatfall.population.agents.state import AgentParameters, Groups
 
 
 @kernel
-def live(
+def advance(
     groups: Groups,
-    biology: Biology,
+    parameters: AgentParameters,
     water: Conditions,
     day: int,
     end_day: int,
-    tally: Floats,
-    scratch: Floats,
+    totals: Floats,
+    breeders: Floats,
 ) -> int:
-    """Through some days of one year. Gives the number of groups left, which are moved up front."""
-    year_days = len(biology.window)
+    """Step through some days of one year, and return the number of groups left.
+
+    Those groups are moved to the front of `groups`.
+    """
+    year_days = len(parameters.window)
     if day > 0 and day % year_days == 0:
         for group in groups:
             group["age"] += 1
     while day < end_day:
         # Only spawning needs to know who is alive, so other days are taken together.
-        window, until = biology.window[day % year_days], day + 1
-        while window < 0 and until < end_day and biology.window[until % year_days] < 0:
+        window, until = parameters.window[day % year_days], day + 1
+        while window < 0 and until < end_day and parameters.window[until % year_days] < 0:
             until += 1
-        life.feed_and_grow(groups, biology, water, day, until, tally)
+        processes.feed_and_grow(groups, parameters, water, day, until, totals)
         if window >= 0:
             window += day // year_days * year_days
-            life.spawn(groups, biology, water.fecundity, day, window, scratch, tally)
-        life.die(groups, biology, day, tally)
+            processes.spawn(groups, parameters, water.fecundity, day, window, breeders, totals)
+        processes.die(groups, parameters, day, totals)
         day = until
 
     kept = 0

@@ -1,4 +1,4 @@
-"""The energy-flow model of Powell et al. (1994). `day` holds a day's work, in order."""
+"""The energy-flow model of Powell et al. (1994). `day` holds a day's processes, in order."""
 
 from spatfall.core.public_names import on_first_use
 

@@ -1,15 +1,15 @@
-"""A run by year, and how well its oysters and energy add up."""
+"""One reef's results by year, and the errors in its balances of oysters and energy."""
 
 import pandas as pd
 import xarray as xr
 
-_STOCKS = {
+_STOCK_COLUMNS = {
     "density": "density_per_m2",
     "adults": "adults_per_m2",
     "market": "market_per_m2",
     "flesh": "flesh_g_per_m2",
 }
-_FLOWS = {
+_FLOW_COLUMNS = {
     "recruits": "recruits_per_m2",
     "deaths": "deaths_per_m2",
     "starved": "starved_per_m2",
@@ -28,14 +28,17 @@ _BUDGETS = {
 
 
 def by_year(result: xr.Dataset) -> pd.DataFrame:
-    """Stocks at the end of each year of a `simulate` result, and flows during it."""
-    years = result[[*_STOCKS, *_FLOWS]].to_pandas().groupby("year")
-    table = years[list(_STOCKS)].last().join(years[list(_FLOWS)].sum())
-    return table.rename(columns=_STOCKS | _FLOWS)
+    """Tabulate a `simulate` result: the stocks at the end of each year, and the flows during it."""
+    years = result[[*_STOCK_COLUMNS, *_FLOW_COLUMNS]].to_pandas().groupby("year")
+    table = years[list(_STOCK_COLUMNS)].last().join(years[list(_FLOW_COLUMNS)].sum())
+    return table.rename(columns=_STOCK_COLUMNS | _FLOW_COLUMNS)
 
 
 def budget_errors(result: xr.Dataset) -> dict[str, float]:
-    """The most that is unaccounted for on any day, as a share of all that there ever was."""
+    """Return the largest error on any day in the oysters and in the energy.
+
+    Each is a share of the starting stock and all gains up to that day.
+    """
     errors = {}
     for name, (stock, gains, losses) in _BUDGETS.items():
         held = result[stock].values

@@ -25,6 +25,8 @@ STOCKS_PER_M2: dict[str, list[float]] = {
 
 
 class Case(NamedTuple):
+    """One row of Table 2, with its results from Tables 3 to 7."""
+
     case: int
     bay: str
     blooms: str
@@ -34,11 +36,13 @@ class Case(NamedTuple):
     from_class: int
     stock: str
     final_density_per_m2: float | None
-    """As published, as is the next. Only 36 cases have them."""
+    """The published density after six years. Only 36 cases have one."""
     final_spawn_kcal_per_m2: float | None
+    """The published spawn of the sixth year. Only 36 cases have one."""
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The case as the keys of an `Experiment`."""
         return {
             "water": {
                 "temperature": TEMPERATURES_C[self.bay],
@@ -58,7 +62,7 @@ class Case(NamedTuple):
 
 @cache
 def published_cases() -> dict[int, Case]:
-    """By their numbers in Table 2."""
+    """Return the paper's cases, by their numbers in Table 2."""
     lines = files(__package__).joinpath("cases.csv").read_text("utf-8").splitlines()
     rows = csv.DictReader(line for line in lines if not line.startswith("#"))
     kinds = (int, str, str, float, float, str, int, str, float, float)

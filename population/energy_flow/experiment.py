@@ -5,29 +5,34 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from spatfall.core.settings.section import Section, refusal
+from spatfall.core.settings.versioned import VersionedSection
 from spatfall.formats.settings import Series
 from spatfall.population.energy_flow.cases import STOCKS_PER_M2, published_cases
-from spatfall.population.energy_flow.settings import Amount, EnergyFlowSettings, Removal, named
+from spatfall.population.energy_flow.settings import EnergyFlowSettings, Removal, expand_name
+from spatfall.population.reef.settings import MARKET_LENGTH_MM, Amount
 
 # A user's key displaces the case's other way of saying the same thing.
-_RIVALS = {"chlorophyll": "food", "min_length_mm": "from_class"}
+_ALTERNATIVE_KEYS = {"chlorophyll": "food", "min_length_mm": "from_class"}
 
 
 class ExperimentWater(Section):
-    """Here, as in the paper, each of twelve monthly values holds through its month."""
+    """The reef's water. As in the paper, each of twelve monthly values holds through its month."""
 
     temperature: Series
-    """In °C."""
+    """The water temperature in °C."""
     salinity: Series
+    """The practical salinity."""
     food: Series | None = None
-    """Dry weight in mg/L."""
+    """The food as dry weight, in mg/L. Give this or `chlorophyll`."""
     chlorophyll: Series | None = None
-    """Or this, in µg/L."""
+    """The chlorophyll a in µg/L, from which the food is worked out. Give this or `food`."""
     tss: Series | None = None
-    """Suspended solids in mg/L, food included. Without them, food is the only particle."""
+    """The total suspended solids in mg/L, food included. Without them, food is the only
+    particle."""
 
     @property
     def series(self) -> dict[str, Series]:
+        """The series that are given, by variable."""
         return {name: each for name, each in self if each}
 
     @model_validator(mode="after")
@@ -36,32 +41,42 @@ class ExperimentWater(Section):
         return self
 
 
-class Experiment(EnergyFlowSettings):
+class Experiment(EnergyFlowSettings, VersionedSection):
     """The settings of `spatfall energy-flow`: one reef, whose larvae all return to it."""
 
+    file_kind = "energy-flow settings"
+
     case: int | None = None
-    """One of the paper's 51, which supplies the water, stock, recruitment and mortality."""
+    """The number of one of the paper's 51 cases, which supplies the water, stock, recruitment and
+    mortality."""
     water: ExperimentWater
+    """The reef's temperature, salinity and food."""
     stock_per_m2: list[Amount]
-    """By class on the first of January; or the paper's `low`, `medium` or `high`."""
+    """The oysters per m² in each size class on 1 January; or the paper's `low`, `medium` or
+    `high`."""
     fishing: Removal | None = None
-    """A second cause of death, counted apart."""
+    """Fishing mortality: a second cause of death, which is counted apart."""
     years: int = Field(6, ge=1, le=200)
+    """The length of the run in years."""
     first_year: int | None = Field(None, ge=1700, le=2200)
-    """Puts the run on the calendar, as files need. Without it, months have 30 days."""
-    market_length_mm: float = Field(76, gt=0)
+    """The calendar year in which the run starts, which series in files need. Without it, months
+    have 30 days."""
+    market_length_mm: float = Field(MARKET_LENGTH_MM, gt=0)
+    """The shell length in mm from which an oyster is counted as of market size."""
 
     @classmethod
     def expand(cls, given: Any) -> Any:
+        """Fill in a published case beneath the keys given, and a stock that is given by name."""
+        given = super().expand(given)
         if not isinstance(given, dict):
             return given
         if (number := given.get("case")) is not None:
             cases = {str(key): case for key, case in published_cases().items()}
             if str(number) not in cases:
                 raise refusal("case", f"the paper has no case {number}. Choose from 1 to 51")
-            given = _over(cases[str(number)].settings, given)
+            given = _case_with_overrides(cases[str(number)].settings, given)
         if isinstance(stock := given.get("stock_per_m2"), str):
-            given = given | {"stock_per_m2": named(stock, STOCKS_PER_M2, "stock_per_m2")}
+            given = given | {"stock_per_m2": expand_name(stock, STOCKS_PER_M2, "stock_per_m2")}
         return given
 
     @model_validator(mode="after")
@@ -84,21 +99,21 @@ class Experiment(EnergyFlowSettings):
 
     @property
     def is_as_published(self) -> bool:
-        return bool(self.case) and self.model_dump() == _of_case(self.case).model_dump()
+        """Whether these are one of the paper's cases, with nothing changed."""
+        if not self.case:
+            return False
+        published = Experiment.model_validate({"format": self.format, "case": self.case})
+        return self.model_dump() == published.model_dump()
 
 
-def _of_case(number: int | None) -> Experiment:
-    return Experiment.model_validate({"case": number})
-
-
-def _over(case: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    merged = case | given
+def _case_with_overrides(case: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
+    merged = case | overrides
     for section in ("water", "mortality"):
-        changes = given.get(section, {})
+        changes = overrides.get(section, {})
         if section == "mortality" and isinstance(changes, str | int | float):
             changes = {"yearly_share": changes}
         if isinstance(changes, dict):
-            displaced = {_RIVALS.get(key) for key in changes}
+            displaced = {_ALTERNATIVE_KEYS.get(key) for key in changes}
             kept = {key: value for key, value in case[section].items() if key not in displaced}
             merged[section] = kept | changes
     return merged

@@ -1,4 +1,4 @@
-"""A run drawn as Powell et al. (1994) draw theirs, and the paper's main figures."""
+"""Charts of a run in the manner of Powell et al. (1994), and the paper's main figures."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,11 +8,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from spatfall.core.palette import BLUE, GREEN, VERMILION
 from spatfall.formats.output.pictures import save_figure
 from spatfall.population.energy_flow.budgets import by_year
 from spatfall.population.energy_flow.cases import published_cases
 
-_BLUE, _ORANGE, _GREEN = "#0072b2", "#d55e00", "#009e73"
 _DENSITY = "oysters per m²"
 _SINGLE_RUNS = {
     3: (1, "no deaths, so the reef crowds"),
@@ -23,6 +23,7 @@ _SINGLE_RUNS = {
 
 
 def draw_run(result: xr.Dataset, title: str, path: Path) -> None:
+    """Draw a run's size classes and density through time, its spawn and its final sizes."""
     figure = Figure(figsize=(11, 7), layout="constrained")
     figure.suptitle(title)
     classes, through_time, spawn, final = figure.subplots(2, 2).flat
@@ -35,30 +36,31 @@ def draw_run(result: xr.Dataset, title: str, path: Path) -> None:
     figure.colorbar(shading, label=f"log₁₀ {_DENSITY}")
     classes.set(xlabel="years", ylabel="size class, by flesh")
 
-    for name, words, colour in (
-        ("density", "all", _BLUE),
-        ("adults", "adults", _GREEN),
-        ("market", "market shells", _ORANGE),
+    for name, label, colour in (
+        ("density", "all", BLUE),
+        ("adults", "adults", GREEN),
+        ("market", "market shells", VERMILION),
     ):
-        through_time.plot(_years(result), result[name], color=colour, label=words)
+        through_time.plot(_years(result), result[name], color=colour, label=label)
     _log_density(through_time, result["density"].values)
 
     yearly = by_year(result)["spawn_kcal_per_m2"]
-    spawn.bar(yearly.index, yearly, color=_BLUE)
+    spawn.bar(yearly.index, yearly, color=BLUE)
     spawn.set(xlabel="year", ylabel="spawn, kcal per m²")
     spawn.locator_params("x", integer=True)
 
     at = result["size_class"].values
-    final.bar(at - 0.2, result["by_flesh"][-1], 0.4, color=_BLUE, label="by flesh")
-    final.bar(at + 0.2, result["by_shell"][-1], 0.4, color=_ORANGE, label="by shell")
+    final.bar(at - 0.2, result["by_flesh"][-1], 0.4, color=BLUE, label="by flesh")
+    final.bar(at + 0.2, result["by_shell"][-1], 0.4, color=VERMILION, label="by shell")
     final.set(xlabel="size class at the end", ylabel=_DENSITY, xticks=at)
     final.legend()
     save_figure(figure, path)
 
 
 def draw_paper(runs: Mapping[int, xr.Dataset], folder: Path) -> None:
-    for number, (case, words) in _SINGLE_RUNS.items():
-        title = f"After Powell et al. (1994), Figure {number}. Case {case}: {words}"
+    """Draw the paper's main figures into `folder`, from runs by case number."""
+    for number, (case, label) in _SINGLE_RUNS.items():
+        title = f"After Powell et al. (1994), Figure {number}. Case {case}: {label}"
         draw_run(runs[case], title, folder / f"powell-figure-{number}.png")
     _draw_size_limits(runs, folder / "powell-figure-17.png")
     _draw_tables(runs, folder / "powell-tables-3-to-7.png")
@@ -71,8 +73,8 @@ def _draw_size_limits(runs: Mapping[int, xr.Dataset], path: Path) -> None:
     limits = {34: "2.5 in", 36: "3 in", 38: "3.5 in"}
     for axes, (case, limit) in zip(figure.subplots(1, 3), limits.items(), strict=True):
         for run, season, colour in (
-            (runs[case], "summer", _ORANGE),
-            (runs[case + 1], "winter", _BLUE),
+            (runs[case], "summer", VERMILION),
+            (runs[case + 1], "winter", BLUE),
         ):
             axes.plot(_years(run), run["density"], color=colour, label=f"deaths in {season}")
         axes.set_title(limit)
@@ -85,20 +87,22 @@ def _draw_tables(runs: Mapping[int, xr.Dataset], path: Path) -> None:
     axes = figure.subplots()
     span = np.array([1e-3, 1e6])
     axes.fill_between(span, span / 3, span * 3, color="0.9", label="within a factor of 3")
-    for bay, colour, marker in (("galveston", _ORANGE, "o"), ("chesapeake", _BLUE, "s")):
+    for bay, colour, marker in (("galveston", VERMILION, "o"), ("chesapeake", BLUE, "s")):
         points = {
             str(case.case): (case.final_density_per_m2, float(runs[case.case]["density"][-1]))
             for case in published_cases().values()
             if case.bay == bay and case.final_density_per_m2
         }
-        theirs, ours = zip(*points.values(), strict=True)
-        axes.scatter(theirs, ours, color=colour, marker=marker, label=f"{bay.capitalize()} Bay")
+        published, simulated = zip(*points.values(), strict=True)
+        axes.scatter(
+            published, simulated, color=colour, marker=marker, label=f"{bay.capitalize()} Bay"
+        )
         outside = sorted((x, y, name) for name, (x, y) in points.items() if not 1 / 3 <= y / x <= 3)
         last_x = last_y = 0.0
         for x, y, name in outside:
             is_hidden = np.allclose([last_x, last_y], [x, y], rtol=0.2)
-            beside = (0, -15 if is_hidden else 6)
-            axes.annotate(name, (x, y), beside, textcoords="offset points", ha="center")
+            offset = (0, -15 if is_hidden else 6)
+            axes.annotate(name, (x, y), offset, textcoords="offset points", ha="center")
             last_x, last_y = x, y
     axes.set(
         xscale="log",

@@ -1,7 +1,7 @@
 """One oyster's day, by the equations of Powell et al. (1994).
 
 Weights are of ash-free dry flesh. Compiled code is given each section of the settings as a record
-with the same names.
+with the same names. The formulae of filtration, which other models share, are in `reef.filtration`.
 """
 
 import math
@@ -13,77 +13,90 @@ from spatfall.population.energy_flow.settings import (
     Reproduction,
     Respiration,
 )
+from spatfall.population.reef import filtration
 
 _JUNE = 6
 
-
-@formula
-def filtration_ml_per_min(weight_g: float, temperature_c: float, given: Filtration) -> float:
-    """Equations 4 and 5 (Doering and Oviatt 1986). None at or below 0 °C."""
-    size = 10**given.size_log10 * weight_g**given.weight_exponent
-    warmth = max(temperature_c, 0.0) ** given.temperature_exponent
-    return size**given.size_exponent * warmth / given.divisor
+_size_term = formula(filtration.size_term)
+_filtration_ml_per_min = formula(filtration.filtration_ml_per_min)
+_log10_load = formula(filtration.log10_load)
+_turbidity_factor = formula(filtration.turbidity_factor)
+salinity_factor = formula(filtration.salinity_factor)
 
 
 @formula
-def salinity_factor(salinity: float, given: Filtration) -> float:
-    """Equation 6 (Loosanoff 1958): the share of filtration left in fresher water."""
-    share = (salinity - given.least_salinity) / (given.full_salinity - given.least_salinity)
-    return min(max(share, 0.0), 1.0)
+def filtration_ml_per_min(weight_g: float, temperature_c: float, coefficients: Filtration) -> float:
+    """Return the filtration rate in clear, salt water: equations 4 and 5."""
+    return _filtration_ml_per_min(_size_term(weight_g, coefficients), temperature_c, coefficients)
 
 
 @formula
-def turbidity_factor(particles_mg_l: float, given: Filtration) -> float:
-    """Equation 8 (Loosanoff and Tommers 1948), held between 0 and 1, which it leaves at 6.3 g/L."""
-    load = max(particles_mg_l / given.clear_mg_l, 1.0)
-    return max(1 - 0.01 * math.log10(load) / given.log10_load_per_percent, 0.0)
+def turbidity_factor(particles_mg_l: float, coefficients: Filtration) -> float:
+    """Return the share of filtration left in turbid water: equations 7 and 8."""
+    return _turbidity_factor(_log10_load(particles_mg_l, coefficients), coefficients)
 
 
 @formula
-def crowding_loss(filtered_ml_per_h_m2: float, given: Crowding) -> float:
-    """Equation 9 (Lund 1957): the share of the food that neighbours take first."""
-    if given.most_loss == 0:
+def crowding_loss(filtered_ml_per_h_m2: float, coefficients: Crowding) -> float:
+    """Return the share of the food that neighbours take first: equation 9 (Lund 1957)."""
+    if coefficients.most_loss == 0:
         return 0.0
-    room = math.exp(-given.rate_h_m2_per_ml * filtered_ml_per_h_m2)
-    return given.most_loss / ((given.most_loss / given.least_loss - 1) * room + 1)
+    decay = math.exp(-coefficients.rate_h_m2_per_ml * filtered_ml_per_h_m2)
+    return coefficients.most_loss / (
+        (coefficients.most_loss / coefficients.least_loss - 1) * decay + 1
+    )
 
 
 @formula
-def respiration_ul_per_h(weight_g: float, temperature_c: float, given: Respiration) -> float:
-    """Equation 10 (Dame 1972), as oxygen for the whole oyster."""
-    at_one_gram = given.at_0c_ul_per_h + given.per_degree_ul_per_h * temperature_c
-    return max(at_one_gram, 0.0) * weight_g**given.weight_exponent
+def respiration_ul_per_h(weight_g: float, temperature_c: float, coefficients: Respiration) -> float:
+    """Return the oxygen that a whole oyster uses: equation 10 (Dame 1972)."""
+    at_one_gram = coefficients.at_0c_ul_per_h + coefficients.per_degree_ul_per_h * temperature_c
+    return max(at_one_gram, 0.0) * weight_g**coefficients.weight_exponent
 
 
 @formula
-def freshness_factor(salinity: float, temperature_c: float, given: Respiration) -> float:
-    """Equations 11 and 12 (Shumway and Koehn 1982): fresher water multiplies respiration."""
-    if temperature_c < given.warm_from_c:
-        ratio = given.cool_ratio_at_0c + given.cool_ratio_per_degree * temperature_c
+def freshness_factor(salinity: float, temperature_c: float, coefficients: Respiration) -> float:
+    """Return the factor on respiration in fresher water.
+
+    This is equations 11 and 12 (Shumway and Koehn 1982).
+    """
+    if temperature_c < coefficients.warm_from_c:
+        ratio = coefficients.cool_ratio_at_0c + coefficients.cool_ratio_per_degree * temperature_c
     else:
-        ratio = given.warm_ratio_at_0c + given.warm_ratio_per_degree * temperature_c
-    freshness = (given.salt_salinity - salinity) / (given.salt_salinity - given.fresh_salinity)
+        ratio = coefficients.warm_ratio_at_0c + coefficients.warm_ratio_per_degree * temperature_c
+    freshness = (coefficients.salt_salinity - salinity) / (
+        coefficients.salt_salinity - coefficients.fresh_salinity
+    )
     return 1 + (ratio - 1) * min(max(freshness, 0.0), 1.0)
 
 
 @formula
-def gonad_share(temperature_c: float, month: int, given: Reproduction) -> float:
-    """Equations 13 and 14 (Soniat and Ray 1985). They may not hold north of Delaware Bay."""
+def gonad_share(temperature_c: float, month: int, coefficients: Reproduction) -> float:
+    """Return the share of an adult's net production that goes to gonad.
+
+    This is equations 13 and 14 (Soniat and Ray 1985), which may not hold north of Delaware Bay.
+    """
     if month <= _JUNE:
-        share = given.spring_share_at_0c + given.spring_share_per_degree * temperature_c
+        share = (
+            coefficients.spring_share_at_0c + coefficients.spring_share_per_degree * temperature_c
+        )
     else:
-        share = given.autumn_share_at_0c + given.autumn_share_per_degree * temperature_c
+        share = (
+            coefficients.autumn_share_at_0c + coefficients.autumn_share_per_degree * temperature_c
+        )
     return min(max(share, 0.0), 1.0)
 
 
 @formula
-def female_share(length_mm: float, given: Reproduction) -> float:
-    """From equation 16 (Kennedy 1982), which gives females per male."""
-    ratio = max(given.females_per_male_at_0mm + given.females_per_male_per_mm * length_mm, 0.0)
+def female_share(length_mm: float, coefficients: Reproduction) -> float:
+    """Return the share of females, from the females per male of equation 16 (Kennedy 1982)."""
+    ratio = max(
+        coefficients.females_per_male_at_0mm + coefficients.females_per_male_per_mm * length_mm, 0.0
+    )
     return ratio / (1 + ratio)
 
 
 @formula
-def eggs(female_gonad_cal: float, given: Reproduction) -> float:
-    """Equation 17."""
-    return female_gonad_cal / given.egg_cal_per_g / (given.egg_ng * 1e-9)
+def eggs(female_gonad_cal: float, coefficients: Reproduction) -> float:
+    """Return the number of eggs that the females' gonad makes: equation 17."""
+    return female_gonad_cal / coefficients.egg_cal_per_g / (coefficients.egg_ng * 1e-9)

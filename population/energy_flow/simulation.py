@@ -1,4 +1,4 @@
-"""One reef on its own, from settings to a dataset."""
+"""The simulation of one reef on its own, from settings to a dataset."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -16,8 +16,8 @@ from spatfall.formats.series.loading import Sources, daily_values
 from spatfall.formats.tables.quantities import check_plausible
 from spatfall.population.energy_flow import state
 from spatfall.population.energy_flow.experiment import Experiment
-from spatfall.population.energy_flow.remarks import remarks
-from spatfall.population.energy_flow.stepping import live_alone
+from spatfall.population.energy_flow.notes import notes_on_run
+from spatfall.population.energy_flow.stepping import advance_closed_reef
 
 _MONTH_DAYS = 30
 _FLOWS = {
@@ -36,8 +36,9 @@ _FLOWS = {
 
 
 class _Calendar(NamedTuple):
+    """The year, month and day of the year of each day of a run, and its dates if it has any."""
+
     years: Ints
-    """Of each day, as are the next two."""
     months: Ints
     days_of_year: Ints
     year_days: int
@@ -45,40 +46,48 @@ class _Calendar(NamedTuple):
 
 
 def simulate(settings: Experiment | Mapping[str, Any]) -> xr.Dataset:
-    """Run one reef, and give its state at the end of each day and its flows during that day.
+    """Run one reef, and return its state at the end of each day and its flows during that day.
 
     Day 0 is the start. Amounts are per square metre; what a reader must know is in the attribute
     `notes`. `simulate({"case": 24})` runs a published case.
     """
-    given = Experiment.model_validate(settings)
-    calendar = _calendar(given)
-    with about("water"):
-        daily, notes = _daily_water(given, calendar)
-    biology, water = state.biology_of(given), state.water_of(daily, given.filtration)
-    deaths = state.deaths_of(given.mortality, given.fishing, given.classes, calendar.year_days)
-    seasons = state.Seasons(calendar.months, np.isin(calendar.days_of_year, given.spawning_days))
+    return _simulate(Experiment.model_validate(settings))
 
-    days, classes = len(calendar.months) + 1, given.classes.count
+
+def _simulate(settings: Experiment) -> xr.Dataset:
+    calendar = _calendar(settings)
+    with about("water"):
+        daily, notes = _daily_water(settings, calendar)
+    parameters = state.make_parameters(settings)
+    water = state.make_water(daily, settings.filtration)
+    mortality = state.make_mortality(
+        settings.mortality, settings.fishing, settings.classes, calendar.year_days
+    )
+    seasons = state.Seasons(calendar.months, np.isin(calendar.days_of_year, settings.spawning_days))
+
+    days, classes = len(calendar.months) + 1, settings.classes.count
     numbers, gonad_cal = np.zeros((days, 1, classes, classes)), np.zeros((days, classes))
-    numbers[0, 0] = np.diag(given.stock_per_m2)
-    recruits = np.zeros(days + given.larval_days)
-    ledgers = np.zeros((days, state.LEDGER_ROWS, classes))
-    live_alone(
-        biology, deaths, water, seasons, float(given.recruits_per_egg), given.larval_days,
-        numbers, gonad_cal, recruits, state.work_for(given.classes), ledgers,
+    numbers[0, 0] = np.diag(settings.stock_per_m2)
+    recruits = np.zeros(days + settings.larval_days)
+    fluxes = np.zeros((days, state.FLUX_ROWS, classes))
+    advance_closed_reef(
+        parameters, mortality, water, seasons, float(settings.recruits_per_egg),
+        settings.larval_days, numbers, gonad_cal, recruits,
+        state.make_workspace(settings.classes), fluxes,
     )  # fmt: skip
-    check_finite(recruits, ledgers)
+    check_finite(recruits, fluxes)
 
     result = xr.Dataset(
-        _stocks(given, biology, numbers[:, 0], gonad_cal.sum(axis=1))
-        | _flows(biology, recruits[:days], ledgers),
-        _coordinates(biology, calendar),
-        stamp("energy_flow") | {"settings": given.model_dump_json(exclude_none=True)},
+        _stocks(settings, parameters, numbers[:, 0], gonad_cal.sum(axis=1))
+        | _flows(parameters, recruits[:days], fluxes),
+        _coordinates(parameters, calendar),
+        stamp("energy_flow") | {"settings": settings.model_dump_json(exclude_none=True)},
     )
-    return result.assign_attrs(notes="\n".join([*notes, *remarks(given, result)]))
+    return result.assign_attrs(notes="\n".join([*notes, *notes_on_run(settings, result)]))
 
 
 def check_finite(*results: Floats) -> None:
+    """Raise a RunError if any result has overflowed."""
     if not all(np.isfinite(each).all() for each in results):
         raise RunError(
             "the energy-flow model's stock or rates grew past all bounds. "
@@ -86,20 +95,20 @@ def check_finite(*results: Floats) -> None:
         )
 
 
-def _calendar(given: Experiment) -> _Calendar:
-    if given.first_year is None:
-        months = np.arange(given.years * 12).repeat(_MONTH_DAYS)
+def _calendar(settings: Experiment) -> _Calendar:
+    if settings.first_year is None:
+        months = np.arange(settings.years * 12).repeat(_MONTH_DAYS)
         days = np.arange(len(months)) % (12 * _MONTH_DAYS) + 1
         return _Calendar(months // 12 + 1, months % 12 + 1, days, 12 * _MONTH_DAYS, None)
-    last_day = datetime(given.first_year + given.years - 1, 12, 31)
-    dates = pd.date_range(datetime(given.first_year, 1, 1), last_day, unit="s")
+    last_day = datetime(settings.first_year + settings.years - 1, 12, 31)
+    dates = pd.date_range(datetime(settings.first_year, 1, 1), last_day, unit="s")
     years, months, days = np.array([dates.year, dates.month, dates.day_of_year], dtype=int)
     return _Calendar(years, months, days, 365, dates)
 
 
-def _daily_water(given: Experiment, calendar: _Calendar) -> tuple[dict[str, Floats], list[str]]:
+def _daily_water(settings: Experiment, calendar: _Calendar) -> tuple[dict[str, Floats], list[str]]:
     daily, notes = {}, []
-    for name, series in given.water.series.items():
+    for name, series in settings.water.series.items():
         if series.file:
             assert calendar.dates is not None
             days = list(calendar.dates.to_pydatetime())
@@ -115,18 +124,18 @@ def _daily_water(given: Experiment, calendar: _Calendar) -> tuple[dict[str, Floa
     return daily, notes
 
 
-def _variable(dimensions: Any, values: Any, units: str, words: str) -> xr.Variable:
-    return xr.Variable(dimensions, values, {"long_name": words, "units": units})
+def _variable(dimensions: Any, values: Any, units: str, long_name: str) -> xr.Variable:
+    return xr.Variable(dimensions, values, {"long_name": long_name, "units": units})
 
 
 def _stocks(
-    given: Experiment, biology: state.Biology, numbers: Floats, gonad_cal: Floats
+    settings: Experiment, parameters: state.EnergyFlowParameters, numbers: Floats, gonad_cal: Floats
 ) -> dict[str, xr.Variable]:
     by_flesh, by_shell = numbers.sum(axis=1), numbers.sum(axis=2)
-    adults = by_flesh[:, biology.first_adult :].sum(axis=1)
-    market = by_shell @ state.share_as_long(given.market_length_mm, given.classes)
-    flesh_g = by_flesh @ biology.weight_g
-    energy = (flesh_g * biology.tissue_cal_per_g + gonad_cal) / 1000
+    adults = by_flesh[:, parameters.first_adult :].sum(axis=1)
+    market = by_shell @ state.share_as_long(settings.market_length_mm, settings.classes)
+    flesh_g = by_flesh @ parameters.weight_g
+    energy = (flesh_g * parameters.tissue_cal_per_g + gonad_cal) / 1000
     by_class = ("day", "size_class")
     return {
         "density": _variable("day", by_flesh.sum(axis=1), "m-2", "live oysters"),
@@ -140,25 +149,29 @@ def _stocks(
     }
 
 
-def _flows(biology: state.Biology, recruits: Floats, ledgers: Floats) -> dict[str, xr.Variable]:
-    recruited_kcal = recruits * biology.weight_g[0] * biology.tissue_cal_per_g / 1000
+def _flows(
+    parameters: state.EnergyFlowParameters, recruits: Floats, fluxes: Floats
+) -> dict[str, xr.Variable]:
+    recruited_kcal = recruits * parameters.weight_g[0] * parameters.tissue_cal_per_g / 1000
     return {
         "recruits": _variable("day", recruits, "m-2", "spat that joined the first class"),
         "energy_recruited": _variable("day", recruited_kcal, "kcal m-2", "energy in recruits"),
     } | {
-        name: _variable("day", ledgers[:, row].sum(axis=1) / per, units, words)
-        for name, (row, per, units, words) in _FLOWS.items()
+        name: _variable("day", fluxes[:, row].sum(axis=1) / divisor, units, long_name)
+        for name, (row, divisor, units, long_name) in _FLOWS.items()
     }
 
 
-def _coordinates(biology: state.Biology, calendar: _Calendar) -> dict[str, Any]:
+def _coordinates(parameters: state.EnergyFlowParameters, calendar: _Calendar) -> dict[str, Any]:
     coordinates = {
         "day": np.arange(len(calendar.months) + 1),
         "year": ("day", np.r_[calendar.years[0], calendar.years]),
         "month": ("day", np.r_[1, calendar.months]),
-        "size_class": np.arange(1, len(biology.weight_g) + 1),
-        "weight": _variable("size_class", biology.weight_g, "g", "ash-free dry flesh, mid-class"),
-        "length": _variable("size_class", biology.length_mm, "mm", "shell length, mid-class"),
+        "size_class": np.arange(1, len(parameters.weight_g) + 1),
+        "weight": _variable(
+            "size_class", parameters.weight_g, "g", "ash-free dry flesh, mid-class"
+        ),
+        "length": _variable("size_class", parameters.length_mm, "mm", "shell length, mid-class"),
     }
     if calendar.dates is not None:
         ends = calendar.dates.values[0] + np.arange(len(calendar.dates) + 1).astype("m8[D]")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.food import food_from_chlorophyll
 from spatfall.core.settings.section import Section
 from spatfall.population.energy_flow.settings import (
     Crowding,
@@ -20,15 +21,17 @@ from spatfall.population.energy_flow.settings import (
     SizeClasses,
 )
 
-# The rows of a ledger, whose columns are classes. By flesh class:
+# The rows of an array of fluxes, whose columns are classes. By flesh class:
 ASSIMILATED_CAL, RESPIRED_CAL, SPAWNED_CAL, OUTGROWN_CAL, DIED_CAL, FISHED_CAL = range(6)
 EGGS, FILTERED_L = 6, 7
 # By shell class, in oysters. Those that lengthened left that class for the next.
 DIED, FISHED, STARVED, LENGTHENED = range(8, 12)
-LEDGER_ROWS = 12
+FLUX_ROWS = 12
 
 
-class Biology(NamedTuple):
+class EnergyFlowParameters(NamedTuple):
+    """The model's settings in the form that its kernels take. Arrays are at mid-class."""
+
     filtration: Filtration
     crowding: Crowding
     respiration: Respiration
@@ -36,12 +39,11 @@ class Biology(NamedTuple):
     tissue_cal_per_g: float
     first_adult: int
     weight_g: Floats
-    """By class, as is the next."""
     length_mm: Floats
 
 
 class Water(NamedTuple):
-    """Each by day; on several reefs, by reef and day."""
+    """The water that the oysters meet, each as (day,); on several reefs, as (reef, day)."""
 
     temperature_c: Floats
     salinity: Floats
@@ -50,43 +52,44 @@ class Water(NamedTuple):
 
 
 class Seasons(NamedTuple):
-    """Each by day."""
+    """The month of each day, and whether the reef must spawn on it."""
 
     month: Ints
-    """From 1."""
+    """The month, counted from 1."""
     must_spawn: Flags
 
 
-class Deaths(NamedTuple):
-    """The share that a day takes, by month from 0, shell class and flesh class."""
+class DailyMortality(NamedTuple):
+    """The share that dies in a day, (month from 0, shell class, flesh class)."""
 
     natural: Floats
     fishing: Floats
 
 
-class Work(NamedTuple):
-    """Room for a day's working, by flesh class. Rates are for one oyster and one day."""
+class Workspace(NamedTuple):
+    """The work arrays of a day, by flesh class. Rates are for one oyster and one day."""
 
     oysters: Floats
     filtered_l: Floats
     assimilated_cal: Floats
     respired_cal: Floats
     to_gonad: Floats
-    """The share of net production."""
+    """The share of net production that goes to gonad."""
     covered: Floats
     """The share of a deficit that gonad pays."""
     up: Floats
-    """The rate of leaving for the next class, per step."""
+    """The rate of leaving for the next class, per substep."""
     down: Floats
     pivot: Floats
     middle: Floats
-    """One row's values half-way through a step."""
+    """One row's values half-way through a substep."""
     mean_oysters: Floats
 
 
-def biology_of(settings: EnergyFlowSettings) -> Biology:
-    weight_g = middles(settings.classes.edges_g)
-    return Biology(
+def make_parameters(settings: EnergyFlowSettings) -> EnergyFlowParameters:
+    """Convert the settings for the kernels."""
+    weight_g = midpoints(settings.classes.edges_g)
+    return EnergyFlowParameters(
         _record(settings.filtration),
         _record(settings.crowding),
         _record(settings.respiration),
@@ -94,43 +97,48 @@ def biology_of(settings: EnergyFlowSettings) -> Biology:
         float(settings.tissue_cal_per_g),
         int(np.searchsorted(weight_g, settings.classes.adult_from_g)),
         weight_g,
-        middles(settings.classes.edges_mm),
+        midpoints(settings.classes.edges_mm),
     )
 
 
-def work_for(classes: SizeClasses) -> Work:
-    return Work(*np.zeros((len(Work._fields), classes.count)))
+def make_workspace(classes: SizeClasses) -> Workspace:
+    """Allocate the work arrays for these size classes."""
+    return Workspace(*np.zeros((len(Workspace._fields), classes.count)))
 
 
-def water_of(daily: dict[str, Floats], filtration: Filtration) -> Water:
-    """From temperature, salinity, food or chlorophyll, and tss if there is any."""
+def make_water(daily: dict[str, Floats], filtration: Filtration) -> Water:
+    """Convert temperature, salinity, food or chlorophyll, and any tss for the kernels."""
     if "food" in daily:
         food = daily["food"]
     else:
-        living = filtration.food_mg_per_ug_chlorophyll * daily["chlorophyll"]
-        food = filtration.food_without_chlorophyll_mg_l + living
+        food = food_from_chlorophyll(
+            daily["chlorophyll"],
+            filtration.food_mg_per_ug_chlorophyll,
+            filtration.food_without_chlorophyll_mg_l,
+        )
     # Equation 7 counts all particles, so even water with no silt holds as many as its food.
     particles = np.maximum(daily.get("tss", 0.0), food)
     series = (daily["temperature"], daily["salinity"], food, particles)
     return Water(*(np.array(each, dtype=float, order="C") for each in series))
 
 
-def deaths_of(
+def make_mortality(
     natural: Removal, fishing: Removal | None, classes: SizeClasses, year_days: int
-) -> Deaths:
-    """The two compete, so each takes its rate's part of those that die."""
+) -> DailyMortality:
+    """Convert yearly mortality to daily shares, by Baranov's equation for competing causes."""
     rates = np.array([_yearly_rate(each, classes) / year_days for each in (natural, fishing)])
     total = rates.sum(axis=0)
     dying_per_rate = np.divide(-np.expm1(-total), total, out=np.zeros_like(total), where=total > 0)
-    return Deaths(*(rates * dying_per_rate))
+    return DailyMortality(*(rates * dying_per_rate))
 
 
-def middles(edges: list[float]) -> Floats:
+def midpoints(edges: list[float]) -> Floats:
+    """Return the middle of each class, from the classes' edges."""
     return (np.array(edges[1:], dtype=float) + edges[:-1]) / 2
 
 
 def share_as_long(length_mm: float, classes: SizeClasses) -> Floats:
-    """Of each shell class, taking its lengths to be evenly spread."""
+    """Return the share of each shell class that is at least so long, with lengths evenly spread."""
     edges = np.array(classes.edges_mm)
     return ((edges[1:] - length_mm) / np.diff(edges)).clip(0, 1)
 

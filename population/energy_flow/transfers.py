@@ -6,12 +6,12 @@ values m half-way through it, and ends at 2m - x. No value turns negative while 
 
 from spatfall.core.arrays import Floats
 from spatfall.core.compiled.jit import kernel
-from spatfall.population.energy_flow.state import DIED_CAL, LENGTHENED, STARVED, Work
+from spatfall.population.energy_flow.state import DIED_CAL, LENGTHENED, STARVED, Workspace
 
 
 @kernel
-def transfer(numbers: Floats, gonad_cal: Floats, work: Work, ledger: Floats) -> None:
-    """One step of `numbers` (cohort, shell, flesh) and their gonad. Sets `work.mean_oysters`."""
+def transfer(numbers: Floats, gonad_cal: Floats, work: Workspace, fluxes: Floats) -> None:
+    """Move `numbers` (cohort, shell, flesh) and their gonad a substep; set `work.mean_oysters`."""
     classes = len(gonad_cal)
     _factorise(work)
     for flesh in range(classes):
@@ -22,17 +22,17 @@ def transfer(numbers: Floats, gonad_cal: Floats, work: Work, ledger: Floats) -> 
         for shell in range(classes):
             _step(numbers[cohort, shell], shell + 1, lengthening, work)
             lengthening = work.up[shell] * work.middle[shell]
-            ledger[LENGTHENED, shell] += lengthening
-            ledger[STARVED, shell] += work.down[0] * work.middle[0]
+            fluxes[LENGTHENED, shell] += lengthening
+            fluxes[STARVED, shell] += work.down[0] * work.middle[0]
             for flesh in range(shell + 1):
                 work.mean_oysters[flesh] += work.middle[flesh]
     _step(gonad_cal, classes, 0.0, work)
-    ledger[DIED_CAL, 0] += work.down[0] * work.middle[0]
+    fluxes[DIED_CAL, 0] += work.down[0] * work.middle[0]
 
 
 @kernel
-def _factorise(work: Work) -> None:
-    """The Thomas algorithm's pivots, which serve every leading part of the matrix too."""
+def _factorise(work: Workspace) -> None:
+    """Set the Thomas algorithm's pivots, which serve every leading part of the matrix too."""
     up, down, pivot = work.up, work.down, work.pivot
     for j in range(len(pivot)):
         pivot[j] = 1 + (up[j] + down[j]) / 2
@@ -41,8 +41,8 @@ def _factorise(work: Work) -> None:
 
 
 @kernel
-def _step(values: Floats, count: int, arriving: float, work: Work) -> None:
-    """Advance the first `count` values, while so many arrive in the last of them."""
+def _step(values: Floats, count: int, arriving: float, work: Workspace) -> None:
+    """Advance the first `count` values, while `arriving` joins the last of them."""
     up, down, pivot, middle = work.up, work.down, work.pivot, work.middle
     last = count - 1
     from_below = 0.0

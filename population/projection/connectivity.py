@@ -1,4 +1,4 @@
-"""A connectivity matrix that was made elsewhere, or by another study."""
+"""The reader of a connectivity matrix that was made elsewhere, or by another study."""
 
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from spatfall.population.projection.given import checked_probability
 
 
 def read_connectivity(path: Path, reef_names: list[str]) -> xr.DataArray:
-    """The share of the larvae released at a source that settle at a destination.
+    """Read the share of the larvae released at each source that settle at each destination.
 
     The file is a `connectivity.nc`; or a table of source, destination and probability, in which a
     pair that is left out has none; or a column `source` beside a column for each destination.
@@ -55,9 +55,10 @@ def _from_table(table: Table, reef_names: list[str]) -> xr.DataArray:
     axes = [column for column in pairs if column != "share"]
     for row in pairs.index[pairs.duplicated(axes)]:
         raise table.error(row, "this row repeats an earlier one's reefs", "Keep one, or add year.")
-    for when, part in pairs.groupby("year") if year else [("", pairs)]:
-        if silent := sorted(set(reef_names) - set(part["source"]), key=reef_names.index):
-            cause = f"no row has reef {listing(silent)} as its source{f' in {when}' * bool(when)}"
+    for pairs_year, part in pairs.groupby("year") if year else [(None, pairs)]:
+        if missing := sorted(set(reef_names) - set(part["source"]), key=reef_names.index):
+            when = f" in {pairs_year}" if year else ""
+            cause = f"no row has reef {listing(missing)} as its source{when}"
             raise table.error(None, cause, "Add one, with 0 if none of its larvae settle.")
     matrix = pairs.set_index(axes)["share"].to_xarray()
     return matrix.reindex(source=reef_names, destination=reef_names).fillna(0)

@@ -1,4 +1,4 @@
-"""Checks on the arrays that a caller gives, which put them in the reefs' order."""
+"""Checks on the areas, water and matrix that a caller gives, which put them in reef order."""
 
 from collections.abc import Mapping
 from typing import TypeVar
@@ -8,7 +8,8 @@ import xarray as xr
 
 from spatfall.core.errors import InputError, listing, suggestion
 from spatfall.core.variables import VARIABLES
-from spatfall.population.projection.water import NEEDED, OPTIONAL
+from spatfall.population.projection.water import REQUIRED_VARIABLES
+from spatfall.population.reef.common_settings import ReefWater
 from spatfall.population.reef.settings import ALL_REEFS
 
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
@@ -17,9 +18,10 @@ _ROUNDING = 0.011  # a row of figures typed to three places may pass 1 by this m
 
 
 def checked_areas(areas_m2: xr.DataArray | Mapping[str, float]) -> xr.DataArray:
+    """Return the areas by reef, refusing repeated names and areas that are not above 0."""
     if not isinstance(areas_m2, xr.DataArray):
         areas_m2 = xr.DataArray(list(areas_m2.values()), {"reef": list(areas_m2)})
-    areas = _named(areas_m2.astype(float), "reef")
+    areas = _with_text_labels(areas_m2.astype(float), "reef")
     names = areas["reef"].values.tolist()
     if not names or len({*names, ALL_REEFS}) <= len(names):
         remedy = f"Give each its own name, other than '{ALL_REEFS}'."
@@ -30,17 +32,18 @@ def checked_areas(areas_m2: xr.DataArray | Mapping[str, float]) -> xr.DataArray:
 
 
 def checked_water(water: xr.Dataset, areas_m2: xr.DataArray) -> xr.Dataset:
-    known = (*NEEDED, *OPTIONAL, "chlorophyll")
+    """Return the water by time and reef, refusing unknown, missing or implausible variables."""
+    known = list(ReefWater.model_fields)
     for name in map(str, water.data_vars):
         if name not in known:
             raise InputError(f"oysters make no use of '{name}'", suggestion(name, known))
-    if lacking := [name for name in NEEDED if name not in water]:
+    if lacking := [name for name in REQUIRED_VARIABLES if name not in water]:
         raise InputError(f"the water has no {listing(lacking)}", "Add daily values of it.")
     days = water["time"].values.astype("datetime64[D]")
     if (np.diff(days).astype(int) < 1).any():
         raise InputError("the water's times are not one a day, in order", "Give daily means.")
     if "reef" in water.dims:
-        water = _named(water, "reef")
+        water = _with_text_labels(water, "reef")
         _require_reefs(water["reef"], areas_m2["reef"].values.tolist(), "the water")
         water = water.sel(reef=areas_m2["reef"].values)
     for name in map(str, water.data_vars):
@@ -53,10 +56,11 @@ def checked_water(water: xr.Dataset, areas_m2: xr.DataArray) -> xr.Dataset:
 
 
 def checked_probability(probability: xr.DataArray, names: list[str]) -> xr.DataArray:
+    """Return the matrix as (..., source, destination), refusing shares that cannot be true."""
     for axis in ("source", "destination"):
         if axis not in probability.dims:
             raise InputError(f"the matrix has no dimension '{axis}'", "Name its dimensions.")
-        probability = _named(probability, axis)
+        probability = _with_text_labels(probability, axis)
         _require_reefs(probability[axis], names, f"the matrix, as a {axis},")
     if not ((probability >= 0) & (probability <= 1)).all():
         remedy = "Give shares of the larvae released, not counts or percentages."
@@ -71,7 +75,7 @@ def checked_probability(probability: xr.DataArray, names: list[str]) -> xr.DataA
     return probability.sel(source=names, destination=names).transpose(..., "source", "destination")
 
 
-def _named(values: Labelled, axis: str) -> Labelled:
+def _with_text_labels(values: Labelled, axis: str) -> Labelled:
     return values.assign_coords({axis: [str(name) for name in values[axis].values]})
 
 

@@ -1,52 +1,54 @@
-"""All that the plans and replicates of a projection have in common."""
+"""The inputs that all plans and replicates of a projection have in common."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
 import xarray as xr
 
 from spatfall.core.arrays import Floats
-from spatfall.population.agents.model import AgentModel
-from spatfall.population.energy_flow.reefs import EnergyFlowModel
+from spatfall.core.errors import InputError
 from spatfall.population.projection.given import checked_areas, checked_probability, checked_water
-from spatfall.population.projection.management import by_reef
+from spatfall.population.projection.management import values_by_reef
+from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.recruitment import recruitment_note, spat_weights
-from spatfall.population.projection.settings import PopulationSettings
+from spatfall.population.projection.settings import PopulationSettings, unused_models
 from spatfall.population.reef.dermo import dermo_deaths_per_day
-from spatfall.population.reef.model import LivingModel
+from spatfall.population.reef.model import DailyWater, PopulationModel
 from spatfall.population.reef.settings import Shell
 from spatfall.population.reef.years import days_in_turn, reuse_note, water_years, whole_years_of
 
 
-class Estuary(NamedTuple):
-    """It pickles, and nothing changes it."""
+class ProjectionInputs(NamedTuple):
+    """The reefs, model and connectivity that every plan shares. It pickles, and never changes."""
 
     settings: PopulationSettings
     reef_names: list[str]
     areas_m2: Floats
     water_years: list[int]
-    """The year whose water and larvae each year of the projection has."""
-    model: LivingModel
+    """The calendar year whose water and larvae each year of the projection has."""
+    model: PopulationModel
     spat_weights: Floats
-    """(year, source, destination)."""
+    """The weight of a source's spat at each destination, (year, source, destination)."""
     outside_spat: Floats
-    """By reef, each year."""
+    """The spat that arrive from outside each year, (reef,)."""
     cultch_kg: Floats
-    """By reef, at the start."""
+    """The cultch at the start, (reef,)."""
     dermo_deaths_per_day: Floats | None
-    """(day, reef)."""
+    """The instantaneous mortality rate from Dermo, (day, reef)."""
     notes: list[str]
 
 
-def estuary(
+def projection_inputs(
     settings: PopulationSettings,
     areas_m2: xr.DataArray | Mapping[str, float],
     water: xr.Dataset,
     probability: xr.DataArray,
     year_order: Sequence[int] | None = None,
-) -> Estuary:
-    """As `project` takes them. `year_order` takes the place of that in the settings."""
+) -> ProjectionInputs:
+    """Check the arguments of `project`, and set the chosen model up on them.
+
+    `year_order` takes the place of that in the settings.
+    """
     areas = checked_areas(areas_m2)
     names = areas["reef"].values.tolist()
     water, probability = checked_water(water, areas), checked_probability(probability, names)
@@ -57,17 +59,17 @@ def estuary(
     years = water_years(whole_years, probability["year"].values.tolist(), settings.years, order)
     shares, daily = probability.sel(year=years).values, days_in_turn(water, years)
 
-    model, dermo = _living_model(settings, areas.values, daily), settings.dermo
+    model, dermo = _set_up_model(settings, areas.values, daily), settings.dermo
     outside = settings.recruitment.outside_spat_per_m2
-    return Estuary(
+    return ProjectionInputs(
         settings,
         names,
         areas.values,
         years,
         model,
         spat_weights(shares, settings.recruitment),
-        areas.values * by_reef(outside, names, "recruitment.outside_spat_per_m2"),
-        areas.values * by_reef(settings.shell.cultch_kg_m2, names, "shell.cultch_kg_m2"),
+        areas.values * values_by_reef(outside, names, "recruitment.outside_spat_per_m2"),
+        areas.values * values_by_reef(settings.shell.cultch_kg_m2, names, "shell.cultch_kg_m2"),
         dermo_deaths_per_day(dermo, daily["salinity"], daily["temperature"]) if dermo else None,
         [
             *reuse_note(years),
@@ -78,17 +80,23 @@ def estuary(
     )
 
 
-def _living_model(
-    settings: PopulationSettings, areas_m2: Floats, water: Mapping[str, Floats]
-) -> LivingModel:
-    model = AgentModel if settings.model == "agents" else EnergyFlowModel
-    return model(settings, np.asarray(areas_m2), water)
+def _set_up_model(
+    settings: PopulationSettings, areas_m2: Floats, water: DailyWater
+) -> PopulationModel:
+    declaration = MODELS[settings.model]
+    for name in declaration.required_water:
+        if name not in water:
+            raise InputError(f"{declaration.title} needs {name}", "Add daily values of it.")
+    return declaration.implementation()(settings, areas_m2, water)
 
 
 def _reef_notes(settings: PopulationSettings) -> list[str]:
-    shell, notes = settings.shell, []
-    if not settings.is_default(other := settings.unused_model):
-        notes.append(f"population.{other} is not used, since population.model is {settings.model}.")
+    shell = settings.shell
+    notes = [
+        f"population.{other} is not used, since population.model is {settings.model}."
+        for other in unused_models(settings)
+        if not settings.is_default(other)
+    ]
     if shell.cultch_kg_m2 == Shell().cultch_kg_m2:
         notes.append(
             f"Each reef is assumed to start with {max(shell.cultch_kg_m2.values()):g} kg of cultch "

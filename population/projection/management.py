@@ -1,4 +1,4 @@
-"""A scenario applied to particular reefs and years."""
+"""A scenario laid out as arrays, for particular reefs and years."""
 
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
@@ -11,14 +11,16 @@ from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.reef.scenarios import Action, Harvest, Scenario, Seed
 from spatfall.population.reef.settings import ALL_REEFS
 
+_RULE_FIELDS = 5  # the length of what `_rule` returns
+
 
 class Plan(NamedTuple):
-    """All but the first two are by year and reef."""
+    """A scenario as arrays. All but the first two are (year, reef)."""
 
     density_per_m2: Floats
-    """By reef, at the start."""
+    """The oysters at the start, (reef,)."""
     relief_deaths_per_year: Floats
-    """By reef: an instantaneous rate."""
+    """The instantaneous mortality rate that the reef's relief adds, (reef,)."""
     spat_share: Floats
     older_share: Floats
     min_length_mm: Floats
@@ -26,9 +28,11 @@ class Plan(NamedTuple):
     is_shell_neutral: Flags
     planted_shell_kg_m2: Floats
     seedings: list[tuple[Seed, Flags]]
+    """Each kind of seed, with where and when it is planted."""
 
 
 def plans(settings: PopulationSettings, reef_names: list[str]) -> dict[str, Plan]:
+    """Lay out every scenario of the settings, by name."""
     return {
         name: plan(scenario, settings, reef_names, f"scenarios.{name}")
         for name, scenario in settings.scenarios.items()
@@ -38,22 +42,25 @@ def plans(settings: PopulationSettings, reef_names: list[str]) -> dict[str, Plan
 def plan(
     scenario: Scenario, settings: PopulationSettings, reef_names: list[str], key: str = "scenario"
 ) -> Plan:
-    """`key` says where the scenario stands, for messages."""
+    """Lay out one scenario. `key` is its place in the study, for messages."""
     shape = (settings.years, len(reef_names))
-    rules, planted, closed = np.zeros((*shape, 5)), np.zeros(shape), np.zeros(shape, bool)
+    rules = np.zeros((*shape, _RULE_FIELDS))
+    planted, closed = np.zeros(shape), np.zeros(shape, bool)
     seedings = []
     with about(key):
-        is_high = among(scenario.high_relief, reef_names, "high_relief")
+        is_high = reef_mask(scenario.high_relief, reef_names, "high_relief")
         for turn, named in enumerate(scenario.rotation):
-            in_turn = among(named, reef_names, "rotation")
+            in_turn = reef_mask(named, reef_names, "rotation")
             rules[turn :: len(scenario.rotation), in_turn] = _rule(scenario.harvest)
         for number, action in enumerate(scenario.actions):
             with about(f"actions.{number}"):
                 acted = np.outer(
-                    _years(action, settings.years), among(action.reefs, reef_names, "reefs")
+                    _years(action, settings.years), reef_mask(action.reefs, reef_names, "reefs")
                 )
-            closed |= acted & action.close
-            planted += acted * (action.plant_shell_kg_m2 or 0)
+            if action.close:
+                closed |= acted
+            if action.plant_shell_kg_m2:
+                planted[acted] += action.plant_shell_kg_m2
             if action.harvest:
                 rules[acted] = _rule(action.harvest)
             if action.plant_seed:
@@ -61,8 +68,8 @@ def plan(
     rules[closed] = 0
 
     stock, relief = settings.stock, settings.relief
-    high = by_reef(stock.high_relief_per_m2, reef_names, "stock.high_relief_per_m2")
-    low = by_reef(stock.low_relief_per_m2, reef_names, "stock.low_relief_per_m2")
+    high = values_by_reef(stock.high_relief_per_m2, reef_names, "stock.high_relief_per_m2")
+    low = values_by_reef(stock.low_relief_per_m2, reef_names, "stock.low_relief_per_m2")
     survival = np.where(is_high, relief.high_survival_per_year, relief.low_survival_per_year)
     spat, older, length_mm, cultch, neutral = np.moveaxis(rules, 2, 0)
     return Plan(
@@ -71,7 +78,8 @@ def plan(
     )  # fmt: skip
 
 
-def among(named: Collection[str], reef_names: list[str], key: str) -> Flags:
+def reef_mask(named: Collection[str], reef_names: list[str], key: str) -> Flags:
+    """Return whether each reef is among `named`, refusing a name that is no reef's."""
     known = {*reef_names, ALL_REEFS}
     for name in named:
         if name not in known:
@@ -79,22 +87,29 @@ def among(named: Collection[str], reef_names: list[str], key: str) -> Flags:
     return np.isin(reef_names, list(named)) | (ALL_REEFS in named)
 
 
-def by_reef(given: Mapping[str, float], reef_names: list[str], key: str) -> Floats:
-    if not (is_given := among(given, reef_names, key)).all():
-        cause = f"has no value for reef {listing(np.array(reef_names)[~is_given])}"
+def values_by_reef(values: Mapping[str, float], reef_names: list[str], key: str) -> Floats:
+    """Return a setting's value for each reef, with that of `all` for those not named."""
+    if not (has_value := reef_mask(values, reef_names, key)).all():
+        cause = f"has no value for reef {listing(np.array(reef_names)[~has_value])}"
         raise InputError(cause, f"Add them, or give '{ALL_REEFS}' for the rest.", key=key)
-    return np.array([given.get(name, given.get(ALL_REEFS)) for name in reef_names], dtype=float)
+    return np.array([values.get(name, values.get(ALL_REEFS)) for name in reef_names], dtype=float)
 
 
-def without_reefs(settings: PopulationSettings, gone: Collection[str]) -> PopulationSettings:
+def without_reefs(settings: PopulationSettings, dropped: Collection[str]) -> PopulationSettings:
+    """Return the settings with every mention of the `dropped` reefs removed."""
+
     def kept(names: list[str]) -> list[str]:
-        return [name for name in names if name not in gone]
+        return [name for name in names if name not in dropped]
 
-    def trimmed(section: str, *keys: str) -> object:
-        whole = getattr(settings, section)
-        return whole.model_copy(
+    def without_values(section: str, *keys: str) -> object:
+        original = getattr(settings, section)
+        return original.model_copy(
             update={
-                key: {name: each for name, each in getattr(whole, key).items() if name not in gone}
+                key: {
+                    name: each
+                    for name, each in getattr(original, key).items()
+                    if name not in dropped
+                }
                 for key in keys
             }
         )
@@ -107,9 +122,9 @@ def without_reefs(settings: PopulationSettings, gone: Collection[str]) -> Popula
     return settings.model_copy(
         update={
             "scenarios": {name: pruned(each) for name, each in settings.scenarios.items()},
-            "stock": trimmed("stock", "high_relief_per_m2", "low_relief_per_m2"),
-            "shell": trimmed("shell", "cultch_kg_m2"),
-            "recruitment": trimmed("recruitment", "outside_spat_per_m2"),
+            "stock": without_values("stock", "high_relief_per_m2", "low_relief_per_m2"),
+            "shell": without_values("shell", "cultch_kg_m2"),
+            "recruitment": without_values("recruitment", "outside_spat_per_m2"),
         }
     )
 

@@ -1,11 +1,11 @@
-"""Every figure that is kept by month and reef, declared once."""
+"""The output variables that are kept by month and reef, each declared once."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spatfall.core.arrays import Flags, Floats, Ints
-from spatfall.core.compiled.jit import kernel
+from spatfall.core.compiled.jit import formula, kernel
 from spatfall.population.reef.model import Oysters
 
 _SINCE = " in the month before"
@@ -44,25 +44,32 @@ WET_PER_DRY = 1 + 5.6667  # Kjelland et al. (2015), equation 2
 
 
 class Market(NamedTuple):
+    """What makes a market oyster, and how many of them make a bushel."""
+
     length_mm: float
     oysters_per_bushel: float
 
-    def bushels(self, number: Floats, length_mm: Floats) -> Floats:
-        return number * (length_mm >= self.length_mm) / self.oysters_per_bushel
+
+def market_bushels(number: Any, length_mm: Any, market: Market) -> Any:
+    """Return the bushels that `number` oysters of a length make: none if they are undersized."""
+    return number * (length_mm >= market.length_mm) / market.oysters_per_bushel
 
 
-def on_each_reef(oysters: Oysters, values: Floats, reefs: int) -> Floats:
-    """The sum of a value that each row has."""
+_compiled_market_bushels = formula(market_bushels)
+
+
+def sum_by_reef(oysters: Oysters, values: Floats, reefs: int) -> Floats:
+    """Return each reef's sum of `values`, which has one for each row of `oysters`."""
     return np.bincount(oysters.reef, values, reefs).astype(float, copy=False)
 
 
-def count(oysters: Oysters, market: Market, page: Floats) -> None:
-    """Fill in the outputs that describe the live oysters, on a blank (output, reef) page."""
-    _count(*oysters, float(market.length_mm), float(market.oysters_per_bushel), page)
+def record_stock(oysters: Oysters, market: Market, record: Floats) -> None:
+    """Fill in the outputs that describe the live oysters, in a record of zeros, (output, reef)."""
+    _record_stock(*oysters, market, record)
 
 
 @kernel
-def _count(
+def _record_stock(
     reef: Ints,
     number: Floats,
     length_mm: Floats,
@@ -70,24 +77,23 @@ def _count(
     dry_tissue_g: Floats,
     is_spat: Flags,
     age_years: Ints | None,
-    market_mm: float,
-    oysters_per_bushel: float,
-    page: Floats,
+    market: Market,
+    record: Floats,
 ) -> None:
     for row in range(len(reef)):
-        at, many = reef[row], number[row]
-        page[_STOCK, at] += many
-        page[_SPAT, at] += many * is_spat[row]
-        page[_BUSHELS, at] += many * (length_mm[row] >= market_mm) / oysters_per_bushel
-        page[_LENGTH, at] += many * length_mm[row]
-        page[_BIOMASS, at] += many * dry_tissue_g[row] / 1000
-        page[_SHELL, at] += many * shell_g[row] / 1000
+        column, oysters = reef[row], number[row]
+        record[_STOCK, column] += oysters
+        record[_SPAT, column] += oysters * is_spat[row]
+        record[_BUSHELS, column] += _compiled_market_bushels(oysters, length_mm[row], market)
+        record[_LENGTH, column] += oysters * length_mm[row]
+        record[_BIOMASS, column] += oysters * dry_tissue_g[row] / 1000
+        record[_SHELL, column] += oysters * shell_g[row] / 1000
         if age_years is not None and age_years[row]:
-            page[_AGED[min(age_years[row], 3) - 1], at] += many
-    for at in range(page.shape[1]):
-        if page[_STOCK, at] > 0:
-            page[_LENGTH, at] /= page[_STOCK, at]
-        page[_WET_BIOMASS, at] = WET_PER_DRY * page[_BIOMASS, at]
+            record[_AGED[min(age_years[row], 3) - 1], column] += oysters
+    for column in range(record.shape[1]):
+        if record[_STOCK, column] > 0:
+            record[_LENGTH, column] /= record[_STOCK, column]
+        record[_WET_BIOMASS, column] = WET_PER_DRY * record[_BIOMASS, column]
         if age_years is None:
             for aged in _AGED:
-                page[aged, at] = np.nan
+                record[aged, column] = np.nan

@@ -1,4 +1,4 @@
-"""Every scenario and replicate of a population model, gathered into one dataset."""
+"""The projection of every scenario and replicate, gathered into one dataset."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -10,7 +10,7 @@ import xarray as xr
 
 from spatfall.core.tasks import TaskMap, one_by_one
 from spatfall.formats.output.netcdf import stamp
-from spatfall.population.projection.inputs import Estuary, estuary
+from spatfall.population.projection.inputs import ProjectionInputs, projection_inputs
 from spatfall.population.projection.management import Plan, plans
 from spatfall.population.projection.outputs import OUTPUTS
 from spatfall.population.projection.replicate import Replicate, replicate
@@ -25,31 +25,34 @@ def project(
     seed: int = 0,
     map_tasks: TaskMap = one_by_one,
 ) -> xr.Dataset:
-    """Oysters, harvest and shell by scenario, replicate, month and reef.
+    """Project the oysters, harvest and shell by scenario, replicate, month and reef.
 
-    `areas_m2` is by reef; `water` is daily, by time and (where it varies) reef; `probability` is
-    by source, destination and (where it varies) year. What a reader must know is in the attribute
+    `areas_m2` is by reef; `water` is daily, by time and (where it varies) reef; `probability` is by
+    source, destination and (where it varies) year. What a reader must know is in the attribute
     `notes`.
     """
-    place = estuary(settings, areas_m2, water, probability)
-    managed = plans(settings, place.reef_names)
-    tasks = list(product(managed.values(), range(settings.distinct_replicates)))
-    return gathered(place, list(managed), map_tasks(partial(_run, place, seed), tasks))
+    inputs = projection_inputs(settings, areas_m2, water, probability)
+    named_plans = plans(settings, inputs.reef_names)
+    tasks = list(product(named_plans.values(), range(settings.distinct_replicates)))
+    return as_dataset(inputs, list(named_plans), map_tasks(partial(_run, inputs, seed), tasks))
 
 
-def gathered(place: Estuary, scenarios: list[str], runs: list[Replicate]) -> xr.Dataset:
-    """`runs` holds the distinct replicates of the first scenario, then those of the next."""
-    copies = place.settings.replicates // place.settings.distinct_replicates
+def as_dataset(inputs: ProjectionInputs, scenarios: list[str], runs: list[Replicate]) -> xr.Dataset:
+    """Gather replicates into the dataset that population.nc holds.
+
+    `runs` holds the distinct replicates of the first scenario, then those of the next.
+    """
+    copies = inputs.settings.replicates // inputs.settings.distinct_replicates
     runs = [run for run in runs for _ in range(copies)]
-    years, names = place.water_years, place.reef_names
+    years, names = inputs.water_years, inputs.reef_names
     shape = (len(scenarios), len(runs) // len(scenarios), -1, len(names))
     variables = {
         name: (
             ("scenario", "replicate", "time", "reef"),
             np.reshape([run.outputs[name] for run in runs], shape),
-            {"long_name": words, "units": units},
+            {"long_name": long_name, "units": units},
         )
-        for name, (units, words) in OUTPUTS.items()
+        for name, (units, long_name) in OUTPUTS.items()
     }
     natal = (
         ("scenario", "natal_reef", "reef"),
@@ -65,13 +68,14 @@ def gathered(place: Estuary, scenarios: list[str], runs: list[Replicate]) -> xr.
             "time": pd.date_range(f"{first}-01-01", periods=12 * len(years) + 1, freq="MS"),
             "reef": names,
             "natal_reef": names,
-            "area": ("reef", place.areas_m2, {"long_name": "reef area", "units": "m2"}),
+            "area": ("reef", inputs.areas_m2, {"long_name": "reef area", "units": "m2"}),
             "year": first + np.arange(len(years)),
             "water_year": ("year", years, {"long_name": "the year whose water and larvae it has"}),
         },
-        {**stamp("population"), "model": place.settings.model, "notes": "\n".join(place.notes)},
+        {**stamp("population"), "model": inputs.settings.model, "notes": "\n".join(inputs.notes)},
     )
 
 
-def _run(place: Estuary, seed: int, task: tuple[Plan, int]) -> Replicate:
-    return replicate(place, task[0], seed, task[1])
+def _run(inputs: ProjectionInputs, seed: int, task: tuple[Plan, int]) -> Replicate:
+    plan, number = task
+    return replicate(inputs, plan, seed, number)

@@ -1,18 +1,18 @@
-"""From the share of released larvae that settle to the weight that a reef's spat is given.
+"""The weights that turn a connectivity matrix into each reef's spat.
 
-The paper's fecundity is already net of larval loss, so the matrix cannot be applied as it is.
+A model's fecundity is already net of larval loss, so the matrix cannot be applied as it is.
 """
 
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.population.projection.settings import Recruitment
+from spatfall.population.reef.settings import Recruitment
 
-_WORTH_A_NOTE = 1.25
+_NOTABLE_RATIO = 1.25
 
 
 def spat_weights(probability: Floats, recruitment: Recruitment) -> Floats:
-    """Both are (year, source, destination)."""
+    """Return the weight of a source's spat at each destination, (year, source, destination)."""
     if recruitment.weighting == "transport":
         return probability / recruitment.reference_success
     success = probability.sum(axis=2, keepdims=True)
@@ -20,6 +20,7 @@ def spat_weights(probability: Floats, recruitment: Recruitment) -> Floats:
 
 
 def recruitment_note(probability: Floats, recruitment: Recruitment) -> str:
+    """Return the note that tells a reader how the matrix scales the model's fecundity."""
     if recruitment.weighting == "shares":
         return (
             "Each reef's spat is shared out in full, however few of its larvae settle. This is "
@@ -32,7 +33,7 @@ def recruitment_note(probability: Floats, recruitment: Recruitment) -> str:
         f"{recruitment.reference_success:.0%} (assumed). Here it averages {success:.0%}, so a "
         f"typical reef has {ratio:.2f} times the model's fecundity."
     )
-    if not 1 / _WORTH_A_NOTE < ratio < _WORTH_A_NOTE:
+    if not 1 / _NOTABLE_RATIO < ratio < _NOTABLE_RATIO:
         note += (
             " That drives the trend of every plan: see population.recruitment.reference_success."
         )

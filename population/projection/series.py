@@ -1,4 +1,4 @@
-"""Given water at reefs that lie on no mesh: one series for all, and others for some."""
+"""Water series at reefs that lie on no mesh: one for all reefs, and others for some."""
 
 import numpy as np
 import pandas as pd
@@ -11,22 +11,22 @@ from spatfall.formats.gis.projection import Projection
 from spatfall.formats.series.loading import daily_values
 from spatfall.formats.series.stations import read_stations
 from spatfall.formats.settings import SeriesAtReefs
-from spatfall.population.projection.management import among
-from spatfall.population.projection.settings import GivenWater
+from spatfall.population.projection.management import reef_mask
+from spatfall.population.reef.common_settings import GivenWater
 
 
 class SeriesByReef:
-    """One variable at every reef. Errors carry their key below `water`."""
+    """One water variable at every reef. Errors carry their key below `water`."""
 
-    def __init__(self, given: GivenWater, variable: str, reef_names: list[str]) -> None:
-        self._about, self._reef_names = VARIABLES[variable], reef_names
-        shared = getattr(given, variable)
+    def __init__(self, settings: GivenWater, variable: str, reef_names: list[str]) -> None:
+        self._variable, self._reef_names = VARIABLES[variable], reef_names
+        shared = getattr(settings, variable)
         if shared and (shared.stations or shared.samples):
             remedy = "Give one series here, and a reef's own under at_reefs."
             raise InputError("stations need a mesh to interpolate through", remedy, key=variable)
         sources, self._keys = {}, dict.fromkeys(reef_names, variable)
-        for reef, own in given.at_reefs.items():
-            is_named = among([reef], reef_names, "at_reefs")
+        for reef, own in settings.at_reefs.items():
+            is_named = reef_mask([reef], reef_names, "at_reefs")
             if series := getattr(own, variable):
                 key = f"at_reefs.{reef}.{variable}"
                 sources[key] = SeriesAtReefs.model_construct(**dict(series))
@@ -42,10 +42,11 @@ class SeriesByReef:
                 (self._stations[key],) = read_stations(series, variable, Projection(None))
 
     def spans(self) -> dict[str, Period]:
+        """Return the period that each dated series covers, by its key."""
         return {key: each.span for key, each in self._stations.items() if each.span}
 
     def daily(self, period: Period) -> tuple[xr.DataArray, list[str]]:
-        """Each day's mean, (time, reef), and what a reader must know about it."""
+        """Return each day's mean, (time, reef), and the notes that a reader must have."""
         days = pd.date_range(period.start.date(), period.end, inclusive="left")
         values = {}
         notes: list[str] = []
@@ -57,7 +58,10 @@ class SeriesByReef:
         water = xr.DataArray(
             np.column_stack([values[key] for key in self._keys.values()]),
             {"time": days, "reef": self._reef_names},
-            attrs=self._about.attributes,
+            attrs=self._variable.attributes,
         )
         alike = ", and the same at every reef" if len(values) == 1 else ""
-        return water, [f"{self._about.long_name.capitalize()}: given, not modelled{alike}.", *notes]
+        return water, [
+            f"{self._variable.long_name.capitalize()}: given, not modelled{alike}.",
+            *notes,
+        ]

@@ -9,13 +9,14 @@ from spatfall.core.errors import listing
 HOLDS_WITHIN = 0.05
 """The change in shell, as a share of that at the start, that counts as none."""
 _CROWDED_PER_M2 = 1000  # Schulte et al. (2009)
-_LATE_YEARS = 3  # a usual rotation; the trend over these owes little to the assumed start
+LATE_YEARS = 3
+"""The last years, a usual rotation, over which a trend owes little to the assumed start."""
 
 
 def plan_summary(population: xr.Dataset) -> pd.DataFrame:
-    """A row a scenario, over all reefs: means of the replicates, with their deviations."""
+    """Summarise each scenario over all reefs: the replicates' means and standard deviations."""
     columns = {}
-    for name, values in _figures(population).sum("reef").items():
+    for name, values in _summary_values(population).sum("reef").items():
         replicates = values.transpose("replicate", "scenario").to_pandas()
         columns[str(name)] = replicates.mean()
         if str(name).startswith(("final", "total")):
@@ -24,13 +25,13 @@ def plan_summary(population: xr.Dataset) -> pd.DataFrame:
 
 
 def reef_summary(population: xr.Dataset) -> pd.DataFrame:
-    """A row for each scenario and reef: means of the replicates.
+    """Summarise each scenario on each reef, as the means of the replicates.
 
     `contribution` is a reef's yearly rate of increase when it is credited with its spat wherever
-    they settle, and not with those that it receives (after Figueira and Crowder 2006). A source
-    has more than 1, and a sink less.
+    they settle, and not with those that it receives (after Figueira and Crowder 2006). A source has
+    more than 1, and a sink less.
     """
-    figures = _figures(population)
+    figures = _summary_values(population)
     flows = population[["spat_produced", "recruits"]].sum("time")
     figures["spat_produced"], figures["recruits"] = flows["spat_produced"], flows["recruits"]
     table = figures.mean("replicate").reset_coords(drop=True).to_dataframe(["scenario", "reef"])
@@ -42,7 +43,7 @@ def reef_summary(population: xr.Dataset) -> pd.DataFrame:
 
 
 def crowding_warnings(population: xr.Dataset, oysters_per_bushel: float) -> list[str]:
-    """Of plans under which a reef holds more market oysters than a real one could."""
+    """Warn of plans under which a reef holds more market oysters than a real one could."""
     per_m2 = (
         population["market_bushels"].mean("replicate") * oysters_per_bushel / population["area"]
     )
@@ -57,40 +58,46 @@ def crowding_warnings(population: xr.Dataset, oysters_per_bushel: float) -> list
 
 
 def unaccounted_oysters(population: xr.Dataset) -> float:
-    """The largest gap, on any reef in any month, between the change in stock and its causes."""
+    """Return the largest error in the balance of oysters, on any reef in any month."""
     gained = population["recruits"] + population["seeded"]
-    return _gap(population["stock"], gained - population["deaths"] - population["harvested"])
+    return _largest_imbalance(
+        population["stock"], gained - population["deaths"] - population["harvested"]
+    )
 
 
 def unaccounted_shell_kg(population: xr.Dataset) -> float:
-    """The same for shell, live and dead."""
+    """Return the largest error in the balance of live and dead shell, on any reef in any month."""
     gained = population["shell_grown"] + population["shell_planted"]
     lost = population["shell_decayed"] + population["shell_harvested"]
-    return _gap(population["live_shell"] + population["cultch"], gained - lost)
+    return _largest_imbalance(population["live_shell"] + population["cultch"], gained - lost)
 
 
 def _contribution(population: xr.Dataset) -> xr.DataArray:
-    """Spat count if they live to the new year, as often as others on the reef where they settle."""
+    """Return each reef's contribution, as `reef_summary` defines it.
+
+    Spat count if they live to the new year, which they do as often as others on the reef where they
+    settle.
+    """
     means = population[["stock", "spat", "recruits", "seeded"]].mean("replicate")
     ends = means.isel(time=slice(12, None, 12)).sum("time")
     flows, began = means.sum("time"), means["stock"].isel(time=slice(0, -1, 12)).sum("time")
     arrived, held = flows["recruits"] + flows["seeded"], began + flows["seeded"]
-    lasting = (ends["spat"] / arrived.where(arrived > 0)).fillna(0)
-    offspring = (population["natal_recruits"] * lasting).sum("reef").rename(natal_reef="reef")
-    return (ends["stock"] - lasting * flows["recruits"] + offspring) / held.where(held > 0)
+    spat_survival = (ends["spat"] / arrived.where(arrived > 0)).fillna(0)
+    offspring = (population["natal_recruits"] * spat_survival).sum("reef").rename(natal_reef="reef")
+    return (ends["stock"] - spat_survival * flows["recruits"] + offspring) / held.where(held > 0)
 
 
-def _gap(held: xr.DataArray, causes: xr.DataArray) -> float:
+def _largest_imbalance(held: xr.DataArray, causes: xr.DataArray) -> float:
     return float(abs(held.diff("time") - causes).max(skipna=False))
 
 
-def _figures(population: xr.Dataset) -> xr.Dataset:
-    """By scenario, replicate and reef."""
+def _summary_values(population: xr.Dataset) -> xr.Dataset:
+    """Return the values that the summaries hold, by scenario, replicate and reef."""
     first, last = (population.isel(time=at, drop=True) for at in (0, -1))
     flows = ["harvest_bushels", "shell_planted", "shell_harvested", "water_filtered"]
     total = population[flows].sum("time")
     days = (population.sizes["time"] - 1) * 365 / 12
-    late_years = min(_LATE_YEARS, (population.sizes["time"] - 1) // 12)
+    late_years = min(LATE_YEARS, (population.sizes["time"] - 1) // 12)
     late = population.isel(time=-1 - 12 * late_years, drop=True)
     late_gain_kg = last["cultch"] + last["live_shell"] - late["cultch"] - late["live_shell"]
     return xr.Dataset(
@@ -113,7 +120,7 @@ def _figures(population: xr.Dataset) -> xr.Dataset:
 
 
 def _with_shell_verdict(table: pd.DataFrame) -> pd.DataFrame:
-    """Shell that falls is mined if there is a harvest, and otherwise just lost."""
+    """Add the column `shell`. Shell that falls is mined if there is a harvest, or else lost."""
     start, end = table["initial_shell_kg"], table["final_shell_kg"]
     cases = {
         "builds": end > (1 + HOLDS_WITHIN) * start,

@@ -1,8 +1,8 @@
 """Analysis of variance with Bonferroni's comparisons: Kjelland et al. (2015), section 6.
 
-It tests differences against the chance in the model, which more replicates or smaller agents
-shrink without limit. It says nothing of how sure one can be about real reefs. Replicates share
-their luck across plans, which this test ignores, so it errs towards finding no difference.
+It tests differences against the model's own random noise, which more replicates shrink without
+limit. It says nothing of how sure one can be about real reefs. Plans share common random numbers,
+which this test ignores, so it errs towards finding no difference.
 """
 
 from itertools import combinations
@@ -19,6 +19,8 @@ ALPHA = 0.05
 
 
 class Anova(NamedTuple):
+    """A one-way analysis of variance, with a comparison of each pair of scenarios."""
+
     f: float
     degrees_of_freedom: tuple[int, int]
     p: float
@@ -28,18 +30,18 @@ class Anova(NamedTuple):
 
 
 def final_bushels(population: xr.Dataset) -> pd.DataFrame:
-    """Of market oysters on all reefs: a row a replicate, and a column a scenario."""
+    """Return the final market bushels on all reefs: a row a replicate, a column a scenario."""
     final = population["market_bushels"].isel(time=-1).sum("reef")
     return final.transpose("replicate", "scenario").to_pandas()
 
 
 def has_spread(replicates: pd.DataFrame) -> bool:
-    """Whether there are scenarios to compare, and chance to compare them with."""
+    """Return whether there are scenarios to compare, and noise to compare them against."""
     return replicates.shape[1] > 1 and bool((replicates.nunique() > 1).any())
 
 
 def anova(population: xr.Dataset) -> Anova:
-    """Of the final market bushels, by scenario."""
+    """Test whether the scenarios' final market bushels differ by more than their replicates do."""
     replicates = final_bushels(population)
     if not has_spread(replicates):
         remedy = "Run two scenarios or more, with replicates that differ."

@@ -5,27 +5,27 @@ from datetime import datetime
 
 from spatfall.core.errors import InputError, listing
 from spatfall.core.times import Period
-from spatfall.core.variables import VARIABLES
-from spatfall.population.projection.settings import GivenWater
+from spatfall.core.variables import CONSTITUENTS, VARIABLES
+from spatfall.population.reef.common_settings import GivenWater
 
-NEEDED = ("salinity", "temperature")
-OPTIONAL = ("tss", "oxygen")
+REQUIRED_VARIABLES = ("salinity", "temperature")
+OPTIONAL_VARIABLES = tuple(name for name in CONSTITUENTS if name not in REQUIRED_VARIABLES)
 
 
-def stands_alone(given: GivenWater, study: Period, currents_have_gaps: bool) -> bool:
-    """Whether the oysters live on the series alone, through years that the currents may lack."""
-    is_enough = all(name in given.series for name in NEEDED)
-    return bool(given.first_year) or not study.whole_years or (currents_have_gaps and is_enough)
+def uses_series_alone(settings: GivenWater, study: Period, currents_have_gaps: bool) -> bool:
+    """Return whether the oysters live on given series alone, in years that currents may lack."""
+    is_enough = all(name in settings.series for name in REQUIRED_VARIABLES)
+    return bool(settings.first_year) or not study.whole_years or (currents_have_gaps and is_enough)
 
 
 def check_sources(
-    given: GivenWater, carried: Collection[str], study: Period | None, is_alone: bool
+    settings: GivenWater, carried: Collection[str], study: Period | None, series_alone: bool
 ) -> list[str]:
-    """Each variable must have one source at most. Gives notes on those that have none.
+    """Refuse a variable with two sources or a required one with none; note the others missing.
 
     `study` is the period of the hydrodynamics, if there are any.
     """
-    lacking = [name for name in NEEDED if name not in given.variables]
+    lacking = [name for name in REQUIRED_VARIABLES if name not in settings.variables]
     if lacking and study and not study.whole_years:
         raise InputError(
             "oysters need a whole calendar year of water, and the study has none",
@@ -33,18 +33,18 @@ def check_sources(
             "or let start and end take in 1 January to the next 1 January.",
         )
     notes = []
-    if carried and is_alone:
+    if carried and series_alone:
         notes.append(f"The oysters do not use the hydrodynamics' {listing(carried)}.")
         carried = ()
-    for name in (*NEEDED, *OPTIONAL):
+    for name in (*REQUIRED_VARIABLES, *OPTIONAL_VARIABLES):
         key = f"water.{name}"
-        if name in given.series and name in carried:
+        if name in settings.series and name in carried:
             remedy = "Remove one of the two, or set first_year and last_year to use series alone."
             raise InputError("the hydrodynamics carry this already", remedy, key=key)
-        if name in given.variables or name in carried:
+        if name in settings.variables or name in carried:
             continue
-        if name in NEEDED:
-            remedy = _how_to_give(name, given) if study else "Give a number, twelve, or a file."
+        if name in REQUIRED_VARIABLES:
+            remedy = _how_to_give(name, settings) if study else "Give a number, twelve, or a file."
             raise InputError(f"oysters need {name}", remedy, key=key)
         notes.append(
             f"{VARIABLES[name].long_name.capitalize()}: not given, so taken to do oysters no harm."
@@ -53,11 +53,15 @@ def check_sources(
 
 
 def period_of_series(
-    given: GivenWater, spans: Mapping[str, Period], study: Period, most_years: int
+    settings: GivenWater, spans: Mapping[str, Period], study: Period, most_years: int
 ) -> Period:
-    """The years asked for; or the study's; or those in all of `spans`, nearest to the study."""
-    if given.first_year and given.last_year:
-        return _years(given.first_year, given.last_year)
+    """Return the whole years in which the oysters live on the series.
+
+    They are those asked for; or else the study's; or else those that all of `spans` cover, nearest
+    to the study.
+    """
+    if settings.first_year and settings.last_year:
+        return _years(settings.first_year, settings.last_year)
     if study.whole_years:
         return _years(study.whole_years[0], study.whole_years[-1])
     if not spans:  # constants and monthly values fit any year
@@ -76,6 +80,7 @@ def period_of_series(
 
 
 def other_years_note(years: list[int], currents: Period) -> str:
+    """Return the note that the oysters' years are not those of the currents."""
     when = f"{years[0]} to {years[-1]}" if len(years) > 1 else years[0]
     return (
         f"The oysters live on the given water of {when}, and the currents lie within "
@@ -83,8 +88,8 @@ def other_years_note(years: list[int], currents: Period) -> str:
     )
 
 
-def _how_to_give(name: str, given: GivenWater) -> str:
-    if given.first_year:
+def _how_to_give(name: str, settings: GivenWater) -> str:
+    if settings.first_year:
         return "With first_year they live on series alone: give it here, or remove the years."
     return f"Give it here as a series or stations, or have the solver carry hydro.initial.{name}."
 

@@ -1,1 +1,1 @@
-"""What every model of oysters on reefs shares: shell, Dermo, the calendar and plans."""
+"""What every population model shares: settings, formulae, the calendar and the interface."""

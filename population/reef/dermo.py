@@ -1,4 +1,4 @@
-"""Deaths from Dermo, which follow warm and salty water."""
+"""Mortality from Dermo (Perkinsus marinus), which follows warm and salty water."""
 
 import numpy as np
 
@@ -8,7 +8,10 @@ from spatfall.population.reef.years import YEAR_DAYS
 
 
 def dermo_deaths_per_day(dermo: Dermo, salinity: Floats, temperature: Floats) -> Floats:
-    """An instantaneous rate, by day and reef. The year before the first is taken to be like it."""
+    """Return the instantaneous mortality rate, (day, reef), lagged behind the water.
+
+    The year before the first is taken to be like the first.
+    """
     rate = (
         dermo.deaths_per_day
         * np.interp(salinity, dermo.by_salinity.at, dermo.by_salinity.values)

@@ -1,77 +1,88 @@
-"""What a model of living oysters must offer, to run on every reef of a study.
+"""The interface that a population model implements, to run on every reef of a study.
 
 The model feeds, grows, spawns and kills its oysters. All else is shared: the starting stock,
 settlement through the matrix, larvae from outside, relief, Dermo, harvest, planting, dead shell
 and the outputs. Those act on the oysters through `add` and `remove` alone.
 
-A model is made as `Model(settings, areas_m2, water)`, from the whole `population` section. `water`
-maps salinity, temperature and any of tss, oxygen and chlorophyll to daily values (day, reef),
-through years of 365 days from 1 January. Counts are of oysters on a whole reef.
+Counts are of oysters on a whole reef, not per square metre.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.population.reef.common_settings import CommonSettings
 
 SETTLING_LENGTH_MM = 0.3
 
+DailyWater = Mapping[str, Floats]
+"""Salinity, temperature and any of tss, oxygen and chlorophyll, each as (day, reef), through
+years of 365 days from 1 January."""
+
 
 class Oysters(NamedTuple):
-    """A row for each set of like oysters. Rows may be empty, and in any order."""
+    """A table with a row for each set of like oysters. Rows may be empty, and in any order."""
 
     reef: Ints
+    """The index of the row's reef."""
     number: Floats
     length_mm: Floats
-    """Of the shell, which never shrinks. Size limits and market size go by it."""
+    """The shell length, which never shrinks. Size limits and market size go by it."""
     shell_g: Floats
-    """Of each: `settings.shell.mass_g` of its length."""
+    """The shell mass of one oyster: `settings.shell.mass_g` of its length."""
     dry_tissue_g: Floats
-    """Of each."""
+    """The dry tissue mass of one oyster."""
     is_spat: Flags
-    """Whether they are this year's set."""
+    """Whether the row is of this year's set."""
     age_years: Ints | None = None
-    """If the model knows it."""
+    """The age in whole years, if the model knows it."""
 
 
-class Spell(NamedTuple):
-    """What happened on each reef in some days of living."""
+class IntervalTotals(NamedTuple):
+    """What happened on each reef during an interval of days, each as (reef,)."""
 
     deaths: Floats
     dead_shell_g: Floats
     grown_shell_g: Floats
-    """The change in live shell is this less `dead_shell_g`."""
+    """The shell that was made. The change in live shell is this less `dead_shell_g`."""
     spat: Floats
     """The spat that the spawning would yield at the reference transport success."""
     filtered_m3: Floats
 
 
-class Living(Protocol):
-    """The oysters of one replicate."""
+class PopulationState(Protocol):
+    """The live oysters of one replicate, on every reef."""
 
     def oysters(self) -> Oysters:
-        """As they are now. The arrays need hold only until the next change."""
+        """Return the oysters as they are now. The arrays need hold only until the next change."""
 
-    def live(self, first_day: int, end_day: int) -> Spell:
-        """Days count from 0, and `end_day` is left out. Spells follow on, each within a month."""
+    def live(self, first_day: int, end_day: int) -> IntervalTotals:
+        """Advance from `first_day`, counted from 0, up to but not including `end_day`.
+
+        Intervals follow one another without a gap, and each lies within a month.
+        """
 
     def add(self, number: Floats, length_mm: float, age_years: int) -> Oysters:
-        """Put so many on each reef, and give those that were added, after any rounding."""
+        """Put `number` oysters on each reef, and return those added, after any rounding."""
 
     def remove(self, shares: Floats) -> Floats:
-        """Take a share of each row of `oysters()`, and give the number taken from each."""
+        """Take a share of each row of `oysters()`, and return the number taken from each."""
 
 
-class LivingModel(Protocol):
-    """Set up once for an estuary. It must pickle, and no replicate may change it."""
+class PopulationModel(Protocol):
+    """A model set up for some reefs and their water. It pickles, and no replicate changes it."""
 
     @property
     def settling_days(self) -> Sequence[int]:
-        """Days of the year, from 1, at whose end all spat spawned since the last one settle."""
+        """The days of the year, from 1, at whose end the spat spawned since the last one settle."""
 
     @property
     def notes(self) -> Sequence[str]:
         """What a reader of the results must know about this model."""
 
-    def empty_reefs(self, key: int) -> Living:
-        """`key`, below 2**63, decides all that is left to chance."""
+    def empty_reefs(self, rng_key: int) -> PopulationState:
+        """Start a replicate without oysters. `rng_key`, below 2**63, fixes its random numbers."""
+
+
+ModelFactory = Callable[[CommonSettings, Floats, DailyWater], PopulationModel]
+"""A model's class, called with the `population` section, the reefs' areas in m², and the water."""

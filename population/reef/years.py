@@ -19,7 +19,10 @@ def water_years(
     length: int,
     order: Sequence[int] | None = None,
 ) -> list[int]:
-    """The year of water and larvae behind each year of the projection: in `order`, or in turn."""
+    """Return the year of water and larvae for each of a projection's `length` years.
+
+    They follow `order`, or else the whole years in turn, and then repeat.
+    """
     whole, larval = sorted(whole_years), set(larval_years)
     if not whole:
         raise InputError(
@@ -40,7 +43,7 @@ def water_years(
 
 
 def in_every_year(probability: xr.DataArray, years: Iterable[int]) -> xr.DataArray:
-    """Each year's own matrix; and for a year without larvae, the mean of those that there are."""
+    """Return a connectivity matrix for each year: its own, or else the mean of all years'."""
     mean = probability.mean("year")
     matrices = [
         probability.sel(year=[year])
@@ -52,18 +55,20 @@ def in_every_year(probability: xr.DataArray, years: Iterable[int]) -> xr.DataArr
 
 
 def whole_years_of(water: xr.Dataset) -> list[int]:
+    """Return the calendar years of which `water` has all 365 days, 29 February aside."""
     years, days = np.unique(_without_leap_days(water)["time"].dt.year, return_counts=True)
     return years[days == YEAR_DAYS].tolist()
 
 
 def days_in_turn(water: xr.Dataset, years: list[int]) -> dict[str, Floats]:
-    """Each variable as (day, reef) through the given years."""
+    """Return each variable of `water` as (day, reef), through `years` in the order given."""
     water = _without_leap_days(water).transpose("time", "reef")
     days = np.concatenate([np.flatnonzero(water["time"].dt.year == year) for year in years])
     return {str(name): variable.values[days] for name, variable in water.data_vars.items()}
 
 
 def reuse_note(years: list[int]) -> list[str]:
+    """Return a note for the reader if a year of water is used twice, or else no note."""
     distinct = sorted(set(years))
     if len(distinct) == len(years):
         return []

@@ -10,9 +10,9 @@ import pytest
 import yaml
 
 from cases import digests
-from spatfall.pipeline.analysis.design.evaluations import doubts, remembering
+from spatfall.pipeline.analysis.design.evaluations import checkpointed, convergence_warnings
 from spatfall.pipeline.analysis.design.layouts import CLOSED, SANCTUARY, Layout, Layouts
-from spatfall.pipeline.analysis.design.search import front_of, search
+from spatfall.pipeline.analysis.design.search import pareto_front, search
 from spatfall.pipeline.study.sections.decisions import DesignSettings
 
 STUDY = """\
@@ -35,6 +35,7 @@ MATRIX = "source,destination,probability\n" + "".join(
     f"{reef},{other},{0.2 * (reef == 'NO')}\n"
     for reef, other in product(["NO", "010", "=c", "d"], repeat=2)
 )
+SHORT_SEARCH = ("--set", "design.tries=20")
 OUTPUTS = ["final_market_bushels", "total_harvest_bushels", "shell_change_kg"]
 
 
@@ -75,23 +76,25 @@ def test_a_search_finds_the_best_of_all_plans_in_a_tenth_of_them():
     found = np.array([*search(layouts, weights, score, Random(1)).values()])
     assert len(found) < 0.1 * len(truth)
     assert found.max(axis=0) == pytest.approx(truth.max(axis=0))
-    assert {*map(tuple, found[front_of(found), :2])} == {*map(tuple, truth[front_of(truth), :2])}
+    assert {*map(tuple, found[pareto_front(found), :2])} == {
+        *map(tuple, truth[pareto_front(truth), :2])
+    }
 
 
 def test_the_front_holds_exactly_the_plans_that_none_matches():
     totals = np.random.default_rng(0).integers(0, 9, (60, 3)).astype(float)
     pairs = {*map(tuple, totals[:, :2])}
     unmatched = {a for a in pairs if not any(b != a and min(np.subtract(b, a)) >= 0 for b in pairs)}
-    assert [*map(tuple, totals[front_of(totals), :2])] == sorted(unmatched, reverse=True)
+    assert [*map(tuple, totals[pareto_front(totals), :2])] == sorted(unmatched, reverse=True)
 
 
 @pytest.mark.parametrize("budget", [{"reefs": 2}, {"area_m2": 4000}, {"reefs": 0}])
 def test_every_step_keeps_to_the_budget_the_candidates_and_even_turns(budget):
     given = {"candidates": list("12345"), "closed": ["0"], "rotation_years": [2, 3]}
     layouts, random = layouts_of(9, budget=budget, **given), Random(0)
-    layout, seen = layouts.any(random), set()
+    layout, seen = layouts.random_layout(random), set()
     for _ in range(2000):
-        turns, roles = layout = layouts.beside(layout, random)
+        turns, roles = layout = layouts.neighbour(layout, random)
         held = [at for at, role in enumerate(roles) if role == SANCTUARY]
         assert len(held) <= budget.get("reefs", 9) and set(held) <= {1, 2, 3, 4, 5}
         assert sum(layouts.areas_m2[at] for at in held) <= budget.get("area_m2", np.inf)
@@ -115,7 +118,7 @@ def test_a_stopped_search_runs_no_plan_twice_and_ends_the_same(tmp_path):
         return list(score(layout))
 
     def go():
-        with remembering(stopping, tmp_path / "kept.npz", lambda done: None) as known:
+        with checkpointed(stopping, tmp_path / "kept.npz", lambda done: None) as known:
             return search(layouts, weights, known, Random(0))
 
     with pytest.raises(KeyboardInterrupt):
@@ -126,8 +129,8 @@ def test_a_stopped_search_runs_no_plan_twice_and_ends_the_same(tmp_path):
 
 def test_searches_that_disagree_are_doubted():
     one, other = ({Layout(1, (0,)): totals} for totals in ([100, 50, -9], [99, 40, -9]))
-    assert "best plan for harvest, so" in doubts([one, other])[0]
-    assert not doubts([one, one])
+    assert "best plan for harvest, so" in convergence_warnings([one, other])[0]
+    assert not convergence_warnings([one, one])
 
 
 def test_the_only_source_is_protected_and_beats_a_poor_plan(run):
@@ -144,10 +147,11 @@ def test_the_only_source_is_protected_and_beats_a_poor_plan(run):
 
 
 def test_a_pasted_plan_is_the_one_that_was_scored(run):
-    run()
+    one_search = (*SHORT_SEARCH, "--set", "design.searches=1")
+    run(*one_search)
     pasted = Path("runs/choice/design/scenarios.yaml").read_text()
     Path("study.yaml").write_text(STUDY + pasted)
-    assert run().status == 0
+    assert run(*one_search).status == 0
     plans = table("plans").set_index("plan")
     assert plans.loc["best_stock", "kind"] == "scenario" and "best_stock" in yaml.safe_load(pasted)
     assert plans.loc["best_stock", OUTPUTS].tolist() == plans.loc["best_stock_v2", OUTPUTS].tolist()
@@ -155,7 +159,7 @@ def test_a_pasted_plan_is_the_one_that_was_scored(run):
 
 def test_workers_do_not_change_the_design(run):
     for workers in (1, 2):
-        assert run("--workers", workers, "--out", workers).status == 0
+        assert run(*SHORT_SEARCH, "--workers", workers, "--out", workers).status == 0
     assert digests(Path("1")) == digests(Path("2"))
     assert Path("1/design/plans.csv").read_bytes() == Path("2/design/plans.csv").read_bytes()
 

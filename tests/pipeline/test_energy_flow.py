@@ -83,6 +83,7 @@ def test_the_manuals_reef_runs(spatfall):
         (("--case", 1, "--list"), "--list runs nothing"),
         (("--case", 1, "--set", "mortality.yearly_share=99"), "less than 1"),
         (("--case", 1, "--set", "water.temperature=80"), "--set: water.temperature"),
+        (("--case", 1, "--set", "format=2"), "format: this spatfall reads formats up to 1"),
         (("reef.yaml",), "line 5: water.temperature: "),
         (("reef.yaml", "--set", "first_year=null"), "Set first_year"),
         (("reef.yaml", "--out", "water.csv"), "would overwrite this input"),

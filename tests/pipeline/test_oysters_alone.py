@@ -9,6 +9,13 @@ import pytest
 import xarray as xr
 
 from spatfall.formats.output.netcdf import stamp, write_dataset
+from spatfall.pipeline.analysis.design import stage as design
+from spatfall.pipeline.analysis.sensitivity import stage as sensitivity
+from spatfall.pipeline.analysis.uncertainty import stage as uncertainty
+from spatfall.pipeline.stages import population
+from spatfall.pipeline.stages.inputs import Inputs
+from spatfall.pipeline.stages.work import Work
+from spatfall.pipeline.study.file import StudyFile
 from spatfall.population.projection.connectivity import read_connectivity
 from validation import ROOT
 
@@ -53,7 +60,20 @@ def test_it_runs_reports_and_is_reused(run):
     assert "Builds shell: “closed”. Mines shell: “fished”." in page
     assert "reused" in run().out
     Path("matrix.csv").write_text(LONG.replace("0.3", "0.4"))
-    assert "input changed: matrix.csv" in run().out
+    assert "input changed: matrix.csv" in run("--until", "population").out
+
+
+@pytest.mark.parametrize("stage", [population, uncertainty, design, sensitivity])
+def test_a_stage_foretells_exactly_how_many_tasks_it_has(run, stage):
+    changes = [
+        "population.years=30",
+        "population.replicates=50",
+        "uncertainty={draws: 41}",
+        "design={budget: {reefs: 1}, searches: 3}",
+        "sensitivity.ranges={population.harvest_day: [1, 9], population.years: [3, 9]}",
+    ]
+    inputs = Inputs(StudyFile(Path("study.yaml"), changes).study, {})
+    assert stage.check(inputs).tasks == len(stage.job(inputs, Work(Path(), Path())).tasks) > 1
 
 
 def test_a_density_that_no_reef_has_is_warned_of(run):

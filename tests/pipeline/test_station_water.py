@@ -19,8 +19,8 @@ from spatfall.hydro.mesh.distances import through_water_m
 from spatfall.hydro.mesh.files import read_mesh
 from spatfall.hydro.mesh.reef_series import ReefSeries
 from spatfall.hydro.mesh.reefs import place_reefs
-from spatfall.population.projection.settings import GivenWater
 from spatfall.population.projection.water import period_of_series
+from spatfall.population.reef.common_settings import GivenWater
 from spatfall.population.reef.years import in_every_year
 from validation import DATA
 from validation.basins import rectangle
@@ -171,7 +171,8 @@ def test_days_of_currents_drive_years_of_oysters(spatfall, five_days, tmp_path):
     assert left.sel(reef="010") < 0.05 * left.sel(reef="NO")
 
     chosen = ("population.water.first_year=2013", "population.water.last_year=2014")
-    assert spatfall("run", five_days, "--set", chosen[0], "--set", chosen[1]).status == 0
+    changes = ("--set", chosen[0], "--set", chosen[1], "--until", "population")
+    assert spatfall("run", five_days, *changes).status == 0
     result = xr.load_dataset(tmp_path / "runs/small/population/population.nc")
     assert result["water_year"].values.tolist() == [2013, 2014, 2013]
     stages = json.loads((tmp_path / "runs/small/manifest.json").read_text())["stages"]

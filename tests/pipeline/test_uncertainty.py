@@ -1,4 +1,4 @@
-"""Plans compared over many futures."""
+"""Plans compared over many Monte Carlo draws."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from spatfall.pipeline.analysis.comparison import differences, standings
-from spatfall.pipeline.analysis.ranges import changes_for, check_range, ranges_of
+from spatfall.pipeline.analysis.ranges import changes_for, check_range, uncertainty_ranges
 from spatfall.pipeline.analysis.uncertainty.draws import draws
 from spatfall.pipeline.runner import Runner
 from spatfall.pipeline.study.file import StudyFile
@@ -114,7 +114,7 @@ def test_draws_cover_each_range_evenly_and_years_as_asked(run):
 
     def drawn(years):
         study = study_with(f"uncertainty={{draws: 40, years: {years}, ranges: {ranges}}}")
-        return draws(study, ranges_of(study), [1, 2, 1], [1, 2, 3])
+        return draws(study, uncertainty_ranges(study), [1, 2, 1], [1, 2, 3])
 
     factors, days = pd.DataFrame([each.values for each in drawn("fixed")]).to_numpy().T
     assert np.histogram(factors, [0.25, 0.5, 1, 2, 4])[0].tolist() == [10] * 4
@@ -129,8 +129,9 @@ def test_assumed_ranges_follow_the_studys_own_values_and_stay_valid(run):
         *("population.model=energy_flow", "population.energy_flow.mortality=0.95"),
         *("population.dermo={}", "population.shell={cultch_kg_m2: 0, half_life_years: 10}"),
     )
-    ranges = ranges_of(study)
-    assert not any(check_range(study, names, span) for names, span in ranges.items())
+    ranges = uncertainty_ranges(study)
+    for names, span in ranges.items():
+        assert not check_range(study, names, span, "uncertainty.ranges").is_integer
     assert not [name for name in ranges if "agents" in name or "cultch" in name]
     most = changes_for(study, ranges, {names: span.ends[1] for names, span in ranges.items()})
     assert most["population.shell.half_life_years"] == 20
@@ -147,7 +148,7 @@ def test_a_small_steady_lead_survives_wide_intervals_and_a_fickle_one_does_not()
     assert standings(runs)["best_share"].to_dict() == {"c": 0.5, "a": 0.25, "twin": 0.25, "b": 0}
 
 
-def test_an_interval_of_few_draws_holds_nine_tenths_of_all_futures():
+def test_an_interval_of_few_draws_holds_nine_tenths_of_all_outcomes():
     ends = standings(pd.DataFrame(np.random.default_rng(0).random((20, 500))))
     assert (ends["high"] - ends["low"]).mean() == pytest.approx(0.9, abs=0.01)
 

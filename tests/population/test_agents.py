@@ -1,3 +1,5 @@
+"""The agent model against its equations, its calibration and a plain version of itself."""
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -6,10 +8,10 @@ from scipy import stats
 from oyster_reefs import DAYS, IMMORTAL, WATER, inputs, run
 from spatfall.core.errors import InputError
 from spatfall.population.agents import calibrate, sensitivity
-from spatfall.population.agents.chance import binomial, uniform
 from spatfall.population.agents.conditions import conditions, step_response
+from spatfall.population.agents.random_numbers import binomial, uniform
 from spatfall.population.agents.settings import AgentSettings, Steps
-from spatfall.population.projection.settings import Stock
+from spatfall.population.reef.settings import Stock
 from spatfall.population.reproductions.kjelland.calibration import cohort_lengths_mm
 from spatfall.population.reproductions.kjelland.paper import reproduce
 
@@ -106,19 +108,19 @@ def test_an_oyster_filters_as_powell_has_it():
 
 
 @pytest.mark.parametrize("trials", [0, 1, 7, 59, 61, 2000, 10**9])
-@pytest.mark.parametrize("chance", [0, 1e-8, 0.014, 0.016, 0.5, 0.9, 1])
-def test_a_draw_is_the_binomials_quantile(trials, chance):
+@pytest.mark.parametrize("probability", [0, 1e-8, 0.014, 0.016, 0.5, 0.9, 1])
+def test_a_draw_is_the_binomials_quantile(trials, probability):
     levels = (np.arange(500) + 0.5) / 500
-    drawn = np.array([binomial(trials, float(chance), level) for level in levels])
-    exact = stats.binom.ppf(levels, trials, chance)
+    drawn = np.array([binomial(trials, float(probability), level) for level in levels])
+    exact = stats.binom.ppf(levels, trials, probability)
     assert abs(drawn - exact).mean() <= 0.005 * exact.std()
 
 
-def test_luck_is_uniform_and_unrelated_between_neighbours():
-    luck = np.array([[uniform(key, day, 0) for day in range(100)] for key in range(100)])
-    assert stats.kstest(luck.ravel(), "uniform").pvalue > 0.01
-    for near in (np.roll(luck, 1, 0), np.roll(luck, 1, 1), np.roll(luck, (1, -1), (0, 1))):
-        assert abs(np.corrcoef(luck.ravel(), near.ravel())[0, 1]) < 0.035
+def test_random_numbers_are_uniform_and_unrelated_between_neighbours():
+    levels = np.array([[uniform(key, day, 0) for day in range(100)] for key in range(100)])
+    assert stats.kstest(levels.ravel(), "uniform").pvalue > 0.01
+    for near in (np.roll(levels, 1, 0), np.roll(levels, 1, 1), np.roll(levels, (1, -1), (0, 1))):
+        assert abs(np.corrcoef(levels.ravel(), near.ravel())[0, 1]) < 0.035
 
 
 def one_by_one(random, water, matrix, years):
@@ -127,11 +129,11 @@ def one_by_one(random, water, matrix, years):
     Reef 1 is harvested. Gives each reef's agents, and their market agents and dry tissue.
     """
     daily = conditions(AgentSettings(), {name: water[name].values[:, None] for name in water})
-    vigours = np.exp(0.15 * stats.zscore(stats.norm.ppf((np.arange(15) + 0.5) / 15)))
-    vigours /= vigours.mean()
+    growth_factors = np.exp(0.15 * stats.zscore(stats.norm.ppf((np.arange(15) + 0.5) / 15)))
+    growth_factors /= growth_factors.mean()
     reef, age = np.repeat([0, 1], 300), np.tile(np.repeat([1, 2, 3, 4], [183, 72, 30, 15]), 2)
-    vigour = random.choice(vigours, 600)
-    length = np.array([0, 23, 52, 72, 85])[age] * vigour
+    growth_factor = random.choice(growth_factors, 600)
+    length = np.array([0, 23, 52, 72, 85])[age] * growth_factor
     reserves, spawned = np.minimum(random.uniform(0, 10, 600), 8), np.zeros(600, bool)
     for year in range(years):
         age = age + (year > 0)
@@ -141,7 +143,9 @@ def one_by_one(random, water, matrix, years):
             net = daily.energy[0, stage, day - 1] - 1.2
             reserves = np.minimum(reserves + net, 8)
             band = np.searchsorted([37, 72, 120], length, "right")
-            length = length + net.clip(0) * vigour * 0.05 * np.array([1.8, 0.7, 0.46, 0.2])[band]
+            length = (
+                length + net.clip(0) * growth_factor * 0.05 * np.array([1.8, 0.7, 0.46, 0.2])[band]
+            )
             if 203 <= day <= 209 or 212 <= day <= 214:
                 spawned &= day not in (203, 212)
                 fecundity = daily.fecundity[0, day - 1]
@@ -155,13 +159,20 @@ def one_by_one(random, water, matrix, years):
             lives = (random.random(len(age)) >= daily.death[0, stage, day - 1]) & (reserves > 0)
             if day == 298:
                 lives &= (reef == 0) | (length < 40) | (random.random(len(age)) >= 0.5)
-            state = [each[lives] for each in (reef, age, vigour, length, reserves, spawned)]
+            state = [each[lives] for each in (reef, age, growth_factor, length, reserves, spawned)]
             if day in (209, 214):
                 homes = np.repeat([0, 1], (spat @ matrix / 0.3 + random.random(2)).astype(int))
-                luck, spat = random.choice(vigours, len(homes)), np.zeros(2)
-                new = (homes, 0 * homes, luck, 0.3 * luck, 4 + 0 * luck, homes < 0)
+                spat_growth, spat = random.choice(growth_factors, len(homes)), np.zeros(2)
+                new = (
+                    homes,
+                    0 * homes,
+                    spat_growth,
+                    0.3 * spat_growth,
+                    4 + 0 * spat_growth,
+                    homes < 0,
+                )
                 state = [np.concatenate(both) for both in zip(state, new, strict=True)]
-            reef, age, vigour, length, reserves, spawned = state
+            reef, age, growth_factor, length, reserves, spawned = state
     return [*np.bincount(reef, None, 2), (length >= 76).sum(), (9.6318e-6 * length**2.743).sum()]
 
 
@@ -184,13 +195,13 @@ def test_groups_agree_in_distribution_with_agents_one_by_one():
 
 
 def test_the_sensitivity_analyses_vary_what_they_say():
-    given = inputs(
+    settings, *reefs = inputs(
         scenario={"high_relief": "all"},
         stock={"high_relief_per_m2": 210},
         agents={**IMMORTAL, "oysters_per_agent": 1},
         years=4,
     )
-    result = sensitivity(given[0], "plan", *given[1:]).sel(replicate=1)
+    result = sensitivity(settings, "plan", *reefs).sel(replicate=1)
     start = result["sanctuary_density"].isel(time=0)
     assert (start / start[2]).values == pytest.approx([0.5, 0.75, 1, 1.25, 1.5], rel=0.01)
     end = result["cut_off"].isel(time=-1).values  # the first year is dense up to a cut-off of 210

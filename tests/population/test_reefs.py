@@ -1,4 +1,4 @@
-"""What the living models share: management, shell, recruitment and the summaries."""
+"""What the population models share: management, shell, recruitment and the summaries."""
 
 import pickle
 
@@ -13,7 +13,7 @@ from scipy import stats
 
 from oyster_reefs import IMMORTAL, WATER, inputs, run, run_all
 from spatfall.core.errors import InputError
-from spatfall.population.projection.inputs import estuary
+from spatfall.population.projection.inputs import projection_inputs
 from spatfall.population.projection.management import plans
 from spatfall.population.projection.project import project
 from spatfall.population.projection.replicate import replicate
@@ -162,10 +162,10 @@ def test_shell_limits_settlement_and_planting_lifts_it():
     assert recruits(1e6) == pytest.approx(200, rel=1e-3)
     planted = recruits(0, actions=[{"reefs": "all", "plant_shell_kg_m2": 1}])
     assert planted == pytest.approx(160 * (1 - np.exp(-200 / 160)), rel=1e-4)
-    arriving, places, none = np.array([[70.0], [100], [0]])
-    first = settling(arriving, places, none)
-    assert first + settling(arriving, places, first) == pytest.approx(
-        settling(2 * arriving, places, none)
+    arriving, sites, none = np.array([[70.0], [100], [0]])
+    first = settling(arriving, sites, none)
+    assert first + settling(arriving, sites, first) == pytest.approx(
+        settling(2 * arriving, sites, none)
     )
 
 
@@ -215,7 +215,7 @@ def test_the_anova_agrees_with_scipy():
     assert ours.pairs.loc[("a", "c"), "p"] == pytest.approx(3 * 2 * stats.t.sf(t, 21))
 
 
-def test_plans_share_their_luck():
+def test_plans_have_common_random_numbers():
     plant = {"reefs": "A", "years": 1, "plant_seed": {"per_m2": 20}}
     scenarios = {"left": {}, "seeded": {"actions": [plant]}}
     final = final_bushels(run_all(scenarios=scenarios, years=5, replicates=30))
@@ -224,8 +224,8 @@ def test_plans_share_their_luck():
 
 def test_a_replicate_is_a_pure_function_that_can_be_sent_away():
     settings, *rest = inputs(replicates=3, scenario={"rotation": ["all"]})
-    place = estuary(settings, *rest)
-    sent = pickle.loads(pickle.dumps((place, plans(settings, place.reef_names)["plan"])))
+    projection = projection_inputs(settings, *rest)
+    sent = pickle.loads(pickle.dumps((projection, plans(settings, projection.reef_names)["plan"])))
     whole = project(settings, *rest, seed=4)["stock"].values[0]
     for number in (2, 0, 2):
         assert (replicate(*sent, 4, number).outputs["stock"] == whole[number]).all()

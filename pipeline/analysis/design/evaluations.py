@@ -1,4 +1,4 @@
-"""What searches have run: as files, so that a stopped one can go on; and whether they agree."""
+"""The searches' evaluations: checkpoints, so that a stopped one can go on, and agreement."""
 
 import time
 import zipfile
@@ -12,64 +12,71 @@ import numpy as np
 from spatfall.core.atomic import replacing
 from spatfall.core.errors import listing
 from spatfall.pipeline.analysis.design.layouts import Layout
-from spatfall.pipeline.analysis.design.search import AIMS, Score, Tried
+from spatfall.pipeline.analysis.design.search import OBJECTIVES, Evaluations, Score
 
-_KEEP_EVERY_S = 30
+_SAVE_EVERY_S = 30
 _AGREE_WITHIN = 0.02
 
 
-def as_arrays(tried: Tried) -> dict[str, Any]:
-    return {"layouts": [[turns, *roles] for turns, roles in tried], "totals": [*tried.values()]}
+def as_arrays(evaluations: Evaluations) -> dict[str, Any]:
+    """Convert evaluations to arrays, for a task's result or a checkpoint."""
+    return {
+        "layouts": [[turns, *roles] for turns, roles in evaluations],
+        "totals": [*evaluations.values()],
+    }
 
 
-def from_arrays(arrays: Mapping[str, Any]) -> Tried:
+def from_arrays(arrays: Mapping[str, Any]) -> Evaluations:
+    """Convert the arrays of `as_arrays` back to evaluations."""
     rows = zip(arrays["layouts"].tolist(), arrays["totals"].tolist(), strict=True)
     return {Layout(turns, tuple(roles)): totals for (turns, *roles), totals in rows}
 
 
 @contextmanager
-def remembering(score: Score, path: Path, count: Callable[[int], None]) -> Iterator[Score]:
-    """A search that starts again takes the same steps, so it need only be told their scores.
+def checkpointed(score: Score, path: Path, count: Callable[[int], None]) -> Iterator[Score]:
+    """Yield `score` with a cache that is saved to `path` now and then, and on any error.
 
-    `count` is told how many are known, before each try.
+    A search that starts again takes the same steps, so it need only be told their scores. Before
+    each evaluation, `count` is told how many are known.
     """
-    known: Tried = {}
+    known: Evaluations = {}
     with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), np.load(path) as file:
         known = from_arrays(file)
-    kept_at = time.monotonic()
+    saved_at = time.monotonic()
 
-    def keep() -> None:
-        nonlocal kept_at
+    def save() -> None:
+        nonlocal saved_at
         with replacing(path) as partial, partial.open("wb") as file:
             np.savez(file, **as_arrays(known))
-        kept_at = time.monotonic()
+        saved_at = time.monotonic()
 
-    def remembered(layout: Layout) -> Sequence[float]:
+    def cached_score(layout: Layout) -> Sequence[float]:
         count(len(known))
         if layout not in known:
             known[layout] = score(layout)
-            if time.monotonic() - kept_at > _KEEP_EVERY_S:
-                keep()
+            if time.monotonic() - saved_at > _SAVE_EVERY_S:
+                save()
         return known[layout]
 
     try:
-        yield remembered
+        yield cached_score
     except BaseException:
         with suppress(OSError):  # what stopped it matters more
-            keep()
+            save()
         raise
 
 
-def agreeing(searches: Sequence[Tried]) -> dict[str, int]:
-    """For each aim, how many of the searches came near the best of all."""
+def agreement_counts(searches: Sequence[Evaluations]) -> dict[str, int]:
+    """Count, for each objective, the searches that came near the best of them all."""
     bests = np.array([np.max([*each.values()], axis=0) for each in searches])
     best = bests.max(axis=0)
     is_near = bests >= best - _AGREE_WITHIN * np.abs(best)
-    return dict(zip(AIMS, is_near.sum(axis=0).tolist(), strict=True))
+    return dict(zip(OBJECTIVES, is_near.sum(axis=0).tolist(), strict=True))
 
 
-def doubts(searches: Sequence[Tried]) -> list[str]:
-    alone = [aim for aim, count in agreeing(searches).items() if count == 1]
+def convergence_warnings(searches: Sequence[Evaluations]) -> list[str]:
+    """Warn of objectives whose best value only one of several searches came near."""
+    alone = [objective for objective, count in agreement_counts(searches).items() if count == 1]
     if len(searches) == 1 or not alone:
         return []
     return [

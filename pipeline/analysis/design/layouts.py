@@ -1,4 +1,4 @@
-"""The plans that a search may choose from, and the steps from one to another."""
+"""The search space: the plans that a search may choose from, and the moves between them."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from spatfall.core.errors import InputError, about, listing
 from spatfall.pipeline.study.sections.decisions import DesignSettings
-from spatfall.population.projection.management import among
+from spatfall.population.projection.management import reef_mask
 from spatfall.population.reef.scenarios import Scenario
 from spatfall.population.reef.settings import ALL_REEFS
 
@@ -18,26 +18,30 @@ _ROUNDING = 1 + 1e-9
 
 
 class Layout(NamedTuple):
+    """One plan of the search space: the rotation's length, and each reef's role."""
+
     turns: int
-    """The rotation's length."""
+    """The rotation's length in years."""
     roles: tuple[int, ...]
-    """By reef: its turn, from 0; or SANCTUARY, or CLOSED in every plan."""
+    """Each reef's turn, from 0; or SANCTUARY; or CLOSED, if it is closed in every plan."""
 
 
 class Layouts:
-    """Every layout that it gives keeps to the settings. `gone` reefs may be named, to no effect."""
+    """The layouts that keep to the design settings. Naming a `dropped` reef has no effect."""
 
     def __init__(
         self,
         settings: DesignSettings,
         names: list[str],
         areas_m2: Sequence[float],
-        gone: Collection[str] = (),
+        dropped: Collection[str] = (),
     ) -> None:
         self.settings, self.names, self.areas_m2 = settings, names, list(areas_m2)
         with about("design"):
             is_candidate, self.is_closed, self._is_high = (
-                among([name for name in getattr(settings, key) if name not in gone], names, key)
+                reef_mask(
+                    [name for name in getattr(settings, key) if name not in dropped], names, key
+                )
                 for key in ("candidates", "closed", "high_relief")
             )
         self.lengths = sorted(set(settings.rotation_years))
@@ -55,63 +59,67 @@ class Layouts:
             raise InputError(cause, "Raise it.", key="design.budget")
 
     def affords(self, sanctuaries: Collection[int]) -> bool:
+        """Return whether the budget pays for sanctuaries on the reefs of these indices."""
         budget, area_m2 = self.settings.budget, sum(self.areas_m2[at] for at in sanctuaries)
         is_few = budget.reefs is None or len(sanctuaries) <= budget.reefs
         return is_few and area_m2 <= (budget.area_m2 or math.inf) * _ROUNDING
 
-    def any(self, random: Random) -> Layout:
-        """One that spends what it can."""
+    def random_layout(self, random: Random) -> Layout:
+        """Return a random layout that spends as much of the budget as it can."""
         turns = random.choice(self.lengths)
         roles = [CLOSED if closed else random.randrange(turns) for closed in self.is_closed]
-        self._spend(roles, random)
-        return self._mended(turns, roles, random)
+        self._fill_budget(roles, random)
+        return self._with_even_turns(turns, roles, random)
 
-    def beside(self, layout: Layout, random: Random) -> Layout:
-        """One step away. It may be the same."""
+    def neighbour(self, layout: Layout, random: Random) -> Layout:
+        """Return a layout one random move away, which may be the same one."""
         turns, roles, move = layout.turns, list(layout.roles), random.random()
         one, other = random.choice(self._free), random.choice(self._free)
-        held = [at for at in self._candidates if roles[at] == SANCTUARY]
-        if move < 0.45 and self._candidates:  # a sanctuary comes, and others go as they must
+        sanctuaries = [at for at in self._candidates if roles[at] == SANCTUARY]
+        if move < 0.45 and self._candidates:  # add a sanctuary, and drop others to pay for it
             one = random.choice(self._candidates)
             if roles[one] != SANCTUARY:
                 left, roles[one] = roles[one], SANCTUARY
-                random.shuffle(held)
-                while held and (not self.affords([one, *held]) or random.random() < 0.1):
-                    roles[held.pop()] = left
+                random.shuffle(sanctuaries)
+                while sanctuaries and (
+                    not self.affords([one, *sanctuaries]) or random.random() < 0.1
+                ):
+                    roles[sanctuaries.pop()] = left
                 if move < 0.2:
-                    self._spend(roles, random)
-        elif move < 0.55 and held:
-            roles[random.choice(held)] = random.randrange(turns)
-        elif move < 0.6:  # the whole rotation changes
+                    self._fill_budget(roles, random)
+        elif move < 0.55 and sanctuaries:  # open a sanctuary to harvest
+            roles[random.choice(sanctuaries)] = random.randrange(turns)
+        elif move < 0.6:  # change the rotation's length and order
             turns = random.choice(self.lengths)
             order = random.sample(range(max(self.lengths)), max(self.lengths))
             roles = [role if role < 0 else order[role] % turns for role in roles]
-        elif move < 0.8 and min(roles[one], roles[other]) >= 0:
+        elif move < 0.8 and min(roles[one], roles[other]) >= 0:  # swap two reefs' turns
             roles[one], roles[other] = roles[other], roles[one]
-        elif roles[one] >= 0:
+        elif roles[one] >= 0:  # move one reef to another turn
             roles[one] = random.randrange(turns)
-        return self._mended(turns, roles, random)
+        return self._with_even_turns(turns, roles, random)
 
     def scenario(self, layout: Layout, title: str = "") -> Scenario:
+        """Return a layout as a management plan that a study could hold."""
         roles, names = np.array(layout.roles), np.array(self.names)
         is_high = self._is_high | ((roles == SANCTUARY) & self.settings.restore)
-        given: dict[str, object] = {"title": title, "high_relief": names[is_high].tolist()}
+        keys: dict[str, object] = {"title": title, "high_relief": names[is_high].tolist()}
         if roles.max() >= 0:
-            given["rotation"] = [names[roles == turn].tolist() for turn in range(layout.turns)]
-            given["harvest"] = self.settings.harvest.model_dump(exclude_unset=True)
-        return Scenario.model_validate({key: each for key, each in given.items() if each})
+            keys["rotation"] = [names[roles == turn].tolist() for turn in range(layout.turns)]
+            keys["harvest"] = self.settings.harvest.model_dump(exclude_unset=True)
+        return Scenario.model_validate({key: each for key, each in keys.items() if each})
 
-    def _spend(self, roles: list[int], random: Random) -> None:
-        held = [at for at in self._candidates if roles[at] == SANCTUARY]
+    def _fill_budget(self, roles: list[int], random: Random) -> None:
+        sanctuaries = [at for at in self._candidates if roles[at] == SANCTUARY]
         others = [at for at in self._candidates if roles[at] != SANCTUARY]
         for at in random.sample(others, len(others)):
-            if len(held) == self.settings.budget.reefs:
+            if len(sanctuaries) == self.settings.budget.reefs:
                 break
-            if self.affords([*held, at]):
+            if self.affords([*sanctuaries, at]):
                 roles[at] = SANCTUARY
-                held.append(at)
+                sanctuaries.append(at)
 
-    def _mended(self, turns: int, roles: list[int], random: Random) -> Layout:
+    def _with_even_turns(self, turns: int, roles: list[int], random: Random) -> Layout:
         while self.settings.even_turns:
             counts = [roles.count(turn) + random.random() / 2 for turn in range(turns)]
             fullest, emptiest = counts.index(max(counts)), counts.index(min(counts))

@@ -1,7 +1,8 @@
-"""A local search for the layouts with the most stock, harvest or shell, and for the front.
+"""A surrogate-assisted local search for the most stock, harvest or shell, and the Pareto front.
 
-Each try starts from a good layout that has been run, takes the steps that a guess favours, and runs
-the model there. The tries take turns at the three totals and at the front, and all learn from all.
+Each evaluation starts from a good layout that has been run, climbs the surrogate from there, and
+runs the model at the top. Evaluations take turns at the three objectives and at the Pareto front of
+stock and harvest, and all of them train one surrogate.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,51 +13,56 @@ import numpy as np
 
 from spatfall.core.arrays import Floats, Ints
 from spatfall.pipeline.analysis.design.layouts import Layout, Layouts
-from spatfall.pipeline.analysis.design.surrogate import Guesser
+from spatfall.pipeline.analysis.design.surrogate import Surrogate
 
-AIMS = ("stock", "harvest", "shell")
-"""In the order of a run's totals."""
-_FRONT = len(AIMS)
-_AT_RANDOM, _NEIGHBOURS, _DEPTH, _LONGEST_WALK = 12, 24, 8, 1000
+OBJECTIVES = ("stock", "harvest", "shell")
+"""The objectives' names, in the order of a run's totals."""
+_FRONT = len(OBJECTIVES)
+_RANDOM_STARTS = 12  # evaluations of random layouts, before the surrogate is used
+_NEIGHBOURS, _MOST_CLIMBS = 24, 8  # layouts compared in one step of a climb, and its most steps
+_LONGEST_WALK = 1000  # random steps in search of a new layout, before giving up
 Score = Callable[[Layout], Sequence[float]]
-Tried = dict[Layout, Sequence[float]]
-Merit = Callable[[Floats], Floats]
+Evaluations = dict[Layout, Sequence[float]]
+Acquisition = Callable[[Floats], Floats]
 
 
-def search(layouts: Layouts, spat_weights: Floats, score: Score, random: Random) -> Tried:
-    """All that it ran, in order. It stops early if it can find nothing new."""
-    tried: Tried = {}
-    guesser, aims = Guesser(layouts, spat_weights), cycle([0, _FRONT, 1, _FRONT, 2])
-    while len(tried) < layouts.settings.tries:
-        layout = layouts.any(random)
-        if len(tried) >= _AT_RANDOM:
-            starts, merit = _aim_at(next(aims), np.array([*tried.values()]), random)
-            layout = _climb(list(tried)[starts], layouts, guesser, merit, tried, random)
+def search(layouts: Layouts, spat_weights: Floats, score: Score, random: Random) -> Evaluations:
+    """Search, and return all evaluations in order. It stops early if no new layout is found."""
+    evaluations: Evaluations = {}
+    surrogate, objectives = Surrogate(layouts, spat_weights), cycle([0, _FRONT, 1, _FRONT, 2])
+    while len(evaluations) < layouts.settings.tries:
+        layout = layouts.random_layout(random)
+        if len(evaluations) >= _RANDOM_STARTS:
+            totals = np.array([*evaluations.values()])
+            row, acquisition = _next_target(next(objectives), totals, random)
+            start = list(evaluations)[row]
+            layout = _climb(start, layouts, surrogate, acquisition, evaluations, random)
         for _ in range(_LONGEST_WALK):
-            if layout not in tried:
+            if layout not in evaluations:
                 break
-            layout = layouts.beside(layout, random)
+            layout = layouts.neighbour(layout, random)
         else:
             break
-        tried[layout] = score(layout)
-        guesser.learn(layout, tried[layout])
-    return tried
+        evaluations[layout] = score(layout)
+        surrogate.add_evaluation(layout, evaluations[layout])
+    return evaluations
 
 
-def front_of(totals: Floats) -> Ints:
-    """The rows that no other matches in both stock and harvest, by falling stock."""
+def pareto_front(totals: Floats) -> Ints:
+    """Return the rows that no other matches in both stock and harvest, by falling stock."""
     order = np.lexsort((-totals[:, 2], -totals[:, 1], -totals[:, 0]))
     harvest = totals[order, 1]
     return order[np.r_[True, harvest[1:] > np.maximum.accumulate(harvest)[:-1]]]
 
 
-def _aim_at(aim: int, totals: Floats, random: Random) -> tuple[int, Merit]:
-    """The row to start from, and the worth of any totals."""
-    if aim != _FRONT:
+def _next_target(objective: int, totals: Floats, random: Random) -> tuple[int, Acquisition]:
+    """Return the row to start from, and the acquisition function to climb from there."""
+    if objective != _FRONT:
         # Mostly the best, but not always: its neighbours may all be worse.
         rank = min(int(random.expovariate(0.7)), len(totals) - 1)
-        return np.argsort(-totals[:, aim], kind="stable")[rank], lambda found: found[:, aim]
-    rows = front_of(totals)
+        row = np.argsort(-totals[:, objective], kind="stable")[rank]
+        return row, lambda predicted: predicted[:, objective]
+    rows = pareto_front(totals)
     front, scale = totals[rows, :2], totals[:, :2].std(axis=0) + 1e-9
 
     def beyond_the_front(found: Floats) -> Floats:
@@ -66,12 +72,17 @@ def _aim_at(aim: int, totals: Floats, random: Random) -> tuple[int, Merit]:
 
 
 def _climb(
-    start: Layout, layouts: Layouts, guesser: Guesser, merit: Merit, tried: Tried, random: Random
+    start: Layout,
+    layouts: Layouts,
+    surrogate: Surrogate,
+    acquisition: Acquisition,
+    evaluations: Evaluations,
+    random: Random,
 ) -> Layout:
-    guess, best = guesser.around(start), start
-    for _ in range(random.randint(1, _DEPTH)):
-        steps = [best, *(layouts.beside(best, random) for _ in range(_NEIGHBOURS))]
-        if new := [each for each in dict.fromkeys(steps) if each not in tried]:
+    predict, best = surrogate.fit_near(start), start
+    for _ in range(random.randint(1, _MOST_CLIMBS)):
+        steps = [best, *(layouts.neighbour(best, random) for _ in range(_NEIGHBOURS))]
+        if new := [each for each in dict.fromkeys(steps) if each not in evaluations]:
             # Single precision, lest the last bits of a machine's algebra decide a tie.
-            best = new[merit(guess(new)).astype(np.float32).argmax()]
+            best = new[acquisition(predict(new)).astype(np.float32).argmax()]
     return best

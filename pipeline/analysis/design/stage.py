@@ -1,4 +1,4 @@
-"""The design stage. Each search is a task; their best are then scored again on fresh seeds."""
+"""The design stage. Each search is a task; their best plans are scored again on fresh seeds."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -14,130 +14,142 @@ from spatfall.core.errors import about
 from spatfall.core.tasks import Progress
 from spatfall.pipeline.analysis.design import best_plans
 from spatfall.pipeline.analysis.design.evaluations import (
-    agreeing,
+    agreement_counts,
     as_arrays,
-    doubts,
+    checkpointed,
+    convergence_warnings,
     from_arrays,
-    remembering,
 )
 from spatfall.pipeline.analysis.design.layouts import Layout, Layouts
-from spatfall.pipeline.analysis.design.search import Tried, front_of, search
+from spatfall.pipeline.analysis.design.search import Evaluations, pareto_front, search
 from spatfall.pipeline.analysis.design.shortlist import shortlist
 from spatfall.pipeline.analysis.tables import write_table
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import given, surroundings
 from spatfall.pipeline.stages.population import replicate_seconds
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
-from spatfall.population.projection.inputs import Estuary, estuary
+from spatfall.population.projection.inputs import ProjectionInputs
 from spatfall.population.projection.management import Plan, plan, plans
+from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.replicate import Totals, totals
+from spatfall.population.projection.settings import for_search
 
-_SEARCH_LUCK = 1_000_000  # a replicate beyond any of the other stages'; the fresh ones follow it
-_USUALLY_SHOWN, _SMALL_AGENTS_COST = 12, 1.5
+_SEARCH_REPLICATE = 1_000_000  # beyond any of the other stages'; the fresh replicates follow it
+_USUALLY_SHOWN = 12  # plans that are scored again
+_SEARCH_COST = 1.5  # of an evaluation, against an ordinary replicate
 
 
 def check(inputs: Inputs) -> Estimate:
-    oysters, areas = given(inputs)[:2]
+    """Refuse a design that leaves nothing to search, and estimate the stage's cost."""
+    stated = given(inputs)
+    oysters, areas = stated.settings, stated.areas_m2
     settings = _layouts(inputs, areas["reef"].values.tolist(), areas.values).settings
-    tries = settings.searches * settings.tries
+    evaluation_count = settings.searches * settings.tries
     fresh = (_USUALLY_SHOWN + len(oysters.scenarios)) * oysters.distinct_replicates
     return Estimate(
-        f"up to {tries:,} plans of sanctuaries and rotation",
-        (tries * _SMALL_AGENTS_COST + fresh) * replicate_seconds(oysters, len(areas)),
-        100 * tries + 400 * len(areas),
+        f"up to {evaluation_count:,} plans of sanctuaries and rotation",
+        (evaluation_count * _SEARCH_COST + fresh) * replicate_seconds(oysters, len(areas)),
+        100 * evaluation_count + 400 * len(areas),
         tasks=settings.searches,
         holds_interpreter=True,
     )
 
 
 def job(inputs: Inputs, work: Work) -> Job:
-    around, seed = surroundings(inputs), inputs.study.seed
-    # With an agent for each oyster, a search has next to no luck to fit its plans to.
-    agents = around.settings.agents.model_copy(update={"oysters_per_agent": 1})
+    """Return a task for each search, and the step that scores and writes the best plans."""
+    oysters, seed = surroundings(inputs), inputs.study.seed
     with about("population"):
-        place = estuary(*around[:4])
-        steady = estuary(around.settings.model_copy(update={"agents": agents}), *around[1:4])
-    layouts = _layouts(inputs, place.reef_names, place.areas_m2)
+        projection = oysters.projection_inputs()
+        # With next to no noise, a search cannot fit its plans to the random numbers.
+        low_noise = oysters._replace(settings=for_search(oysters.settings)).projection_inputs()
+    layouts = _layouts(inputs, projection.reef_names, projection.areas_m2)
 
-    def in_search(managed: Plan) -> Totals:
+    def in_search(laid_out: Plan) -> Totals:
         with about("population"):
-            return totals(steady, managed, seed, _SEARCH_LUCK)
+            return totals(low_noise, laid_out, seed, _SEARCH_REPLICATE)
 
     def score(layout: Layout) -> Totals:
-        return in_search(_plan(place, layouts, layout))
+        return in_search(_plan(projection, layouts, layout))
 
     def task(number: int, progress: Progress) -> Arrays:
         path = work.checkpoints / f"search-{number}.npz"
-        random, spat_weights = Random(f"{seed} {number}"), place.spat_weights.mean(axis=0)
-        with (
-            remembering(score, path, lambda done: progress(done / layouts.settings.tries)) as known,
-            threadpool_limits(1),
-        ):
-            return as_arrays(search(layouts, spat_weights, known, random))
+        random, spat_weights = Random(f"{seed} {number}"), projection.spat_weights.mean(axis=0)
+
+        def report(evaluated: int) -> None:
+            progress(evaluated / layouts.settings.tries)
+
+        with checkpointed(score, path, report) as cached_score, threadpool_limits(1):
+            return as_arrays(search(layouts, spat_weights, cached_score, random))
 
     def finish(results: Sequence[Arrays]) -> Outcome:
-        return _write(place, layouts, [*map(from_arrays, results)], in_search, seed, work)
+        return _write(projection, layouts, [*map(from_arrays, results)], in_search, seed, work)
 
     return Job(finish, [partial(task, number) for number in range(layouts.settings.searches)])
 
 
 def _layouts(inputs: Inputs, names: list[str], areas_m2: Floats) -> Layouts:
     assert inputs.study.design
-    gone = inputs.reefs.dropped if inputs.study.hydro else []
-    return Layouts(inputs.study.design, names, areas_m2.tolist(), gone)
+    dropped = inputs.reefs.dropped if inputs.study.hydro else []
+    return Layouts(inputs.study.design, names, areas_m2.tolist(), dropped)
 
 
-def _plan(place: Estuary, layouts: Layouts, layout: Layout) -> Plan:
-    return plan(layouts.scenario(layout), place.settings, place.reef_names)
+def _plan(projection: ProjectionInputs, layouts: Layouts, layout: Layout) -> Plan:
+    return plan(layouts.scenario(layout), projection.settings, projection.reef_names)
 
 
 def _write(
-    place: Estuary,
+    projection: ProjectionInputs,
     layouts: Layouts,
-    searches: list[Tried],
+    searches: list[Evaluations],
     in_search: Callable[[Plan], Totals],
     seed: int,
     work: Work,
 ) -> Outcome:
-    tried = {layout: found for each in searches for layout, found in each.items()}
-    found, rivals = np.array([*tried.values()]), plans(place.settings, place.reef_names)
-    of_rivals = np.array([in_search(each) for each in rivals.values()])
-    chosen = shortlist(found, of_rivals, rivals)
-    best = {each.name: list(tried)[each.row] for each in chosen}
-    replicates = max(2, place.settings.distinct_replicates)  # or there is no error to give
+    evaluations = {layout: found for each in searches for layout, found in each.items()}
+    found = np.array([*evaluations.values()])
+    own_plans = plans(projection.settings, projection.reef_names)
+    own_totals = np.array([in_search(each) for each in own_plans.values()])
+    shortlisted = shortlist(found, own_totals, own_plans)
+    best = {each.name: list(evaluations)[each.row] for each in shortlisted}
+    replicates = max(2, projection.settings.distinct_replicates)  # or there is no error to give
 
-    def fresh(managed: Plan) -> Floats:
-        numbers = range(_SEARCH_LUCK + 1, _SEARCH_LUCK + 1 + replicates)
-        return np.array([totals(place, managed, seed, number) for number in numbers])
+    def fresh(laid_out: Plan) -> Floats:
+        numbers = range(_SEARCH_REPLICATE + 1, _SEARCH_REPLICATE + 1 + replicates)
+        return np.array([totals(projection, laid_out, seed, number) for number in numbers])
 
     scored = {}
-    for each in chosen:
-        managed = _plan(place, layouts, best[each.name])
-        scored[each.name] = best_plans.Scored(managed, found[each.row], fresh(managed), each)
-    for (name, managed), searched in zip(rivals.items(), of_rivals, strict=True):
-        scored[name] = best_plans.Scored(managed, searched, fresh(managed))
+    for each in shortlisted:
+        laid_out = _plan(projection, layouts, best[each.name])
+        scored[each.name] = best_plans.ScoredPlan(laid_out, found[each.row], fresh(laid_out), each)
+    for (name, laid_out), searched in zip(own_plans.items(), own_totals, strict=True):
+        scored[name] = best_plans.ScoredPlan(laid_out, searched, fresh(laid_out))
 
-    on_front = np.isin(np.arange(len(found)), front_of(found))
+    on_front = np.isin(np.arange(len(found)), pareto_front(found))
     tables = {
         "plans": best_plans.plan_table(scored, layouts),
         "comparisons": best_plans.comparison_table(scored),
-        "reefs": best_plans.reef_table(best, place.reef_names),
+        "reefs": best_plans.reef_table(best, projection.reef_names),
         "tried": pd.DataFrame(found, columns=Totals._fields).assign(on_front=on_front),
     }
     for name, table in tables.items():
         write_table(work.folder / f"design/{name}.csv", table)
-    scenarios = {each.name: layouts.scenario(best[each.name], each.title) for each in chosen}
+    scenarios = {each.name: layouts.scenario(best[each.name], each.title) for each in shortlisted}
     write_text(work.folder / "design/scenarios.yaml", best_plans.scenarios_yaml(scenarios))
 
     scoring = f"Their scores are means of {replicates} fresh replicates"
-    if place.settings.model != "agents":
+    if not MODELS[projection.settings.model].is_stochastic:
         scoring = "This model has no chance, so their scores are those of the search"
     note = (
-        f"The plans in design/ are the best of {len(tried):,} that were tried. {scoring}, under "
-        "the study's own settings and order of years. Paste them from design/scenarios.yaml under "
-        "population.scenarios to see whether their lead survives other futures."
+        f"The plans in design/ are the best of {len(evaluations):,} that were tried. "
+        f"{scoring}, under the study's own settings and order of years. Paste them from "
+        "design/scenarios.yaml under population.scenarios to see whether their lead survives the "
+        "uncertainty stage."
     )
-    warnings = doubts(searches)
-    figures = {"tried": len(tried), "replicates": replicates, "agreeing": agreeing(searches)}
-    said = best_plans.findings(tables["plans"], tables["comparisons"])
-    return Outcome(said, [*warnings, note], figures=figures, warnings=warnings)
+    warnings = convergence_warnings(searches)
+    figures = {
+        "tried": len(evaluations),
+        "replicates": replicates,
+        "agreeing": agreement_counts(searches),
+    }
+    lines = best_plans.findings(tables["plans"], tables["comparisons"])
+    return Outcome(lines, [*warnings, note], figures=figures, warnings=warnings)

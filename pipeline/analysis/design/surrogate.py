@@ -1,7 +1,7 @@
-"""A guess at a layout's totals from those of layouts like it. It only chooses what to run next.
+"""The surrogate, which predicts a layout's totals and so only chooses what to run next.
 
-It is a ridge regression on each reef's role, and on sums that reefs have in common: the area, and
-the spat sent and received, under each role. Those let one run teach something of every reef.
+It is a local ridge regression on each reef's role, and on sums that reefs have in common: the area,
+and the spat sent and received, under each role. Those let one run teach something of every reef.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,11 +12,11 @@ from spatfall.core.arrays import Floats
 from spatfall.pipeline.analysis.design.layouts import Layout, Layouts
 
 _NEAREST, _RIDGE = 200, 0.2
-_SHARED = 12  # the weight of a shared sum, against about 1 for a reef's role
+_SHARED_WEIGHT = 12  # the weight of a shared sum, against about 1 for a reef's role
 
 
-class Guesser:
-    """`spat_weights` is by source and destination."""
+class Surrogate:
+    """A regression of totals on layouts. `spat_weights` is (source, destination)."""
 
     def __init__(self, layouts: Layouts, spat_weights: Floats) -> None:
         areas = np.array(layouts.areas_m2) / np.mean(layouts.areas_m2)
@@ -24,21 +24,22 @@ class Guesser:
         self._firsts = dict(zip(layouts.lengths, np.cumsum([1, *layouts.lengths]), strict=False))
         self._states = np.arange(1 + sum(layouts.lengths))
         flows = areas[:, None] * spat_weights
-        self._traits = np.c_[areas, flows.sum(axis=1), flows.sum(axis=0), flows.diagonal()]
+        self._reef_features = np.c_[areas, flows.sum(axis=1), flows.sum(axis=0), flows.diagonal()]
         self._known: list[tuple[Floats, Floats]] = []
         self._totals: list[Sequence[float]] = []
 
-    def learn(self, layout: Layout, totals: Sequence[float]) -> None:
+    def add_evaluation(self, layout: Layout, totals: Sequence[float]) -> None:
+        """Add a layout's totals to the training data."""
         own, shared = self._features([layout])
         self._known.append((own[0], shared[0]))
         self._totals.append(totals)
 
-    def around(self, layout: Layout) -> Callable[[Sequence[Layout]], Floats]:
-        """It gives a row of totals for each layout."""
+    def fit_near(self, layout: Layout) -> Callable[[Sequence[Layout]], Floats]:
+        """Fit to the evaluations nearest `layout`, and return a predictor of (layout, total)."""
         own, shared = (np.array(part) for part in zip(*self._known, strict=True))
         distances = np.abs(own - self._features([layout])[0]).sum(axis=1)
         near = np.argsort(distances, kind="stable")[:_NEAREST]
-        scale = _SHARED / (np.ptp(shared[near], axis=0) + 1e-6)
+        scale = _SHARED_WEIGHT / (np.ptp(shared[near], axis=0) + 1e-6)
         known, totals = np.c_[own[near], shared[near] * scale], np.array(self._totals)[near]
         centre, mean = known.mean(axis=0), totals.mean(axis=0)
         known -= centre
@@ -46,18 +47,18 @@ class Guesser:
             known @ known.T + _RIDGE * np.eye(len(near)), totals - mean
         )
 
-        def guess(layouts: Sequence[Layout]) -> Floats:
+        def predict(layouts: Sequence[Layout]) -> Floats:
             own, shared = self._features(layouts)
             return mean + (np.c_[own, shared * scale] - centre) @ slopes
 
-        return guess
+        return predict
 
     def _features(self, layouts: Sequence[Layout]) -> tuple[Floats, Floats]:
         roles = np.array([each.roles for each in layouts])
         firsts = np.array([self._firsts[each.turns] for each in layouts])
         states = np.where(roles < 0, 0, roles + firsts[:, None])
         has = (states[:, None] == self._states[:, None]).astype(float)  # (layout, state, reef)
-        sums, spawners = [has @ self._traits], has[:, 0] * self._areas
+        sums, spawners = [has @ self._reef_features], has[:, 0] * self._areas
         for _ in range(2):  # the sanctuaries' spat, and that of those that settle in sanctuaries
             arriving = spawners @ self._weights
             sums.append((has * arriving[:, None]).sum(axis=2, keepdims=True))

@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from spatfall.core.arrays import Floats
-from spatfall.pipeline.engine.fingerprint import flattened
+from spatfall.pipeline.analysis.ranges import changes_for, range_effect
 from spatfall.pipeline.study.sections.experiments import (
     Changes,
     SensitivitySettings,
     digest_of,
     is_of_oysters,
 )
+from spatfall.pipeline.study.sections.ranges import Range
 from spatfall.pipeline.study.study import Study
 from spatfall.pipeline.study.variants import varied
 
+RANGES_KEY = "sensitivity.ranges"
 _INDICES = {
     "morris": {
         "mu_star": "effect",
@@ -29,29 +31,40 @@ _INDICES = {
 
 
 class Sample(NamedTuple):
+    """The changes that make one run of the analysis."""
+
     before_oysters: Changes
-    """These make a variant, whose water and larvae are computed like any other's."""
+    """The changes that make a variant, whose water and larvae are computed like any other's."""
     of_oysters: Changes
+    """The changes under `population`, which a task of the stage applies."""
 
     @property
     def label(self) -> str:
+        """The label of the sample's variant; empty if it has the study's own water and larvae."""
         return f"sample-{digest_of(self.before_oysters)}" if self.before_oysters else ""
 
 
 def samples(study: Study) -> list[Sample]:
+    """Return the runs that the study's method asks for, in SALib's order."""
     assert study.sensitivity
-    ranges = study.sensitivity.ranges
-    kinds = {names: _kind(study, names, bounds) for names, bounds in ranges.items()}
+    ranges = study.sensitivity.setting_ranges
+    is_integer = {names: _is_integer(study, names, span) for names, span in ranges.items()}
     found = []
-    for row in _points(study.sensitivity, study.seed).tolist():
-        values = {names: kinds[names](value) for names, value in zip(ranges, row, strict=True)}
-        of_oysters = {names: value for names, value in values.items() if is_of_oysters(names)}
-        found.append(Sample({n: v for n, v in values.items() if n not in of_oysters}, of_oysters))
+    for point in _points(study.sensitivity, study.seed).tolist():
+        values = {
+            names: round(value) if is_integer[names] else value
+            for names, value in zip(ranges, point, strict=True)
+        }
+        sample = Sample({}, {})
+        for names, value in changes_for(study, ranges, values).items():
+            changes = sample.of_oysters if is_of_oysters(names) else sample.before_oysters
+            changes[names] = value
+        found.append(sample)
     return found
 
 
 def indices(settings: SensitivitySettings, seed: int, outputs: Floats) -> pd.DataFrame:
-    """A row a setting, from one output of every sample. The first column ranks them."""
+    """Tabulate each setting's indices, from one output of every run. The first column ranks."""
     from SALib.analyze import morris, sobol
 
     with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -83,14 +96,10 @@ def _problem(settings: SensitivitySettings) -> dict[str, Any]:
     return {"num_vars": len(ranges), "names": [*ranges], "bounds": [*map(list, ranges.values())]}
 
 
-def _kind(study: Study, names: str, bounds: tuple[float, float]) -> Any:
-    """`round` for a setting that counts something. Both ends of its range must be valid."""
-    low, high = (
-        dict(flattened("", varied(study, {names: end}, f"{names}={end:g}", "sensitivity.ranges")))
-        for end in bounds
-    )
-    return (
-        round
-        if any(type(high[key]) is int and low.get(key) != high[key] for key in high)
-        else float
-    )
+def _is_integer(study: Study, names: str, span: Range) -> bool:
+    """Return whether a range's setting takes only whole numbers. Both ends must be valid."""
+
+    def apply(changes: Changes) -> Study:
+        return varied(study, changes, f"{names}={changes[names]:g}", RANGES_KEY)
+
+    return range_effect(study, names, span, apply).is_integer

@@ -1,6 +1,5 @@
 """The sensitivity stage. A sample's water and larvae are a variant; its oysters are a task."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache, partial
 from itertools import chain
@@ -12,7 +11,7 @@ from spatfall.core.errors import about, listing
 from spatfall.core.tasks import Progress
 from spatfall.formats.output.csv_files import write_csv
 from spatfall.formats.output.netcdf import read_dataset
-from spatfall.pipeline.analysis.sensitivity.sampling import Sample, indices, samples
+from spatfall.pipeline.analysis.sensitivity.sampling import RANGES_KEY, Sample, indices, samples
 from spatfall.pipeline.stages import population
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import given, surroundings
@@ -24,28 +23,29 @@ from spatfall.population.projection.project import project
 from spatfall.population.projection.summary import plan_summary
 
 _RUNS_IN_A_TASK, _SET_UP_S = 8, 0.1
-_SETTING = "sensitivity.ranges"
 
 
 def check(inputs: Inputs) -> Estimate:
+    """Refuse any sample that makes an invalid study, and estimate the stage's cost."""
     study, settings = inputs.study, _settings(inputs)
     drawn, each_s = samples(study), _SET_UP_S
     if settings.has_oysters:
         for sample in drawn:
             _with_oysters(study, sample)
-        oysters, areas = given(inputs)[:2]
-        runs = len(oysters.scenarios) * settings.replicates
-        each_s += runs * population.replicate_seconds(oysters, len(areas))
+        stated = given(inputs)
+        runs = len(stated.settings.scenarios) * settings.replicates
+        each_s += runs * population.replicate_seconds(stated.settings, len(stated.areas_m2))
     return Estimate(
         f"{len(drawn):,} runs over {len(settings.ranges)} settings ({settings.method})",
         len(drawn) * each_s,
         200 * len(drawn),
-        tasks=math.ceil(len(drawn) / _RUNS_IN_A_TASK),
+        tasks=len(_blocks(drawn)),
         holds_interpreter=True,
     )
 
 
 def job(inputs: Inputs, work: Work) -> Job:
+    """Return a task for each block of samples, and the step that works out the indices."""
     study, settings, drawn = inputs.study, _settings(inputs), samples(inputs.study)
     scenarios = list(study.population.scenarios) if study.population else []
     columns = [
@@ -73,8 +73,12 @@ def job(inputs: Inputs, work: Work) -> Job:
         rows = np.array([*chain.from_iterable(each["outputs"] for each in results)])
         return _write(study, drawn, dict(zip(columns, rows.T, strict=True)), work)
 
+    return Job(finish, [partial(task, block) for block in _blocks(drawn)])
+
+
+def _blocks(drawn: list[Sample]) -> list[list[Sample]]:
     firsts = range(0, len(drawn), _RUNS_IN_A_TASK)
-    return Job(finish, [partial(task, drawn[at : at + _RUNS_IN_A_TASK]) for at in firsts])
+    return [drawn[first : first + _RUNS_IN_A_TASK] for first in firsts]
 
 
 def _settings(inputs: Inputs) -> SensitivitySettings:
@@ -83,7 +87,7 @@ def _settings(inputs: Inputs) -> SensitivitySettings:
 
 
 def _with_oysters(study: Study, sample: Sample) -> Study:
-    return varied(study, sample.of_oysters, label_of(sample.of_oysters), _SETTING)
+    return varied(study, sample.of_oysters, label_of(sample.of_oysters), RANGES_KEY)
 
 
 def _outputs(
@@ -97,10 +101,17 @@ def _outputs(
         study = _with_oysters(inputs.study, sample).changed(
             {"population.replicates": settings.replicates}
         )
-        with in_variant(label_of(sample.of_oysters), _SETTING):
-            around = surroundings(inputs.with_oysters_of(study))
+        with in_variant(label_of(sample.of_oysters), RANGES_KEY):
+            oysters = surroundings(inputs.with_oysters_of(study))
             with about("population"):
-                found |= plan_summary(project(*around[:4], study.seed)).unstack().to_dict()
+                result = project(
+                    oysters.settings,
+                    oysters.areas_m2,
+                    oysters.water,
+                    oysters.probability,
+                    study.seed,
+                )
+            found |= plan_summary(result).unstack().to_dict()
     return found
 
 
@@ -127,7 +138,7 @@ def _write(
         ranked = table.sort_values(table.columns[0], ascending=False)
         (lead, margin), (next_best, its_margin) = ranked.iloc[:2, :2].to_numpy()
         is_clear = lead - next_best > np.hypot(margin, its_margin)
-        doubt = f", but these samples cannot tell it from {ranked.index[1]}" * (not is_clear)
+        doubt = "" if is_clear else f", but these samples cannot tell it from {ranked.index[1]}"
         findings.append(f"{names[column]} depends most on {ranked.index[0]}{doubt}.")
     if steady := [names[column] for column in outputs if column not in tables]:
         findings.append(f"The same in every run: {listing(steady)}.")

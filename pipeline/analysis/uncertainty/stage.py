@@ -1,4 +1,4 @@
-"""The uncertainty stage: every plan in each of many futures."""
+"""The uncertainty stage, which runs every plan in each of many Monte Carlo draws."""
 
 import math
 from collections.abc import Sequence
@@ -11,23 +11,28 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, about, counted, listing
 from spatfall.core.tasks import Progress
 from spatfall.pipeline.analysis.comparison import COVERAGE, differences, standings
-from spatfall.pipeline.analysis.ranges import changes_for, check_range, own_value, ranges_of
+from spatfall.pipeline.analysis.ranges import (
+    changes_for,
+    check_range,
+    own_value,
+    uncertainty_ranges,
+)
 from spatfall.pipeline.analysis.tables import write_table
-from spatfall.pipeline.analysis.uncertainty.draws import Draw, draws
+from spatfall.pipeline.analysis.uncertainty.draws import RANGES_KEY, Draw, draws
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import given, surroundings
 from spatfall.pipeline.stages.population import replicate_seconds
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 from spatfall.pipeline.study.study import Study
 from spatfall.pipeline.study.variants import in_variant
-from spatfall.population.projection.inputs import estuary
 from spatfall.population.projection.management import plans, without_reefs
+from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.replicate import Totals, totals
 from spatfall.population.reef.years import water_years, whole_years_of
 
 _TASK_S, _SET_UP_S = 1, 0.02
 _READ_FROM_FILES = ("population.water", "population.reef_areas_m2")
-_WORDS = {
+_PHRASES = {
     "final_market_bushels": "{:,.0f} market bushels at the end ({:,.0f} to {:,.0f})",
     "total_harvest_bushels": "{:,.0f} bushels harvested ({:,.0f} to {:,.0f})",
     "shell_change_kg": "a change in shell of {:+,.0f} t ({:+,.0f} to {:+,.0f})",
@@ -35,75 +40,88 @@ _WORDS = {
 
 
 def check(inputs: Inputs) -> Estimate:
-    study, (oysters, areas, *_) = inputs.study, given(inputs)
+    """Refuse a range that cannot be drawn from, and estimate the stage's cost."""
+    study, stated = inputs.study, given(inputs)
     assert study.uncertainty
-    ranges, count = ranges_of(study), study.uncertainty.draws
+    ranges, count = uncertainty_ranges(study), study.uncertainty.draws
     for names, span in ranges.items():
-        check_range(study, names, span)
-    each_s = _draw_seconds(study, len(areas))
+        check_range(study, names, span, RANGES_KEY)
+    each_s = _draw_seconds(study, len(stated.areas_m2))
     return Estimate(
-        f"each scenario in {count:,} futures, with {counted(len(ranges), 'setting')} in doubt",
+        f"each scenario in {count:,} Monte Carlo draws, "
+        f"with {counted(len(ranges), 'setting')} in doubt",
         count * each_s,
-        250 * count * len(oysters.scenarios),
-        tasks=math.ceil(count / math.ceil(_TASK_S / each_s)),
+        250 * count * len(stated.settings.scenarios),
+        tasks=len(_blocks(study, len(stated.areas_m2))),
         holds_interpreter=True,
     )
 
 
 def job(inputs: Inputs, work: Work) -> Job:
-    study, around, ranges = inputs.study, surroundings(inputs), ranges_of(inputs.study)
-    oysters, whole = around.settings, whole_years_of(around.water)
-    larval = list(around.probability["year"].values) if "year" in around.probability.dims else whole
+    """Return a task for each block of draws, and the step that ranks the plans from them."""
+    study, oysters = inputs.study, surroundings(inputs)
+    settings, ranges = oysters.settings, uncertainty_ranges(study)
+    whole = larval = whole_years_of(oysters.water)
+    if "year" in oysters.probability.dims:
+        larval = list(oysters.probability["year"].values)
     with about("population"):
-        own_years = water_years(whole, larval, oysters.years, oysters.year_order)
-    all_years = [year for year in oysters.year_order or whole if year in larval]
+        own_years = water_years(whole, larval, settings.years, settings.year_order)
+    all_years = [year for year in settings.year_order or whole if year in larval]
     drawn = draws(study, ranges, own_years, all_years)
 
-    def in_future(draw: Draw) -> list[Totals]:
+    def run_draw(draw: Draw) -> list[Totals]:
         changes = changes_for(study, ranges, draw.values)
         changed = study.changed(changes)
         assert changed.population
-        here = around._replace(
+        of_draw = oysters._replace(
             settings=without_reefs(changed.population, inputs.reefs.dropped if study.hydro else [])
         )
-        if any(name.startswith(_READ_FROM_FILES) for name in changes):
-            here = surroundings(inputs.with_oysters_of(changed))
+        keys = (name.strip() for names in changes for name in names.split(","))
+        if any(key.startswith(_READ_FROM_FILES) for key in keys):
+            of_draw = surroundings(inputs.with_oysters_of(changed))
         with about("population"):
-            place = estuary(*here[:4], draw.years)
-            managed = plans(place.settings, place.reef_names).values()
-            return [totals(place, plan, study.seed, draw.number) for plan in managed]
+            projection = of_draw.projection_inputs(draw.years)
+            drawn_plans = plans(projection.settings, projection.reef_names).values()
+            return [totals(projection, plan, study.seed, draw.number) for plan in drawn_plans]
 
     def task(block: list[Draw], progress: Progress) -> Arrays:
         rows: list[list[Totals]] = []
         for draw in block:
             progress(len(rows) / len(block))
-            with in_variant(f"draw {draw.number + 1}", "uncertainty.ranges"):
-                rows.append(in_future(draw))
+            with in_variant(f"draw {draw.number + 1}", RANGES_KEY):
+                rows.append(run_draw(draw))
         return {"totals": rows}
 
     def finish(results: Sequence[Arrays]) -> Outcome:
-        found = np.concatenate([each["totals"] for each in results])
-        if not np.isfinite(found).all():
+        results_by_draw = np.concatenate([each["totals"] for each in results])
+        if not np.isfinite(results_by_draw).all():
             cause = "in some futures the oysters outgrow every number"
-            raise InputError(cause, "Narrow the ranges.", key="uncertainty.ranges")
-        return _write(study, drawn, found, work)
+            raise InputError(cause, "Narrow the ranges.", key=RANGES_KEY)
+        return _write(study, drawn, results_by_draw, work)
 
-    size = math.ceil(_TASK_S / _draw_seconds(study, len(around.areas_m2)))
-    return Job(finish, [partial(task, drawn[at : at + size]) for at in range(0, len(drawn), size)])
+    blocks = _blocks(study, len(oysters.areas_m2))
+    return Job(finish, [partial(task, drawn[block]) for block in blocks])
+
+
+def _blocks(study: Study, reefs: int) -> list[slice]:
+    """Cut the draws into tasks of about `_TASK_S` each."""
+    assert study.uncertainty
+    size = math.ceil(_TASK_S / _draw_seconds(study, reefs))
+    return [slice(first, first + size) for first in range(0, study.uncertainty.draws, size)]
 
 
 def _draw_seconds(study: Study, reefs: int) -> float:
     assert study.population
-    each_s = 0.8 * replicate_seconds(study.population, reefs)  # with no monthly counts
+    each_s = 0.8 * replicate_seconds(study.population, reefs)  # with yearly outputs only
     return _SET_UP_S + len(study.population.scenarios) * each_s
 
 
-def _write(study: Study, drawn: list[Draw], found: Floats, work: Work) -> Outcome:
-    """`found` is by draw, scenario and output."""
+def _write(study: Study, drawn: list[Draw], results_by_draw: Floats, work: Work) -> Outcome:
+    """Write the stage's tables from the totals, (draw, scenario, output)."""
     assert study.population
     names = list(study.population.scenarios)
     runs = {
-        output: pd.DataFrame(found[..., at], columns=names)
+        output: pd.DataFrame(results_by_draw[..., at], columns=names)
         for at, output in enumerate(Totals._fields)
     }
     rows = [
@@ -111,7 +129,7 @@ def _write(study: Study, drawn: list[Draw], found: Floats, work: Work) -> Outcom
         | dict(zip(Totals._fields, outputs, strict=True))
         | {"years": " ".join(map(str, draw.years)), **draw.values}
         for draw in drawn
-        for name, outputs in zip(names, found[draw.number], strict=True)
+        for name, outputs in zip(names, results_by_draw[draw.number], strict=True)
     ]
     ranked = {output: standings(each) for output, each in runs.items()}
     pairs = {output: differences(each) for output, each in runs.items()}
@@ -130,7 +148,7 @@ def _write(study: Study, drawn: list[Draw], found: Floats, work: Work) -> Outcom
 def _range_table(study: Study) -> pd.DataFrame:
     assert study.uncertainty
     source, rows = "assumed" if study.uncertainty.ranges is None else "given", []
-    for names, span in ranges_of(study).items():
+    for names, span in uncertainty_ranges(study).items():
         own = own_value(study, names) if span.times and "," not in names else {}
         values = set(own.values()) if isinstance(own, dict) else {own}
         base = values.pop() if len(values) == 1 else math.nan
@@ -141,7 +159,7 @@ def _range_table(study: Study) -> pd.DataFrame:
 def _finding(output: str, ranked: pd.DataFrame, pairs: pd.DataFrame) -> str:
     name, first = ranked.index[0], ranked.iloc[0]
     scale = 1000 if output.endswith("_kg") else 1
-    amount = _WORDS[output].format(*first[["median", "low", "high"]] / scale)
+    amount = _PHRASES[output].format(*first[["median", "low", "high"]] / scale)
     if len(ranked) == 1:
         return f"{name}: {amount}."
     if not pairs[["low", "high"]].to_numpy().any():
@@ -154,7 +172,8 @@ def _finding(output: str, ranked: pd.DataFrame, pairs: pd.DataFrame) -> str:
 def _notes(study: Study, drawn: list[Draw]) -> list[str]:
     assert study.uncertainty and study.population
     count, years = len(drawn[0].values), sorted({year for each in drawn for year in each.years})
-    varied = ["the luck of the agents"] * (study.population.model == "agents")
+    model = MODELS[study.population.model]
+    varied = [model.randomness] if model.is_stochastic else []
     if len({tuple(each.years) for each in drawn}) > 1:
         manner = "order" if study.uncertainty.years == "shuffle" else "order and mix"
         varied.append(f"the {manner} of the years {listing(years)}")
@@ -162,7 +181,7 @@ def _notes(study: Study, drawn: list[Draw]) -> list[str]:
         whose = "assumed ranges" if study.uncertainty.ranges is None else "the ranges given"
         varied.append(f"{counted(count, 'setting')} within {whose} (uncertainty/ranges.csv)")
     return [
-        f"An interval holds {COVERAGE:.0%} of {len(drawn):,} futures, which differ in "
+        f"An interval holds {COVERAGE:.0%} of {len(drawn):,} Monte Carlo draws, which differ in "
         f"{'; '.join(varied) or 'nothing'}. It leaves out any error in the water, in the larvae's "
         "behaviour and in the form of the oyster model, and all weather but that of "
         f"{listing(years)}. So the real uncertainty is wider."

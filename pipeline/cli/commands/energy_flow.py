@@ -1,4 +1,4 @@
-"""`spatfall energy-flow`: one reef in the model of Powell et al. (1994)."""
+"""The command `spatfall energy-flow`, which runs one reef in the model of Powell et al. (1994)."""
 
 import json
 from pathlib import Path
@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from spatfall.core.errors import InputError
+from spatfall.core.versions import VERSIONS
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_FORMAT = 1
 _HEADINGS = {
     "density_per_m2": "oysters",
     "adults_per_m2": "adults",
@@ -60,18 +60,18 @@ def energy_flow(
     from spatfall.population.energy_flow import Experiment, published_cases, simulate
 
     loaded = SettingsFile(Experiment, file, overrides or [], {"--case": ("case", case)})
-    given = loaded.settings
-    inputs = [series.file for series in given.water.series.values() if series.file]
+    settings = loaded.settings
+    inputs = [series.file for series in settings.water.series.values() if series.file]
     if out and out.exists() and any(out.samefile(each) for each in inputs):
         raise InputError("--out would overwrite this input", "Choose another name.", out)
     with loaded.locating_errors():
-        result = simulate(given)
+        result = simulate(settings)
 
-    title, published = f"One reef for {given.years} years", None
-    if given.case:
-        is_same = given.is_as_published
-        title = f"Case {given.case} of Powell et al. (1994){'' if is_same else ', changed'}"
-        published = published_cases()[given.case].final_density_per_m2 if is_same else None
+    title, published = f"One reef for {settings.years} years", None
+    if settings.case:
+        is_same = settings.is_as_published
+        title = f"Case {settings.case} of Powell et al. (1994){'' if is_same else ', changed'}"
+        published = published_cases()[settings.case].final_density_per_m2 if is_same else None
     _write(result, title, out, plot)
     if as_json:
         print(json.dumps(_as_json(result, published), indent=2))
@@ -103,7 +103,7 @@ def _as_json(result: "xr.Dataset", published: float | None) -> dict[str, Any]:
     from spatfall.population.energy_flow import budget_errors, by_year
 
     return {
-        "format": _FORMAT,
+        "format": VERSIONS["energy-flow results"],
         "final_density_per_m2": float(result["density"][-1]),
         "published_final_density_per_m2": published,
         "final_by_flesh_per_m2": result["by_flesh"].values[-1].tolist(),
@@ -120,15 +120,15 @@ def _print_run(result: "xr.Dataset", title: str, published: float | None) -> Non
     table = by_year(result)[list(_HEADINGS)].rename(columns=_HEADINGS)
     table = table.drop(columns=[name for name in ("starved", "fished") if not table[name].any()])
     print(f"{title}. Per m²: stocks at the end of each year, and flows during it.\n")
-    print(table.reset_index().to_string(index=False, float_format=_figure, col_space=8))
+    print(table.reset_index().to_string(index=False, float_format=_format_number, col_space=8))
     first, last = result["density"].values[[0, -1]]
-    beside = f"; the paper ends with {published:,.0f}" if published else ""
-    print(f"\nFrom {_figure(first)} to {_figure(last)} oysters per m²{beside}.")
+    comparison = f"; the paper ends with {published:,.0f}" if published else ""
+    print(f"\nFrom {_format_number(first)} to {_format_number(last)} oysters per m²{comparison}.")
     for note in result.attrs["notes"].splitlines():
         print(f"Note: {note}")
 
 
-def _figure(value: float) -> str:
+def _format_number(value: float) -> str:
     return f"{value:,.0f}" if 100 <= value < 1e9 else f"{value:.3g}"
 
 
@@ -137,14 +137,14 @@ def _print_cases(as_json: bool) -> None:
 
     cases = published_cases().values()
     if as_json:
-        print(
-            json.dumps({"format": _FORMAT, "cases": [case._asdict() for case in cases]}, indent=2)
-        )
+        listed = [case._asdict() for case in cases]
+        print(json.dumps({"format": VERSIONS["energy-flow results"], "cases": listed}, indent=2))
         return
     row = "{:>4}  {:<10}  {:<15}  {:>12}  {:>6}  {:<6}  {:>10}  {:<6}  {:>16}".format
     print(row("case", "bay", "blooms", "recruits/egg", "deaths", "season", "from class", "stock",
               "published per m²"))  # fmt: skip
     for case in cases:
+        columns = case.case, case.bay, case.blooms
         rates = f"{case.recruits_per_egg:g}", f"{100 * case.yearly_mortality:g}%"
         final = f"{case.final_density_per_m2:,.0f}" if case.final_density_per_m2 else ""
-        print(row(*case[:3], *rates, case.season, case.from_class, case.stock, final).rstrip())
+        print(row(*columns, *rates, case.season, case.from_class, case.stock, final).rstrip())

@@ -16,7 +16,7 @@ from oyster_reefs import WATER, inputs
 from spatfall.core.errors import InputError
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.population.energy_flow import simulate
-from spatfall.population.projection.inputs import estuary
+from spatfall.population.projection.inputs import projection_inputs
 from spatfall.population.projection.outputs import OUTPUTS
 from spatfall.population.projection.summary import unaccounted_oysters, unaccounted_shell_kg
 
@@ -172,13 +172,13 @@ def test_the_other_models_settings_are_not_silently_ignored():
 
 
 def test_the_model_pickles():
-    model = estuary(*inputs(water=water(), model="energy_flow")).model
-    spells = []
+    model = projection_inputs(*inputs(water=water(), model="energy_flow")).model
+    intervals = []
     for each in (model, pickle.loads(pickle.dumps(model))):
-        living = each.empty_reefs(0)
-        living.add(np.array([1e6, 2e6]), 60, 1)
-        spells.append(np.array(living.live(0, 31)))
-    assert (spells[0] == spells[1]).all()
+        state = each.empty_reefs(0)
+        state.add(np.array([1e6, 2e6]), 60, 1)
+        intervals.append(np.array(state.live(0, 31)))
+    assert (intervals[0] == intervals[1]).all()
 
 
 def test_what_it_cannot_run_on_is_refused():
@@ -192,8 +192,9 @@ def test_a_study_runs_with_either_model_and_gives_the_same_outputs(spatfall):
     Path("study.yaml").write_text(STUDY)
     Path("matrix.csv").write_text("source,destination,probability\nA,A,0.1\nA,B,0.2\nB,B,0.3\n")
     results = {}
-    for model in ("agents", "energy_flow"):
-        ran = spatfall("run", "study.yaml", "--out", model, "--set", f"population.model={model}")
+    for model, last_stage in (("agents", "population"), ("energy_flow", "report")):
+        options = ("--out", model, "--until", last_stage, "--set", f"population.model={model}")
+        ran = spatfall("run", "study.yaml", *options)
         assert ran.status == 0
         results[model] = read_dataset(Path(model, "population/population.nc"))
     assert "Assumed in population.energy_flow: 1e-07 recruits an egg" in ran.out

@@ -4,9 +4,9 @@ import pytest
 
 from spatfall.population.energy_flow import physiology
 from spatfall.population.energy_flow.settings import EnergyFlowSettings
-from spatfall.population.energy_flow.state import biology_of
+from spatfall.population.energy_flow.state import make_parameters
 
-PAPER = biology_of(EnergyFlowSettings())
+PAPER = make_parameters(EnergyFlowSettings())
 
 
 def test_filtration_of_a_one_gram_oyster():
@@ -34,14 +34,15 @@ def test_turbidity_inverts_equation_7(percent, share):
     ("flow", "half_way", "most"), [("low_flow", 6.509e6, 0.57), ("high_flow", 4.216e6, 0.31)]
 )
 def test_crowding_is_logistic(flow, half_way, most):
-    crowding = biology_of(EnergyFlowSettings(crowding=flow)).crowding
+    crowding = make_parameters(EnergyFlowSettings(crowding=flow)).crowding
     losses = [physiology.crowding_loss(each, crowding) for each in (0.0, half_way, 1e12)]
     assert losses == pytest.approx([0.001, most / 2, most], 1e-3)
 
 
 def test_crowding_can_be_left_out():
     assert (
-        physiology.crowding_loss(1e9, biology_of(EnergyFlowSettings(crowding="none")).crowding) == 0
+        physiology.crowding_loss(1e9, make_parameters(EnergyFlowSettings(crowding="none")).crowding)
+        == 0
     )
 
 

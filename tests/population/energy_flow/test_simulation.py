@@ -204,6 +204,13 @@ def test_a_result_holds_the_settings_that_give_it_again():
     assert simulate(json.loads(first.attrs["settings"])).identical(first)
 
 
+def test_settings_stored_without_a_format_are_format_1():
+    first = simulate({"case": 48, "years": 1})
+    stored = json.loads(first.attrs["settings"])
+    assert stored.pop("format") == 1
+    assert simulate(stored).identical(first)
+
+
 def test_a_stock_past_all_bounds_is_an_error():
     with pytest.raises(RunError, match="past all bounds"):
         reef(temperature=28, food=5, recruits_per_egg=1e-3, years=60)
@@ -213,6 +220,7 @@ def test_a_stock_past_all_bounds_is_an_error():
     ("changes", "words"),
     [
         ({"case": 52}, "no case 52"),
+        ({"format": 2, "a_newer_key": 1}, "reads formats up to 1"),
         ({"stock_per_m2": [1, 2]}, "needs 10 numbers"),
         ({"stock_per_m2": [0] * 10}, "is empty"),
         ({"stock_per_m2": "hihg"}, "Did you mean 'high'"),

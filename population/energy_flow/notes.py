@@ -8,48 +8,50 @@ from spatfall.population.energy_flow.experiment import Experiment
 from spatfall.population.energy_flow.settings import EnergyFlowSettings
 
 _DENSEST_PUBLISHED_PER_M2 = 50_748
-_WORTH_A_NOTE = 0.05
+_NOTABLE_SHARE = 0.05
 
 
-def remarks(given: Experiment, result: xr.Dataset) -> list[str]:
-    assumed = assumptions(given, has_chlorophyll=bool(given.water.chlorophyll))
-    if given.case:
-        bay = published_cases()[given.case].bay
-        if given.water.temperature.monthly == TEMPERATURES_C[bay]:
+def notes_on_run(settings: Experiment, result: xr.Dataset) -> list[str]:
+    """Return the notes on a `simulate` result."""
+    assumed = assumptions(settings, has_chlorophyll=bool(settings.water.chlorophyll))
+    if settings.case:
+        bay = published_cases()[settings.case].bay
+        if settings.water.temperature.monthly == TEMPERATURES_C[bay]:
             assumed.insert(0, f"{bay.capitalize()} Bay's temperatures, which the paper only draws")
     notes = [f"Assumed: {'; '.join(assumed)}."] if assumed else []
 
     if result["density"].max() > _DENSEST_PUBLISHED_PER_M2:
         notes.append(
             f"The stock passes the paper's densest, {_DENSEST_PUBLISHED_PER_M2:,} per m². Crowding "
-            f"takes at most {given.crowding.most_loss:.0%} of the food and nothing limits space, "
-            "so do not trust such densities."
+            f"takes at most {settings.crowding.most_loss:.0%} of the food and nothing limits "
+            "space, so do not trust such densities."
         )
     spawned = result["spawned"].to_series().groupby(result["year"].values).sum()
     if len(barren := spawned.index[spawned == 0]):
         notes.append(
             f"The reef does not spawn in year {listing(barren)}: its gonad stays under "
-            f"{given.reproduction.spawning_gonad_share:.0%} of its flesh. See spawning_days."
+            f"{settings.reproduction.spawning_gonad_share:.0%} of its flesh. See spawning_days."
         )
-    if (full := float(result["by_flesh"][-1, -1] / (result["density"][-1] or 1))) > _WORTH_A_NOTE:
+    if (full := float(result["by_flesh"][-1, -1] / (result["density"][-1] or 1))) > _NOTABLE_SHARE:
         notes.append(f"{full:.0%} of the oysters end in the last class, where growth is not kept.")
     return notes
 
 
-def assumptions(given: EnergyFlowSettings, has_chlorophyll: bool) -> list[str]:
-    """The defaults in use that no measurement stands behind."""
-    filtration, respiration = given.filtration, given.respiration
+def assumptions(settings: EnergyFlowSettings, has_chlorophyll: bool) -> list[str]:
+    """Return a phrase for each default in use that no measurement stands behind."""
+    filtration, respiration = settings.filtration, settings.respiration
+    spawning_days = listing(settings.spawning_days)
     found = [
-        (given, "recruits_per_egg", f"{given.recruits_per_egg:g} recruits an egg"),
-        (given, "spawning_days", f"a spawning on day {listing(given.spawning_days)} of each year"),
-        (given, "mortality", f"natural deaths of {given.mortality.yearly_share:.0%} a year"),
+        (settings, "recruits_per_egg", f"{settings.recruits_per_egg:g} recruits an egg"),
+        (settings, "spawning_days", f"a spawning on day {spawning_days} of each year"),
+        (settings, "mortality", f"natural deaths of {settings.mortality.yearly_share:.0%} a year"),
         (filtration, "food_cal_per_g", f"{filtration.food_cal_per_g:,g} cal/g of food"),
         (respiration, "oxygen_cal_per_ml", f"{respiration.oxygen_cal_per_ml:g} cal/mL of oxygen"),
     ]
     if has_chlorophyll:
-        words = (
+        phrase = (
             f"food in mg/L of {filtration.food_without_chlorophyll_mg_l:g} + "
             f"{filtration.food_mg_per_ug_chlorophyll:g} × chlorophyll in µg/L"
         )
-        found.append((filtration, "food_mg_per_ug_chlorophyll", words))
-    return [words for section, key, words in found if section.is_default(key)]
+        found.append((filtration, "food_mg_per_ug_chlorophyll", phrase))
+    return [phrase for section, key, phrase in found if section.is_default(key)]

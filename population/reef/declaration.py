@@ -1,0 +1,61 @@
+"""What a population model declares about itself. Light to import: no numerical library."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from spatfall.core.settings.section import Section
+from spatfall.population.reef.common_settings import CommonSettings
+
+if TYPE_CHECKING:
+    from spatfall.population.reef.model import ModelFactory
+
+
+class AssumedRange(NamedTuple):
+    """How far a setting is in doubt, when a study gives no uncertainty ranges of its own."""
+
+    factor: float
+    """The study's value may be too high or too low by this factor."""
+    ceiling: float = math.inf
+    """The most that the setting may be drawn as, so that it stays valid."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelDeclaration:
+    """All that the settings, the stages and the report need to know of a population model."""
+
+    title: str
+    """The model's name within a sentence, such as "the energy-flow model"."""
+    description: str
+    """What the model is, with its source, as the settings page lists it."""
+    settings: type[Section]
+    """The model's own section, `population.<name>`. Every field needs a default."""
+    module: str
+    """The module that implements the model. It is imported only when the model runs."""
+    class_name: str
+    """The class in that module that is a `reef.model.PopulationModel`."""
+    seconds_per_reef_year: float
+    """The CPU time that a replicate takes for each reef and year, for the estimate of a run."""
+
+    required_water: Mapping[str, str] = field(default_factory=dict)
+    """The variables needed besides salinity and temperature. Each has the words that follow
+    `title` when a study lacks it, such as "feeds on this"."""
+    check: Callable[[CommonSettings], None] = lambda settings: None
+    """Raises a `refusal` if the model cannot run with the common settings."""
+    assumed_ranges: Mapping[str, AssumedRange] = field(default_factory=dict)
+    """The default ranges of the uncertainty stage, by dotted key within `settings`."""
+
+    is_stochastic: bool = False
+    """Whether replicates differ. If not, one is run, and the fields below are not used."""
+    search_settings: Mapping[str, Any] = field(default_factory=dict)
+    """Values for keys of `settings` that make the noise small while plans are searched for."""
+    randomness: str = "the model's random numbers"
+    """What replicates differ in, as the notes of the uncertainty stage say it."""
+    replicate_spread: Callable[[Any], str] = lambda settings: "the chance in the model"
+    """From the model's own section, what the report says that the replicates' spread shows."""
+
+    def implementation(self) -> "ModelFactory":
+        """Import and return the model's class."""
+        return getattr(import_module(self.module), self.class_name)
