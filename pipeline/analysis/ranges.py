@@ -12,7 +12,7 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, suggestion
 from spatfall.core.settings.changes import dotted
 from spatfall.core.settings.section import Section
-from spatfall.pipeline.engine.fingerprint import flattened
+from spatfall.pipeline.study.keys import flattened
 from spatfall.pipeline.study.sections.ranges import Range
 from spatfall.pipeline.study.study import Study
 from spatfall.pipeline.study.variants import in_variant
