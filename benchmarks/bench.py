@@ -6,6 +6,7 @@ from validation import print_figures
 
 NEEDS_DATA = {
     "solver": False,
+    "cholesky": False,
     "memory": False,
     "tracker": False,
     "msy": False,

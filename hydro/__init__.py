@@ -1,1 +1,1 @@
-"""Meshes, forcing and the depth-averaged shallow-water solver."""
+"""The water: meshes, forcing, the depth-averaged solver, and importers of other models' output."""

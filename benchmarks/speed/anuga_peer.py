@@ -13,11 +13,11 @@ WARM_UP_S, TIMED_S = 60, 900
 
 case = np.load(sys.argv[1])
 faces, kinds = case["faces"], case["neighbours"]
-rim = {
+boundary = {
     (int(face), int(side)): "sea" if kinds[face, side] == -2 else "shore"
     for face, side in np.argwhere(kinds < 0)
 }
-domain = anuga.Domain(case["points"], faces, rim)
+domain = anuga.Domain(case["points"], faces, boundary)
 domain.set_flow_algorithm("DE0")
 domain.set_store(False)
 domain.set_quantity("elevation", -case["depth"][faces], location="vertices")

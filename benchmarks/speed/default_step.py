@@ -20,7 +20,7 @@ _LARVAE = ["particles.releases=[2006-06-24, 2006-06-29]", "particles.replicates=
 
 
 def month(out: Path, *overrides: str) -> tuple[xr.DataArray, np.ndarray]:
-    """Daily salinity by reef, and the count of larvae from each reef by fate."""
+    """Run the month, and return daily salinity by reef and each reef's larvae by fate."""
     run_study("great-wicomico", out, *_MONTH, *_LARVAE, *overrides, until="particles")
     daily = out / "hydro/daily_2006.nc"
     outlines = DATA / "great-wicomico/great_wicomico_reef_vertices.csv"
@@ -30,6 +30,7 @@ def month(out: Path, *overrides: str) -> tuple[xr.DataArray, np.ndarray]:
 
 
 def figures(out: Path) -> list[Figure]:
+    """Compare the reefs' salinity and connectivity between the two steps."""
     salinity, counts = month(out / "default")
     # Another seed, so that the two are independent samples, as the test below assumes.
     fine_salinity, fine_counts = month(out / "fine", "hydro.time_step_s=60", "seed=2")

@@ -19,7 +19,7 @@ _ENLARGED = 1.55
 
 
 def estuary(fineness: float = 1) -> Mesh:
-    """About 25,000 triangles, with edges `fineness` times shorter."""
+    """Mesh the estuary: about 25,000 triangles, or with edges `fineness` times shorter."""
     folder = ROOT / "data/example"
     recipe = MeshRecipe(
         water=folder / "water.geojson",
@@ -36,6 +36,7 @@ def estuary(fineness: float = 1) -> Mesh:
 
 
 def flow_alone(step_s: int) -> dict[str, Any]:
+    """Return the settings of a tide that carries nothing."""
     return {
         "time_step_s": step_s,
         "latitude_deg": 37.8,
@@ -45,7 +46,7 @@ def flow_alone(step_s: int) -> dict[str, Any]:
 
 
 def four_constituents(mesh: Mesh, step_s: int) -> dict[str, Any]:
-    """With a river, wind, rain and the whole heat budget."""
+    """Return the settings of four constituents, with a river, wind, rain and a heat budget."""
     head, water = mesh.x.argmin(), {"salinity": 15, "temperature": 22, "tss": 8, "oxygen": 8}
     return flow_alone(step_s) | {
         "open_boundary": tide(TIDE_M, "M2", **water),
@@ -58,7 +59,7 @@ def four_constituents(mesh: Mesh, step_s: int) -> dict[str, Any]:
 
 
 def subdivided(mesh: Mesh) -> Mesh:
-    """Every triangle cut into nine."""
+    """Cut every triangle into nine."""
     lattice = [(i, j) for i in range(4) for j in range(4 - i)]
     cells = [[(i, j), (i + 1, j), (i, j + 1)] for i, j in lattice if i + j < 3]
     cells += [[(i + 1, j), (i + 1, j + 1), (i, j + 1)] for i, j in lattice if i + j < 2]
@@ -70,5 +71,5 @@ def subdivided(mesh: Mesh) -> Mesh:
     faces = nodes.reshape(-1, len(lattice))[:, corners].reshape(-1, 3)
     x, y, depth = (values[parents].mean(axis=1) for values in (mesh.x, mesh.y, mesh.depth))
     finer = Mesh(x, y, depth, faces)
-    rim = np.unique(finer.sides[finer.neighbours < 0])
-    return replace(finer, open_boundaries=(rim[mesh.is_open[parents[rim]].all(axis=1)],))
+    boundary = np.unique(finer.sides[finer.neighbours < 0])
+    return replace(finer, open_boundaries=(boundary[mesh.is_open[parents[boundary]].all(axis=1)],))

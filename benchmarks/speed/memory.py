@@ -13,6 +13,7 @@ from validation.basins import simulation
 
 
 def peak_mb(mesh: Mesh, days: int, out: Path) -> float:
+    """Run that many days, and return this process's peak resident memory."""
     settings = four_constituents(mesh, 1800) | {"output": {"currents_months": [*range(1, 13)]}}
     simulation(mesh, days, **settings).run(out)
     shutil.rmtree(out)
@@ -20,6 +21,7 @@ def peak_mb(mesh: Mesh, days: int, out: Path) -> float:
 
 
 def figures(out: Path) -> list[Figure]:
+    """Measure each run in a fresh process."""
     mesh, lengths = estuary(), (1, 40, 400)  # the first compiles, if need be
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
         _, short, long = (fresh.submit(peak_mb, mesh, days, out).result() for days in lengths)

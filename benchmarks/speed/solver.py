@@ -1,5 +1,6 @@
 """The solver against ANUGA, with constituents, and on ten times the triangles.
 
+ANUGA is explicit, so gravity waves limit its step, and most of the ratio is the method's.
 A shared machine's speed drifts, so each ratio is the median over rounds that time both sides.
 """
 
@@ -33,17 +34,18 @@ _ROUNDS = 3
 
 
 def accuracy(mesh: Mesh) -> Iterator[Figure]:
-    """On day 3, against a 60 s run."""
+    """Compare each step's levels and currents on day 3 with those of a 60 s run."""
     fine = simulate(mesh, 3, **flow_alone(60)).currents.isel(time=slice(48, None))
     for step_s in _STEPS_S:
-        off = simulate(mesh, 3, **flow_alone(step_s)).currents[["water_level", "u", "v"]] - fine
-        share = float(np.sqrt((off.u**2 + off.v**2).sum() / (fine.u**2 + fine.v**2).sum()))
-        level_mm = 1000 * float(abs(off["water_level"]).max())
+        error = simulate(mesh, 3, **flow_alone(step_s)).currents[["water_level", "u", "v"]] - fine
+        share = float(np.sqrt((error.u**2 + error.v**2).sum() / (fine.u**2 + fine.v**2).sum()))
+        level_mm = 1000 * float(abs(error["water_level"]).max())
         yield Figure(f"{step_s} s: largest error in level", level_mm, "mm", 5)
         yield Figure(f"{step_s} s: RMS error in current", 100 * share, "%", 10)
 
 
 def anuga_speed(mesh: Mesh, out: Path) -> float:
+    """Return ANUGA's simulated seconds per CPU second on that mesh."""
     out.mkdir(parents=True, exist_ok=True)
     np.savez(
         out / "case.npz", points=np.c_[mesh.x, mesh.y], faces=mesh.faces, depth=mesh.depth,
@@ -56,6 +58,7 @@ def anuga_speed(mesh: Mesh, out: Path) -> float:
 
 
 def figures(out: Path) -> Iterator[Figure]:
+    """Measure the accuracy, and then the speed, at each step."""
     mesh = estuary()
     print(f"  {describe(mesh)}")
     yield from accuracy(mesh)
@@ -66,7 +69,7 @@ def figures(out: Path) -> Iterator[Figure]:
 
 
 def timings(mesh: Mesh, finer: Mesh, step_s: int, out: Path) -> Iterator[Figure]:
-    """The targets are held at the default step."""
+    """Time the solver at one step. The targets are held only at the default step."""
     flow, four, large = (
         simulation(mesh, 20, **flow_alone(step_s)),
         simulation(mesh, 20, **four_constituents(mesh, step_s)),

@@ -28,7 +28,10 @@ def rectangle(
     open_ends: str = "",
     jitter: float = 0.2,
 ) -> Mesh:
-    """Irregular triangles. `open_ends` holds "w" for an open west end and "e" for the east."""
+    """Mesh a rectangle in irregular triangles, with sizes in m.
+
+    `open_ends` holds "w" for an open west end and "e" for the east.
+    """
     nx, ny = cells
     i, j = (
         each.ravel() for each in np.meshgrid(np.arange(nx + 1), np.arange(ny + 1), indexing="ij")
@@ -51,6 +54,8 @@ def rectangle(
 
 
 class Run(NamedTuple):
+    """A finished run's files in memory, and its checks."""
+
     currents: xr.Dataset
     daily: xr.Dataset
     stations: xr.Dataset
@@ -59,14 +64,18 @@ class Run(NamedTuple):
 
 
 def simulation(mesh: Mesh, days: float, **settings: Any) -> Simulation:
+    """Set up a run on that mesh from START, with those keys of a study's `hydro` section."""
     hydro = HydroSettings(mesh={"file": __file__}, **settings)
     return Simulation(hydro, mesh, Period(START, START + timedelta(days)))
 
 
 def simulate(mesh: Mesh, days: float, **settings: Any) -> Run:
+    """Run the solver in a temporary folder, and read back what it wrote."""
     with tempfile.TemporaryDirectory() as folder:
         budgets, _, flood_lag_m = simulation(mesh, days, **settings).run(Path(folder))
-        files = (sorted(Path(folder).glob(f"{kind}*")) for kind in Run._fields[:3])
+        files = (
+            sorted(Path(folder).glob(f"{kind}*")) for kind in ("currents", "daily", "stations")
+        )
         currents, daily, stations = (
             xr.concat(map(read_dataset, paths), "time", "minimal") if paths else xr.Dataset()
             for paths in files
@@ -76,7 +85,7 @@ def simulate(mesh: Mesh, days: float, **settings: Any) -> Run:
 
 @contextmanager
 def by_node(values: np.ndarray) -> Iterator[dict[str, Path]]:
-    """The setting for these values by node."""
+    """Yield the setting for these values by node, whose file lasts as long as the context."""
     with tempfile.TemporaryDirectory() as folder:
         rows = "".join(f"{node},{value}\n" for node, value in enumerate(values, start=1))
         (path := Path(folder) / "values.csv").write_text("node,value\n" + rows)
@@ -84,9 +93,10 @@ def by_node(values: np.ndarray) -> Iterator[dict[str, Path]]:
 
 
 def river(x: float, y: float, discharge: float, **water: Any) -> dict[str, Any]:
+    """Return the settings of a river at (x, y), with that discharge in m³/s."""
     return {"name": "river", "position": (x, y), "discharge_m3_s": discharge, **water}
 
 
 def tide(amplitude_m: float, name: str = "S2", **water: Any) -> dict[str, Any]:
-    """An open boundary. S2 has a period of exactly 12 hours."""
+    """Return the settings of an open boundary with one constituent. S2's period is 12 hours."""
     return {"tide": {"constituents": {name: {"amplitude_m": amplitude_m, "phase_deg": 0}}}, **water}

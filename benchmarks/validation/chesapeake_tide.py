@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import utide
 
+from spatfall.core.palette import BLUE, VERMILION
 from spatfall.formats.output.netcdf import read_dataset
 from validation import DATA, Figure, run_study
-from validation.plots import BLUE, ORANGE, drawing
+from validation.plots import drawing
 
 GAUGES = {
     "Bay Bridge-Tunnel": 8638863,
@@ -23,7 +24,7 @@ _FITTED = ["M2", "N2", "S2", "K1", "O1", "M4", "M6"]
 
 
 def published() -> np.ndarray:
-    """Complex amplitudes, in metres."""
+    """Return NOAA's M2 at each gauge, as a complex amplitude in metres."""
     found = []
     for number in GAUGES.values():
         station = json.loads((DATA / f"chesapeake/gauges/{number}.json").read_text())
@@ -33,7 +34,7 @@ def published() -> np.ndarray:
 
 
 def modelled(out: Path) -> np.ndarray:
-    """By UTide's analysis, with its own nodal corrections, after three days."""
+    """Return the run's M2 at each gauge after three days, by UTide with its nodal corrections."""
     levels = read_dataset(out / "hydro/stations.nc")["water_level"].isel(time=slice(72, None))
     found = []
     for name in GAUGES:
@@ -46,9 +47,10 @@ def modelled(out: Path) -> np.ndarray:
 
 
 def figures(out: Path) -> list[Figure]:
+    """Run the study, compare M2 at the gauges, and draw docs/images/chesapeake-tide.png."""
     ours, theirs = modelled(run_study("chesapeake-tide", out)), published()
     with drawing("chesapeake-tide", 2, height=2.9) as (amplitude, phase):
-        for values, style in ((theirs, ("NOAA", ORANGE, "o")), (ours, ("spatfall", BLUE, "x"))):
+        for values, style in ((theirs, ("NOAA", VERMILION, "o")), (ours, ("spatfall", BLUE, "x"))):
             dots = dict(zip(("label", "color", "marker"), style, strict=True), linestyle="")
             amplitude.plot(100 * np.abs(values), list(GAUGES), **dots)
             phase.plot(np.angle(values, deg=True) % 360, list(GAUGES), **dots)

@@ -6,21 +6,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatfall.hydro.forcing.wind import AIR_DENSITY, wind_drag
 from spatfall.hydro.mesh.files import load_mesh
+from spatfall.hydro.physics.constants import WATER_DENSITY
+from spatfall.hydro.physics.wind import AIR_DENSITY, wind_drag
 from spatfall.hydro.settings.mesh import MeshSource
-from spatfall.hydro.solver.depth_averaged.state import WATER_DENSITY
 from validation import DATA, Figure
 from validation.basins import START, simulate
 from validation.plots import drawing
 from validation.shinnecock import adcirc_levels
 
 _ADCIRC_DENSITY_RATIO = 0.001293
+# A patch where ADCIRC's solution oscillates is left out.
 _OSCILLATING, _PATCH_M = (-76.331, 34.858), 3000
 
 
 def write_wind(path: Path, start: datetime) -> Path:
-    """The wind whose stress is ADCIRC's: linear between hours, under a one-day tanh ramp."""
+    """Write the wind whose stress is ADCIRC's: linear between hours, under a one-day tanh ramp."""
     hourly = np.array((DATA / "pamlico/wind/fort.22").read_text().split(), float).reshape(-1, 9)
     towards = -hourly[:, 1] * np.exp(1j * np.radians(90 - hourly[:, 5]))
     hours = np.arange(0, 48.01, 1 / 12)
@@ -38,6 +39,7 @@ def write_wind(path: Path, start: datetime) -> Path:
 
 
 def figures(out: Path, draws: bool = True) -> list[Figure]:
+    """Compare the levels in ADCIRC's four snapshots, and draw docs/images/pamlico.png."""
     source = MeshSource(file=DATA / "pamlico/wind/fort.14", crs="EPSG:4326", least_depth_m=0.5)
     mesh, series = load_mesh(source), {"file": write_wind(out / "wind.csv", START)}
     scale = _ADCIRC_DENSITY_RATIO * WATER_DENSITY / AIR_DENSITY

@@ -10,13 +10,12 @@ from matplotlib.figure import Figure
 from spatfall.core.atomic import replacing
 from validation import ROOT
 
-BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#777777"
 _STYLE = {"font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
 
 
 @contextmanager
 def drawing(name: str, columns: int, rows: int = 1, height: float = 3.2) -> Iterator[Any]:
-    """Yields the axes of docs/images/NAME.png, row by row."""
+    """Yield the axes of docs/images/NAME.png, row by row, and then save it."""
     with rc_context(_STYLE):
         figure = Figure(figsize=(9, height * rows), layout="constrained")
         yield figure.subplots(rows, columns, squeeze=False).ravel()

@@ -16,7 +16,7 @@ _BAY = shapely.Polygon([
 
 
 def adcirc_levels(path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """The seconds and the levels (time, node) in a text fort.63, with NaN where dry."""
+    """Read the seconds and the levels (time, node) in a text fort.63, with NaN where dry."""
     lines = path.read_text().splitlines()
     size = int(lines[1].split()[1]) + 1
     blocks = np.loadtxt(lines[2:], usecols=(0, 1)).reshape(-1, size, 2)
@@ -24,6 +24,7 @@ def adcirc_levels(path: Path) -> tuple[np.ndarray, np.ndarray]:
 
 
 def figures(out: Path) -> list[Figure]:
+    """Compare the levels on the second day, at all wet nodes and in the bay."""
     ours = read_dataset(run_study("shinnecock", out, until="hydro") / "hydro/currents_2015-01.nc")
     seconds, theirs = adcirc_levels(DATA / "shinnecock/fort.63")
     day_two = seconds > 86_400

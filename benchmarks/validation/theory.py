@@ -7,23 +7,28 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from spatfall.core.arrays import Floats
-from spatfall.hydro.solver.depth_averaged.state import GRAVITY as G
+from spatfall.core.palette import BLUE, DARK_GREY, VERMILION
+from spatfall.hydro.physics.constants import GRAVITY as G
 from validation import Figure
 from validation.basins import by_node, rectangle, river, simulate, tide
-from validation.plots import BLUE, GREY, ORANGE, drawing
+from validation.plots import drawing
 
 
-class Match(NamedTuple):
+class Comparison(NamedTuple):
+    """Computed and exact values at the same places, with x in m."""
+
     x: Floats
     computed: Floats
     exact: Floats
 
     @property
     def rms(self) -> float:
+        """The root mean square of their difference."""
         return float(np.sqrt(np.mean((self.computed - self.exact) ** 2)))
 
 
 def bumpy_beach(x: Floats, y: Floats) -> Floats:
+    """Return the depth, in m, of a bumpy bed that shoals to the east and dries near x = 3 km."""
     return 3 - x / 1000 + 0.6 * np.sin(x / 170) * np.cos(y / 130)
 
 
@@ -31,11 +36,11 @@ def lake_at_rest() -> float:
     """The largest current or change of level after a day over a partly dry bed."""
     mesh = rectangle(4000, 1000, (40, 10), bumpy_beach)
     daily = simulate(mesh, 1, initial={"salinity": 20, "water_level_m": 0.3}).daily
-    moved = daily["water_level"].values[0] - np.maximum(0.3, -mesh.depth).astype("f4")
-    return float(max(abs(daily[["u", "v"]].to_array()).max(), abs(moved).max()))
+    level_change = daily["water_level"].values[0] - np.maximum(0.3, -mesh.depth).astype("f4")
+    return float(max(abs(daily[["u", "v"]].to_array()).max(), abs(level_change).max()))
 
 
-def closed_channel(cells: int, step_s: int, theta: float = 0.5) -> Match:
+def closed_channel(cells: int, step_s: int, theta: float = 0.5) -> Comparison:
     """A standing tide without friction, as shares of the amplitude at the mouth.
 
     The amplitude is tiny beside the depth, so that the linear solution holds.
@@ -52,7 +57,7 @@ def closed_channel(cells: int, step_s: int, theta: float = 0.5) -> Match:
     computed = 2 * np.exp(-2j * np.pi * np.arange(1, 97) / 12) @ levels / 96
     x, wavenumber = run.stations["x"].values, 2 * np.pi / 43_200 / np.sqrt(G * depth)
     exact = np.cos(wavenumber * (length - x)) / np.cos(wavenumber * length)
-    return Match(x, np.abs(computed / computed[0]), exact)
+    return Comparison(x, np.abs(computed / computed[0]), exact)
 
 
 def channel_orders() -> tuple[float, Floats, Floats]:
@@ -62,7 +67,7 @@ def channel_orders() -> tuple[float, Floats, Floats]:
     return float(-np.polyfit(np.log(cells), np.log(errors), 1)[0]), cells, errors
 
 
-def thacker(cells: int = 100, step_s: int = 10, periods: float = 3) -> Match:
+def thacker(cells: int = 100, step_s: int = 10, periods: float = 3) -> Comparison:
     """Depths in Thacker's (1981) paraboloid, where the shoreline swings in and out.
 
     It is SWASHES's radially symmetrical case, scaled to 1 m deep and a period of two hours.
@@ -76,9 +81,9 @@ def thacker(cells: int = 100, step_s: int = 10, periods: float = 3) -> Match:
     mesh = rectangle(3 * radius, 3 * radius, (cells, cells), lambda x, y: 1 - squared(x, y))
 
     def level(seconds: float) -> Floats:
-        swing = 1 - shape * np.cos(2 * np.pi * seconds / period)
-        bulge = squared(mesh.x, mesh.y) * ((1 - shape**2) / swing**2 - 1)
-        return np.sqrt(1 - shape**2) / swing - 1 - bulge
+        oscillation = 1 - shape * np.cos(2 * np.pi * seconds / period)
+        bulge = squared(mesh.x, mesh.y) * ((1 - shape**2) / oscillation**2 - 1)
+        return np.sqrt(1 - shape**2) / oscillation - 1 - bulge
 
     with by_node(level(0)) as start:
         run = simulate(
@@ -88,14 +93,15 @@ def thacker(cells: int = 100, step_s: int = 10, periods: float = 3) -> Match:
     computed = run.currents["water_level"].values[-1] + mesh.depth
     exact = np.maximum(level(periods * period) + mesh.depth, 0)
     near = squared(mesh.x, mesh.y) < 1.25
-    return Match(radius * np.sqrt(squared(mesh.x, mesh.y))[near], computed[near], exact[near])
+    return Comparison(radius * np.sqrt(squared(mesh.x, mesh.y))[near], computed[near], exact[near])
 
 
 def macdonald_depth(x: Floats) -> Floats:
+    """Return the exact depth along MacDonald's channel, in m."""
     return (4 / G) ** (1 / 3) * (1 + 0.5 * np.exp(-16 * (x / 1000 - 0.5) ** 2))
 
 
-def macdonald(cells: int = 200, step_s: int = 5) -> Match:
+def macdonald(cells: int = 200, step_s: int = 5) -> Comparison:
     """Depths in MacDonald's 1 km channel: 2 m²/s, n = 0.033, and a Froude number up to 0.99."""
     fine = np.linspace(0, 1000, 10_001)
     depth = macdonald_depth(fine)
@@ -114,30 +120,32 @@ def macdonald(cells: int = 200, step_s: int = 5) -> Match:
             viscosity_m2_s=0, open_boundary=sea, initial={"water_level_m": start},
             rivers=[river(0, y, 2 * share) for y, share in zip(inlets, shares, strict=True)],
         )  # fmt: skip
-    return Match(
+    return Comparison(
         mesh.x, run.currents["water_level"].values[-1] + mesh.depth, macdonald_depth(mesh.x)
     )
 
 
-def wind_set_up() -> Match:
+def wind_set_up() -> Comparison:
     """Levels in a closed basin 4 m deep under 10 m/s."""
     mesh = rectangle(10_000, 1000, (20, 2), 4)
     level = simulate(mesh, 4, wind={"speed_m_s": 10, "from_deg": 270}).daily["water_level"][-1]
     stress = 1.2 * (0.4 / (16.11 - 0.5 * np.log(4) - 2.48 * np.log(10))) ** 2 * 10**2
-    return Match(mesh.x, level.values, stress / (1015 * G * 4) * (mesh.x - 5000))
+    return Comparison(mesh.x, level.values, stress / (1015 * G * 4) * (mesh.x - 5000))
 
 
-def salt_profile() -> Match:
+def salt_profile() -> Comparison:
     """Salinity where dispersion balances a river, on triangles with many obtuse angles."""
     mesh = rectangle(10_000, 200, (50, 2), 5, "w")
     run = simulate(
         mesh, 60, time_step_s=1800, dispersion_m2_s=20, initial={"salinity": 0},
         open_boundary=tide(0, salinity=30), rivers=[river(10_000, 100, 10)],
     )  # fmt: skip
-    return Match(mesh.x, run.daily["salinity"].values[-1], 30 * np.exp(-0.01 * mesh.x / 20))
+    return Comparison(mesh.x, run.daily["salinity"].values[-1], 30 * np.exp(-0.01 * mesh.x / 20))
 
 
 class Drying(NamedTuple):
+    """How much of the beach dried, and the worst errors in its constituents and budgets."""
+
     dried_share: float
     uniform_error: float
     bounds_error: float
@@ -153,10 +161,10 @@ def drying(step_s: int) -> Drying:
         rivers=[river(4000, 500, 5, temperature=12)], initial={"salinity": 20, "temperature": 12},
         output={"stations": {"positions": places, "every_s": step_s}},
     )  # fmt: skip
-    column = run.currents["water_level"] + mesh.depth
+    total_depth = run.currents["water_level"] + mesh.depth
     both = (run.daily, run.stations)
     return Drying(
-        float(((column.min("time") < 0.06) & (column.max("time") > 0.5)).mean()),
+        float(((total_depth.min("time") < 0.06) & (total_depth.max("time") > 0.5)).mean()),
         max(float(abs(each["temperature"] - 12).max()) for each in both),
         max(0, *(float(abs(each["salinity"] - 15).max()) - 15 for each in both)),
         max(budget.error for budget in run.budgets.values()),
@@ -164,6 +172,7 @@ def drying(step_s: int) -> Drying:
 
 
 def figures(out: Path) -> list[Figure]:
+    """Run every case, and draw docs/images/theory.png."""
     order, cells, errors = channel_orders()
     bowl, channel, wind, salt = thacker(), macdonald(), wind_set_up(), salt_profile()
     panels = {
@@ -178,13 +187,15 @@ def figures(out: Path) -> list[Figure]:
             ranked = np.argsort(match.x)
             axes.plot(match.x / 1000, match.computed, ".", color=BLUE, ms=3, label="spatfall")
             axes.plot(
-                match.x[ranked] / 1000, match.exact[ranked], color=ORANGE, lw=1, label="exact"
+                match.x[ranked] / 1000, match.exact[ranked], color=VERMILION, lw=1, label="exact"
             )
             axes.set(xlabel="km")
             axes.set_title(title, size=9)
         plots[0].legend()
         last.loglog(cells, errors, "o", color=BLUE)
-        last.loglog(cells, errors[0] * (cells[0] / cells) ** 2, color=GREY, label="second order")
+        last.loglog(
+            cells, errors[0] * (cells[0] / cells) ** 2, color=DARK_GREY, label="second order"
+        )
         last.set(xlabel="Cells along the channel", xticks=cells, xticklabels=cells)
         last.minorticks_off()
         last.set_title("The channel’s error", size=9)

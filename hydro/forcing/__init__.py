@@ -1,1 +1,1 @@
-"""What drives the water: tide, rivers, wind and heat."""
+"""Reading and sampling what drives the water: tides, gauges, rivers and weather."""

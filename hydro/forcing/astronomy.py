@@ -14,10 +14,12 @@ _SOLAR_PERIGEE = 5  # its row among UTide's astronomical variables
 
 
 def is_known(name: str) -> bool:
+    """Tell whether UTide knows a tidal constituent by that name, or by NOAA's name for it."""
     return name.upper() in {*_UTIDE_NAMES, *constit_index_dict} - {"Z0"}
 
 
 def utide_index(name: str) -> int:
+    """Return a constituent's index in UTide's tables, or refuse an unknown name."""
     if not is_known(name):
         remedy = suggestion(name, [*_UTIDE_NAMES, *constit_index_dict])
         raise InputError(f"'{name}' is not a known tidal constituent", remedy)
@@ -25,18 +27,21 @@ def utide_index(name: str) -> int:
 
 
 def frequency_cph(index: int) -> float:
+    """Return the frequency of the constituent with that UTide index, in cycles per hour."""
     return float(ut_constants.const.freq[index])
 
 
-def equilibrium(names: list[str], seconds: Floats, latitude_deg: float) -> np.ndarray:
-    """(time, constituent): f exp(i (V + u)), with NOAA's arguments.
+def equilibrium_phasors(names: list[str], seconds: Floats, latitude_deg: float) -> np.ndarray:
+    """Return f exp(i (V + u)) with NOAA's arguments, (time, constituent).
 
     The slow nodal corrections are taken at the times' middle, so these should span days at most.
     """
     middle_s = (seconds[0] + seconds[-1]) / 2
     day = middle_s / DAY_S + EPOCH.toordinal()
-    which = np.array([utide_index(name) for name in names], dtype=int)
-    factor, nodal, argument = (part[0] for part in FUV(day, day, which, latitude_deg or 5, [0] * 4))
+    indices = np.array([utide_index(name) for name in names], dtype=int)
+    factor, nodal, argument = (
+        part[0] for part in FUV(day, day, indices, latitude_deg or 5, [0] * 4)
+    )
     cycles = nodal + argument
     # UTide follows Foreman, who counts these two from the Sun's perigee; NOAA does not.
     for index, name in enumerate(names):
@@ -44,5 +49,5 @@ def equilibrium(names: list[str], seconds: Floats, latitude_deg: float) -> np.nd
             cycles[index] += ut_astron(day)[0][_SOLAR_PERIGEE, 0]
         elif name.upper() == "S1":
             cycles[index], factor[index] = middle_s / DAY_S + 0.5, 1
-    since = np.outer((seconds - middle_s) / 3600, ut_constants.const.freq[which])
-    return factor * np.exp(2j * np.pi * (cycles + since))
+    cycles_since_middle = np.outer((seconds - middle_s) / 3600, ut_constants.const.freq[indices])
+    return factor * np.exp(2j * np.pi * (cycles + cycles_since_middle))

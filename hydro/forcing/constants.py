@@ -14,7 +14,10 @@ from spatfall.hydro.settings.forcing import GREATEST_AMPLITUDE_M, Harmonic
 def harmonics_of(
     constants: Constants, path: Path, unit: str | None, time_zone: str | None
 ) -> dict[str, Harmonic]:
-    """`unit` and `time_zone` say what the file does not."""
+    """Convert a file's constants to metres and Greenwich phases, by constituent.
+
+    `unit` and `time_zone` say what the file does not.
+    """
     for key, given, stated in (
         ("unit", unit, constants.unit),
         ("time_zone", time_zone, constants.zone),

@@ -21,21 +21,23 @@ _FASTEST_TIDE_RAD_S = 0.01
 
 
 class NodeTides(NamedTuple):
+    """The tidal constituents at each open-boundary node."""
+
     names: list[str]
     frequencies_rad_s: Floats
     amplitudes: np.ndarray
-    """(constituent, node), complex: the level is Re Σ amplitude × exp(i frequency t)."""
+    """Complex amplitudes in m, (constituent, node): the level is Re Σ amplitude × exp(i ω t)."""
 
 
 def is_fort15(path: Path) -> bool:
-    """After two titles come at least ten options, each a lone number."""
+    """Tell a fort.15 by its tide, or by two titles and then ten options that are lone numbers."""
     rows = [leading_numbers(line) for line in read_start(path).split("\n") if line.strip()]
     options = [len(row) for row in rows[3:13]]
     return (options == [1] * 10 and not rows[1]) or _block_start(rows) is not None
 
 
 def read_fort15(path: Path, node_count: int | None = None) -> NodeTides:
-    """`node_count` is that of the mesh's open boundaries, if there is a mesh to hold it to."""
+    """Read the boundary tide, and check it against the mesh's `node_count` if there is one."""
     lines = [line for line in read_text(path, has_names=False).split("\n") if line.strip()]
     rows = [leading_numbers(line) for line in lines]
     if (start := _block_start(rows)) is None:
@@ -58,12 +60,12 @@ def read_fort15(path: Path, node_count: int | None = None) -> NodeTides:
             path,
         )
     frequency, factor, argument = np.array(rows[start + 2 : end : 2]).T
-    size, phase = np.array(pairs).reshape(count, listed, 2).transpose(2, 0, 1)
-    if not (np.isfinite([*argument, *phase.flat]).all() and _is_plausible(factor, size)):
+    amplitude, phase = np.array(pairs).reshape(count, listed, 2).transpose(2, 0, 1)
+    if not (np.isfinite([*argument, *phase.flat]).all() and _is_plausible(factor, amplitude)):
         raise InputError("a constant of its tide is not plausible", "Check them, in metres.", path)
-    turn = np.exp(1j * np.radians(argument[:, None] - phase))
+    phasors = np.exp(1j * np.radians(argument[:, None] - phase))
     names = [line.split()[0] for line in lines[start + 1 : end : 2]]
-    return NodeTides(names, frequency, factor[:, None] * size * turn)
+    return NodeTides(names, frequency, factor[:, None] * amplitude * phasors)
 
 
 def _is_plausible(factors: Floats, amplitudes_m: Floats) -> bool:
@@ -73,7 +75,9 @@ def _is_plausible(factors: Floats, amplitudes_m: Floats) -> bool:
 def _block_start(rows: list[list[float]]) -> int | None:
     for start, row in enumerate(rows):
         count = int(row[0]) if len(row) == 1 and 0 < row[0] < len(rows) else 0
-        heads = rows[start + 2 : start + 2 * count + 1 : 2]
-        if heads and all(len(head) == 3 and 0 <= head[0] < _FASTEST_TIDE_RAD_S for head in heads):
+        headers = rows[start + 2 : start + 2 * count + 1 : 2]
+        if headers and all(
+            len(header) == 3 and 0 <= header[0] < _FASTEST_TIDE_RAD_S for header in headers
+        ):
             return start
     return None

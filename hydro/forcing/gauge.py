@@ -15,8 +15,11 @@ _HOUR_S = 3600
 _MARGIN_S = 48 * _HOUR_S
 
 
-def load_gauge(gauge: Gauge, sources: Sources, slow_only: bool) -> Callable[[Floats], Floats]:
-    """A spline joins the samples: straight lines between hourly ones would shave 2% off a tide."""
+def load_gauge(gauge: Gauge, sources: Sources, subtidal_only: bool) -> Callable[[Floats], Floats]:
+    """Read a gauge, and return its level above the mesh's datum as a function of time.
+
+    A spline joins the samples: straight lines between hourly ones would shave 2% off a tide.
+    """
     delay = timedelta(minutes=gauge.delay_minutes)
     earlier = Sources(Period(sources.period.start - delay, sources.period.end - delay))
     record = earlier.load(gauge, "level_m", "water_level")
@@ -28,14 +31,14 @@ def load_gauge(gauge: Gauge, sources: Sources, slow_only: bool) -> Callable[[Flo
     first = record.seconds[0] + (start - _MARGIN_S - record.seconds[0]) // spacing * spacing
     seconds = np.arange(first, end + _MARGIN_S, spacing)
     levels = record.at(seconds)
-    if slow_only:
+    if subtidal_only:
         measured = (seconds >= record.seconds[0]) & (seconds <= record.seconds[-1])
         levels = subtidal(seconds, levels, measured)
     return CubicSpline(seconds + delay.total_seconds(), levels + gauge.datum_m)
 
 
-def tidal_swing_m(gauge: Gauge, period: Period) -> float | None:
-    """The standard deviation of the gauge's own tide in `period`, if it is sampled well."""
+def tidal_std_m(gauge: Gauge, period: Period) -> float | None:
+    """Return the standard deviation of the gauge's own tide in `period`, if it is sampled well."""
     if not gauge.level_m.file:
         return None
     record, _ = read_record(gauge.level_m, "water_level")
@@ -49,7 +52,7 @@ def tidal_swing_m(gauge: Gauge, period: Period) -> float | None:
 
 
 def subtidal(seconds: Floats, levels: Floats, measured: np.ndarray) -> Floats:
-    """Godin's filter: running means of 24, 24 and 25 hours.
+    """Remove the tide by Godin's filter: running means of 24, 24 and 25 hours.
 
     Within a day and a half of the record's ends the nearest whole result holds.
     """

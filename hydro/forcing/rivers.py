@@ -6,41 +6,44 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, about
 from spatfall.core.variables import CONSTITUENTS
 from spatfall.formats.series.loading import Sources
-from spatfall.hydro.forcing.aeration import saturation
 from spatfall.hydro.mesh.mesh import Mesh
+from spatfall.hydro.physics.oxygen import oxygen_saturation
 from spatfall.hydro.settings.forcing import River
 from spatfall.hydro.solver.depth_averaged.state import BACKGROUND, OXYGEN, SALINITY, TEMPERATURE
 
 _FARTHEST_M = 3000  # a coarse mesh drops the head of a creek, but not this much of it
 
 
-class Inflow:
+class RiverInflow:
+    """One river's node, discharge and constituents."""
+
     def __init__(self, river: River, mesh: Mesh, carried: list[str], sources: Sources) -> None:
         with about("position"):
-            self.node = _entry(river, mesh, sources.notes)
+            self.node = _entry_node(river, mesh, sources.notes)
         self._discharge = sources.load(river, "discharge_m3_s", "discharge")
-        self._ratio = (river.drainage_km2 or 1) / (river.gauge_drainage_km2 or 1)
+        self._drainage_ratio = (river.drainage_km2 or 1) / (river.gauge_drainage_km2 or 1)
         self._records = {
-            lane: sources.load(river, name, name)
-            for lane, name in enumerate(CONSTITUENTS)
+            index: sources.load(river, name, name)
+            for index, name in enumerate(CONSTITUENTS)
             if getattr(river, name)
         }
         self._is_saturated = "oxygen" in carried and not river.oxygen
 
     def discharge(self, seconds: Floats) -> Floats:
-        return self._ratio * self._discharge.at(seconds)
+        """Return the discharge at those times, in m³/s, scaled by drainage area."""
+        return self._drainage_ratio * self._discharge.at(seconds)
 
     def values(self, seconds: Floats) -> Floats:
-        """(time, lane)."""
-        lanes = np.tile(BACKGROUND, (len(seconds), 1))
-        for lane, record in self._records.items():
-            lanes[:, lane] = record.at(seconds)
+        """Return the concentrations, (time, constituent)."""
+        values = np.tile(BACKGROUND, (len(seconds), 1))
+        for index, record in self._records.items():
+            values[:, index] = record.at(seconds)
         if self._is_saturated:
-            lanes[:, OXYGEN] = saturation(lanes[:, TEMPERATURE], lanes[:, SALINITY])
-        return lanes
+            values[:, OXYGEN] = oxygen_saturation(values[:, TEMPERATURE], values[:, SALINITY])
+        return values
 
 
-def _entry(river: River, mesh: Mesh, notes: list[str]) -> int:
+def _entry_node(river: River, mesh: Mesh, notes: list[str]) -> int:
     node, distance = mesh.nearest_node(mesh.projection.place([river.position])[0], ~mesh.is_open)
     cell_m = 2 * np.sqrt(mesh.node_areas[node])
     if distance > max(_FARTHEST_M, cell_m):

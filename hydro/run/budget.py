@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Budget(NamedTuple):
-    """Water in m³; a constituent in its unit times m³."""
+    """The budget of water in m³, or of a constituent in its unit times m³."""
 
     start: float
     open_boundary: float

@@ -1,7 +1,7 @@
 """What a segment has done so far: its records, and the checkpoint from which it can go on.
 
 The checkpoint is written last and lists the pieces that count, so a run may be killed at any
-moment. Anything missing or damaged makes the segment start afresh.
+moment. Anything missing, damaged or of a newer format makes the segment start afresh.
 """
 
 import json
@@ -16,41 +16,49 @@ import numpy as np
 import xarray as xr
 
 from spatfall.core.atomic import replacing
-from spatfall.hydro.run.fields import Fields
-from spatfall.hydro.run.output import pack, piece
-from spatfall.hydro.solver.depth_averaged.stepping import State
+from spatfall.core.errors import InputError
+from spatfall.core.versions import VERSIONS, check_version
+from spatfall.hydro.run.output import pack, piece_arrays
+from spatfall.hydro.run.stations import Fields
 
-FORMAT_VERSION = 1
 SAVE_EVERY_S = 10.0
 _MOST_WAITING_BYTES = 30e6
 
 Pieces = dict[str, list[Path]]
-"""By the name of the file that they are for."""
+"""The files of records that wait to be packed, by the name of the result file that they are for."""
+NamedArrays = dict[str, np.ndarray]
 
 
-class Journal:
+class Checkpoint:
+    """Keeps records and the solver's state in `folder`, for the files in `results`."""
+
     def __init__(self, folder: Path, results: Path) -> None:
         self._folder, self._results = folder, results
         self.pieces: Pieces = defaultdict(list)
         self._waiting: dict[str, list[tuple[float, float, Fields]]] = defaultdict(list)
         self._waiting_bytes, self._saved_at = 0, time.monotonic()
 
-    def resume(self) -> tuple[float, State] | None:
-        """The time and arrays of the last checkpoint, if all that it counts on is whole."""
+    def resume(self) -> tuple[float, NamedArrays] | None:
+        """Return the time and arrays last saved, if all that they count on is whole.
+
+        Otherwise empty the folder and return None.
+        """
         try:
             with np.load(self._folder / "checkpoint.npz") as file:
-                state = dict(file)
-            about = json.loads(str(state.pop("about")))
-            listed = {name: [self._folder / p for p in ps] for name, ps in about["pieces"].items()}
-            if about["format"] == FORMAT_VERSION and all(map(self._is_whole, listed.items())):
+                arrays = dict(file)
+            header = json.loads(str(arrays.pop("about")))
+            check_version("checkpoint", header["format"])
+            listed = {name: [self._folder / p for p in ps] for name, ps in header["pieces"].items()}
+            if all(self._is_whole(name, paths) for name, paths in listed.items()):
                 self.pieces.update(listed)
-                return about["seconds"], state
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+                return header["seconds"], arrays
+        except (InputError, OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             pass
         shutil.rmtree(self._folder, ignore_errors=True)
         return None
 
     def add(self, name: str, start_s: float, end_s: float, fields: Fields) -> None:
+        """Keep a record for the result file `name`. Records are written out when they pile up."""
         self._waiting[name].append((start_s, end_s, fields))
         self._waiting_bytes += sum(field.nbytes for field in fields.values())
         if self._waiting_bytes > _MOST_WAITING_BYTES:
@@ -58,24 +66,28 @@ class Journal:
 
     @property
     def is_due(self) -> bool:
+        """Whether the last save is SAVE_EVERY_S old or more."""
         return time.monotonic() - self._saved_at >= SAVE_EVERY_S
 
-    def save(self, seconds: float, state: State) -> None:
+    def save(self, seconds: float, arrays: NamedArrays) -> None:
+        """Write the waiting records, and then the arrays from which a run can go on."""
         self.write_pieces()
         listed = {name: [path.name for path in paths] for name, paths in self.pieces.items()}
-        about = json.dumps({"format": FORMAT_VERSION, "seconds": seconds, "pieces": listed})
-        _write(self._folder / "checkpoint.npz", {"about": np.array(about), **state})
+        header = json.dumps(
+            {"format": VERSIONS["checkpoint"], "seconds": seconds, "pieces": listed}
+        )
+        _write(self._folder / "checkpoint.npz", {"about": np.array(header), **arrays})
         self._saved_at = time.monotonic()
 
     def write_pieces(self) -> None:
+        """Write the waiting records, as one new piece for each result file."""
         for name, records in self._waiting.items():
             self.pieces[name].append(self._folder / f"{name}.{len(self.pieces[name])}.npz")
-            _write(self.pieces[name][-1], piece(name, records))
+            _write(self.pieces[name][-1], piece_arrays(name, records))
         self._waiting.clear()
         self._waiting_bytes = 0
 
-    def _is_whole(self, listed: tuple[str, list[Path]]) -> bool:
-        name, paths = listed
+    def _is_whole(self, name: str, paths: list[Path]) -> bool:
         if not all(path.exists() for path in paths):
             return (self._results / name).exists()
         return all(map(_is_undamaged, paths))
@@ -95,6 +107,6 @@ def _is_undamaged(path: Path) -> bool:
         return archive.testzip() is None
 
 
-def _write(path: Path, arrays: State) -> None:
+def _write(path: Path, arrays: NamedArrays) -> None:
     with replacing(path) as partial, partial.open("wb") as file:
         np.savez(file, allow_pickle=False, **arrays)

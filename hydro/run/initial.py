@@ -9,49 +9,51 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, about, listing
 from spatfall.core.times import DAY_S, spell
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
-from spatfall.formats.series.agencies import read_records
-from spatfall.formats.series.samples import read_samples, sample_notes, station_places
+from spatfall.formats.series.samples import read_measurements
 from spatfall.formats.tables.quantities import check_plausible
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.spatial import by_node, with_regions
-from spatfall.hydro.settings import HydroSettings, Start
+from spatfall.hydro.settings import HydroSettings, InitialField
 from spatfall.hydro.solver.depth_averaged.state import BACKGROUND
 
 _DISTANCE_POWER = 3  # with less, a crowd of distant stations outweighs a near one
 _FARTHEST_M = 20_000
 
 
-class Beginning(NamedTuple):
+class InitialConditions(NamedTuple):
+    """The level in m, constituents and erodible mud at each node, with notes on them."""
+
     level: Floats
     values: Floats
-    """(node, lane)."""
+    """The concentrations, (node, constituent)."""
     mud_g_m2: Floats
     notes: list[str]
 
 
-def beginning(
+def initial_conditions(
     settings: HydroSettings, mesh: Mesh, moment_s: float, sea_level_m: float
-) -> Beginning:
+) -> InitialConditions:
+    """Work out the water at that moment. Unless a level is given, it is the sea's."""
     notes: list[str] = []
     level, values = np.full(len(mesh.x), sea_level_m), np.tile(BACKGROUND, (len(mesh.x), 1))
-    if start := settings.initial.water_level_m:
+    if given := settings.initial.water_level_m:
         with about("initial.water_level_m"):
-            level = _field(start, "water_level", mesh, moment_s, notes)
+            level = _field(given, "water_level", mesh, moment_s, notes)
     for name in settings.carried:
         with about(f"initial.{name}"):
-            start = getattr(settings.initial, name)
-            values[:, CONSTITUENTS.index(name)] = _field(start, name, mesh, moment_s, notes)
+            given = getattr(settings.initial, name)
+            values[:, CONSTITUENTS.index(name)] = _field(given, name, mesh, moment_s, notes)
     with about("sediment.bed_g_m2"):
         mud = by_node(settings.sediment.bed_g_m2, mesh, (0, 1e9))
-    return Beginning(level, values, mud, notes)
+    return InitialConditions(level, values, mud, notes)
 
 
-def _field(start: Start, name: str, mesh: Mesh, moment_s: float, notes: list[str]) -> Floats:
+def _field(given: InitialField, name: str, mesh: Mesh, moment_s: float, notes: list[str]) -> Floats:
     allowed = VARIABLES[name].plausible
-    if not start.stations and not start.samples:
-        return by_node(start, mesh, allowed)
+    if not given.stations and not given.samples:
+        return by_node(given, mesh, allowed)
     readings = []
-    for number, station in enumerate(start.stations or []):
+    for number, station in enumerate(given.stations or []):
         with about(f"stations.{number}"):
             check_plausible(np.array([station.value]), name)
             node, distance = mesh.nearest_node(mesh.projection.place([station.position])[0])
@@ -59,43 +61,41 @@ def _field(start: Start, name: str, mesh: Mesh, moment_s: float, notes: list[str
                 cause = f"it is {distance / 1000:,.0f} km from the mesh"
                 raise InputError(cause, "Check that longitude comes first.")
             readings.append((node, station.value))
-    if start.samples:
+    if given.samples:
         with about("samples"):
-            readings += _sampled(start, name, mesh, moment_s, notes)
-    return with_regions(_through_water(mesh, readings), start, mesh, allowed)
+            readings += _sampled(given, name, mesh, moment_s, notes)
+    return with_regions(_inverse_distance(mesh, readings), given, mesh, allowed)
 
 
 def _sampled(
-    start: Start, name: str, mesh: Mesh, moment_s: float, notes: list[str]
+    given: InitialField, name: str, mesh: Mesh, moment_s: float, notes: list[str]
 ) -> list[tuple[int, float]]:
-    assert start.samples
-    samples = read_samples(start.samples, [name])
-    notes += sample_notes(start.samples, [name])
-    places = station_places(
-        read_records(start.samples.file, start.samples.sheet), None, mesh.projection
-    )
+    assert given.samples
+    measured = read_measurements(given.samples, [name])
+    notes += measured.notes
+    samples, places = measured.samples, measured.places(mesh.projection)
     readings, left_out = [], []
-    for station, own in samples.groupby("station"):
-        near = own[abs(own["seconds"] - moment_s) <= start.within_days * DAY_S]
+    for station, rows in samples.groupby("station"):
+        near = rows[abs(rows["seconds"] - moment_s) <= given.within_days * DAY_S]
         node, distance = mesh.nearest_node(places[station])
         if len(near) and distance <= _FARTHEST_M:
             readings.append((node, float(np.interp(moment_s, near["seconds"], near["value"]))))
         else:
             left_out.append(station)
-    reach = f"{start.within_days:g} days of {spell(moment_s)} and 20 km of the mesh"
+    window = f"{given.within_days:g} days of {spell(moment_s)} and 20 km of the mesh"
     if not readings:
-        cause = f"no sample of {name} lies within {reach}"
-        raise InputError(cause, "Raise within_days, or give a value.", start.samples.file)
-    rest = f" These have no sample within {reach}: {listing(left_out)}." if left_out else ""
+        cause = f"no sample of {name} lies within {window}"
+        raise InputError(cause, "Raise within_days, or give a value.", given.samples.file)
+    rest = f" These have no sample within {window}: {listing(left_out)}." if left_out else ""
     notes.append(
         f"The {VARIABLES[name].long_name} on {spell(moment_s)} is interpolated from "
-        f"{len(readings)} stations in {start.samples.file.name}.{rest}"
+        f"{len(readings)} stations in {given.samples.file.name}.{rest}"
     )
     return readings
 
 
-def _through_water(mesh: Mesh, readings: list[tuple[int, float]]) -> Floats:
-    """By inverse distance along the mesh's edges, so that nothing is borrowed across land."""
+def _inverse_distance(mesh: Mesh, readings: list[tuple[int, float]]) -> Floats:
+    """Interpolate by distance along the mesh's edges, so nothing is borrowed across land."""
     weighted, weights = np.zeros((2, len(mesh.x)))
     for node, value in readings:
         distance = dijkstra(mesh.distances, directed=False, indices=node)

@@ -8,52 +8,92 @@ from numpy.polynomial.polynomial import polyfit
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, about
 from spatfall.core.times import DAY_S
-from spatfall.hydro.forcing.aeration import saturation, transfer_factor
-from spatfall.hydro.forcing.friction import drag_table, roughness
-from spatfall.hydro.forcing.wind import shelter
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.spatial import by_face, by_node
-from spatfall.hydro.settings import HydroSettings, Oxygen, Sediment
-from spatfall.hydro.solver.depth_averaged.exchange import Breathing, Mud, Quartic
-from spatfall.hydro.solver.depth_averaged.state import Physics
-from spatfall.hydro.solver.depth_averaged.stepping import Processes
+from spatfall.hydro.physics.coriolis import coriolis_parameter
+from spatfall.hydro.physics.friction import (
+    hybrid_depth_factor,
+    manning_depth_factor,
+    manning_roughness,
+)
+from spatfall.hydro.physics.oxygen import demand_factor, oxygen_saturation, schmidt_factor
+from spatfall.hydro.physics.wind import teeter_shallowness
+from spatfall.hydro.settings import Friction, HydroSettings, Oxygen, Sediment
+from spatfall.hydro.solver.depth_averaged.sources import (
+    OxygenParameters,
+    Quartic,
+    SedimentParameters,
+)
+from spatfall.hydro.solver.depth_averaged.state import FlowParameters
+from spatfall.hydro.solver.depth_averaged.stepping import TracerParameters
 
-EARTH_ROTATION_RAD_S = 7.2921e-5
+_DRAG_TABLE_SIZE = 4096
+_HIGHEST_FLOOD_M = 50
 _FITTED_C = np.linspace(-2, 40, 43)
 _FITTED_SALINITY = 25.0
 
 
-def physics(settings: HydroSettings, mesh: Mesh) -> Physics:
-    table, steps_per_root_m = drag_table(settings.friction, mesh.depth.max())
+def flow_parameters(settings: HydroSettings, mesh: Mesh) -> FlowParameters:
+    """Work out what the momentum and continuity equations need."""
+    table, steps_per_root_m = _drag_table(settings.friction, mesh.depth.max())
     with about("friction"):
-        rough = roughness(settings.friction, mesh)
-    is_weighed = bool({"salinity", "temperature"} & set(settings.carried))
-    return Physics(
+        roughness = _roughness(settings.friction, mesh)
+    density_varies = bool({"salinity", "temperature"} & set(settings.carried))
+    shallowness: Floats = np.zeros(len(mesh.faces))
+    if settings.wind and settings.wind.drag == "teeter":
+        shallowness = teeter_shallowness(mesh.face_depths)
+    return FlowParameters(
         step_s=float(settings.time_step_s),
         theta=float(settings.theta),
         dry_depth_m=float(settings.dry_depth_m),
         viscosity_m2_s=float(settings.viscosity_m2_s),
         smagorinsky=float(settings.smagorinsky),
-        feels_density=settings.density_gradients and is_weighed,
+        is_baroclinic=settings.density_gradients and density_varies,
         coriolis=_coriolis(settings, mesh),
-        roughness=rough,
+        roughness=roughness,
         drag_table=table,
         drag_steps_per_root_m=steps_per_root_m,
-        shelter=shelter(settings.wind, mesh.face_depths),
+        wind_shallowness=shallowness,
     )
 
 
-def processes(settings: HydroSettings, mesh: Mesh) -> Processes | None:
+def tracer_parameters(settings: HydroSettings, mesh: Mesh) -> TracerParameters | None:
+    """Work out what the constituents' equations need, or None if nothing is carried."""
     if not settings.carried:
         return None
     with about("dispersion_m2_s"):
         dispersion = by_face(settings.dispersion_m2_s, mesh, (0, 1e5))
     with about("sediment"):
-        mud = _mud(settings.sediment, mesh) if "tss" in settings.carried else None
+        sediment = _sediment(settings.sediment, mesh) if "tss" in settings.carried else None
     with about("oxygen"):
-        breathing = _breathing(settings.oxygen, mesh) if "oxygen" in settings.carried else None
-    is_warmed = settings.heat_exchange is not None
-    return Processes(dispersion, settings.schmidt_number, is_warmed, mud, breathing)
+        oxygen = _oxygen(settings.oxygen, mesh) if "oxygen" in settings.carried else None
+    exchanges_heat = settings.heat_exchange is not None
+    return TracerParameters(dispersion, settings.schmidt_number, exchanges_heat, sediment, oxygen)
+
+
+def _roughness(friction: Friction, mesh: Mesh) -> Floats:
+    if friction.manning_n:
+        with about("manning_n"):
+            return manning_roughness(by_face(friction.manning_n, mesh, (0, 1)))
+    assert friction.drag_coefficient
+    with about("drag_coefficient"):
+        return by_face(friction.drag_coefficient, mesh, (0, 1))
+
+
+def _drag_table(friction: Friction, deepest_m: float) -> tuple[Floats, float]:
+    """Tabulate the law's depth factor at even steps of √depth, and give the steps per √m.
+
+    A table spares the kernel a power in every face and step.
+    """
+    steps_per_root_m = (_DRAG_TABLE_SIZE - 1) / np.sqrt(max(deepest_m, 0) + _HIGHEST_FLOOD_M)
+    depths = (np.arange(_DRAG_TABLE_SIZE).clip(1) / steps_per_root_m) ** 2
+    if friction.manning_n:
+        factors = manning_depth_factor(depths)
+    elif law := friction.shallow:
+        factors = hybrid_depth_factor(depths, law.break_depth_m, law.theta, law.gamma)
+    else:
+        factors = np.ones_like(depths)
+    return factors, float(steps_per_root_m)
 
 
 def _coriolis(settings: HydroSettings, mesh: Mesh) -> Floats:
@@ -62,35 +102,38 @@ def _coriolis(settings: HydroSettings, mesh: Mesh) -> Floats:
         if settings.latitude_deg is not None:
             raise InputError("the mesh has its own latitudes", "Remove it.", key="latitude_deg")
         latitude = mesh.projection.to_lon_lat(*mesh.centres.T)[1]
-    return 2 * EARTH_ROTATION_RAD_S * settings.coriolis * np.sin(np.radians(latitude))
+    return coriolis_parameter(latitude) if settings.coriolis else np.zeros(len(mesh.faces))
 
 
-def _mud(sediment: Sediment, mesh: Mesh) -> Mud:
+def _sediment(sediment: Sediment, mesh: Mesh) -> SedimentParameters:
     with about("erosion_stress_pa"):
         threshold = by_node(sediment.erosion_stress_pa, mesh, (1e-3, 1000))
     with about("erosion_g_m2_s"):
         rate = by_node(sediment.erosion_g_m2_s, mesh, (0, 100))
     per_deposition = 1 / (sediment.deposition_stress_pa or np.inf)
-    return Mud(sediment.settling_mm_s / 1000, per_deposition, 1 / threshold, rate)
+    return SedimentParameters(sediment.settling_mm_s / 1000, per_deposition, 1 / threshold, rate)
 
 
-def _breathing(oxygen: Oxygen, mesh: Mesh) -> Breathing:
+def _oxygen(oxygen: Oxygen, mesh: Mesh) -> OxygenParameters:
+    def salting_out(temperature: Floats) -> Floats:
+        fresh, salty = (oxygen_saturation(temperature, each) for each in (0, _FITTED_SALINITY))
+        return np.log(fresh / salty) / _FITTED_SALINITY
+
     with about("bed_demand_g_m2_day"):
         demand = by_node(oxygen.bed_demand_g_m2_day, mesh, (0, 50)) / DAY_S
-    return Breathing(
-        fresh_saturation=_quartic(lambda t: saturation(t, 0)),
-        salting_out=_quartic(
-            lambda t: np.log(saturation(t, 0) / saturation(t, _FITTED_SALINITY)) / _FITTED_SALINITY
-        ),
-        transfer_factor=_quartic(transfer_factor),
-        demand_factor=_quartic(lambda t: oxygen.demand_per_degree ** (t - 20)),
-        reaeration=float(oxygen.reaeration_scale),
+    return OxygenParameters(
+        fresh_saturation=_quartic(lambda t: oxygen_saturation(t, 0)),
+        salting_out=_quartic(salting_out),
+        schmidt_factor=_quartic(schmidt_factor),
+        demand_factor=_quartic(lambda t: demand_factor(t, oxygen.demand_per_degree)),
+        reaeration_scale=float(oxygen.reaeration_scale),
         half_demand_mg_l=float(oxygen.half_demand_mg_l),
         demand_g_m2_s=demand,
     )
 
 
 def _quartic(of_temperature: Callable[[Floats], Floats]) -> Quartic:
+    """Fit a quartic to a function of temperature from −2 to 40 °C, for the least relative error."""
     values = of_temperature(_FITTED_C)
     a, b, c, d, e = polyfit(_FITTED_C, values, 4, w=1 / values).tolist()
     return a, b, c, d, e

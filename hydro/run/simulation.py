@@ -16,15 +16,17 @@ from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.run.budget import Budget
 from spatfall.hydro.run.checkpoint import Pieces, finish_files
 from spatfall.hydro.run.model import Model
-from spatfall.hydro.run.segment_run import Passage
-from spatfall.hydro.run.segments import Seam, seam
+from spatfall.hydro.run.segment_run import SegmentRun
+from spatfall.hydro.run.segments import Seam, measure_seam
 from spatfall.hydro.settings import HydroSettings
-from spatfall.hydro.solver.depth_averaged.stepping import State
+from spatfall.hydro.solver.depth_averaged.state import State
 
-_FLOODED_WORTH_A_WORD = 0.01  # of the mesh
+_LEAST_FLOODED_SHARE = 0.01  # of the mesh; below it, the lag in flooding is not reported
 
 
-class Result(NamedTuple):
+class SimulationResult(NamedTuple):
+    """The checks on a finished run: its budgets, its seams and its lag in flooding."""
+
     budgets: dict[str, Budget]
     seams: list[Seam]
     flood_lag_m: float
@@ -32,19 +34,23 @@ class Result(NamedTuple):
     most one triangle a step, so this grows when the step is too long for the flats."""
 
 
-class _Done(NamedTuple):
+class _FinishedSegment(NamedTuple):
+    """A segment's first and last state, and its records that are not packed yet."""
+
     at_start: State
     at_end: State
     pieces: Pieces
 
 
 class Simulation:
+    """A run of the solver. Making one reads and checks every input."""
+
     def __init__(self, settings: HydroSettings, mesh: Mesh, period: Period) -> None:
         self.model = Model(settings, mesh, period)
 
     def run(
         self, folder: Path, progress: Progress = unwatched, checkpoints: Path | None = None
-    ) -> Result:
+    ) -> SimulationResult:
         """Compute what is left of each segment in turn, and write the files in `folder`.
 
         A stopped run goes on when it is given both folders again. `checkpoints` must serve only
@@ -54,48 +60,67 @@ class Simulation:
             folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as scratch:
                 return self.run(folder, progress, Path(scratch))
-        model, done = self.model, list[_Done]()
+        model, done = self.model, list[_FinishedSegment]()
 
         def overall(share: float) -> None:
             progress((len(done) + share) / len(model.segments))
 
         for index in range(len(model.segments)):
-            passage = self.run_segment(index, folder, checkpoints, overall)
-            done.append(_Done(passage.at_start, passage.state, passage.journal.pieces))
+            segment_run = self.run_segment(index, folder, checkpoints, overall)
+            assert segment_run.at_start
+            done.append(
+                _FinishedSegment(
+                    segment_run.at_start, segment_run.state, segment_run.checkpoint.pieces
+                )
+            )
         shared: Pieces = defaultdict(list)
-        for name, paths in (pair for each in done for pair in each.pieces.items()):
-            shared[name] += paths
+        for each in done:
+            for name, paths in each.pieces.items():
+                shared[name] += paths
         finish_files(shared, folder, model.template)
         seams = [
-            seam(segment.start, before.at_end, after.at_start, model.inner, model.settings.carried)
+            measure_seam(
+                segment.start,
+                before.at_end,
+                after.at_start,
+                model.solver_mesh,
+                model.settings.carried,
+            )
             for segment, (before, after) in zip(model.segments[1:], pairwise(done), strict=True)
         ]
-        area, volume = np.sum([each.at_end["flooding"] for each in done], axis=0)
-        is_slight = area < _FLOODED_WORTH_A_WORD * model.inner.areas.sum()
-        return Result(self._budgets(done), seams, 0.0 if is_slight else float(volume / area))
+        area, volume = np.sum([each.at_end.flooding for each in done], axis=0)
+        is_slight = area < _LEAST_FLOODED_SHARE * model.solver_mesh.areas.sum()
+        return SimulationResult(
+            self._budgets(done), seams, 0.0 if is_slight else float(volume / area)
+        )
 
     def run_segment(
         self, index: int, folder: Path, checkpoints: Path, progress: Progress = unwatched
-    ) -> Passage:
-        """Segments can run side by side. `progress` may stop one by raising an error."""
+    ) -> SegmentRun:
+        """Compute what is left of one segment. Segments can run side by side.
+
+        `progress` may stop it by raising an error.
+        """
         segment = self.model.segments[index]
 
         def report(now: float) -> None:
-            progress((now - segment.begins) / (segment.end - segment.begins))
+            progress((now - segment.spin_up_start) / (segment.end - segment.spin_up_start))
 
-        passage = Passage(self.model, segment, folder, checkpoints / f"segment-{index + 1}", report)
-        passage.run()
-        return passage
+        segment_run = SegmentRun(
+            self.model, segment, folder, checkpoints / f"segment-{index + 1}", report
+        )
+        segment_run.run()
+        return segment_run
 
-    def _budgets(self, done: list[_Done]) -> dict[str, Budget]:
+    def _budgets(self, done: list[_FinishedSegment]) -> dict[str, Budget]:
         def held(state: State) -> Floats:
-            volume = self.model.inner.node_areas * state["column"]
-            return np.r_[volume.sum(), volume @ state["values"]]
+            volume = self.model.solver_mesh.node_areas * state.total_depth
+            return np.r_[volume.sum(), volume @ state.values]
 
-        def ledger(state: State) -> Floats:
-            return np.c_[state["water_ledger"], state["cargo_ledger"]]
+        def gains(state: State) -> Floats:
+            return np.c_[state.water_gains, state.tracer_gains]
 
-        gained = sum(ledger(each.at_end) - ledger(each.at_start) for each in done)
+        gained = sum(gains(each.at_end) - gains(each.at_start) for each in done)
         start, end = held(done[0].at_start), held(done[-1].at_end)
         seams = sum((held(b.at_start) - held(a.at_end) for a, b in pairwise(done)), 0 * start)
         terms = dict(

@@ -12,13 +12,17 @@ from spatfall.formats.series.agencies import read_records
 from spatfall.formats.series.samples import station_places
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.ugrid import coordinates
-from spatfall.hydro.run.fields import Fields
 from spatfall.hydro.settings import Stations
+
+Fields = dict[str, Floats]
+"""Values at the nodes, or at the stations, by the name of the variable."""
 
 _FARTHEST_M = 3000  # a gauge on a pier often lies just beyond a coarse mesh
 
 
 class StationSet:
+    """The stations of a run, each located in a triangle of the mesh."""
+
     def __init__(self, settings: Stations, mesh: Mesh, dry_depth_m: float) -> None:
         self._mesh, self._dry_depth_m = mesh, dry_depth_m
         places = _places(settings, mesh)
@@ -34,15 +38,15 @@ class StationSet:
             )
         moved = listing(away[at] for at in np.flatnonzero(distances >= 1))
         self.notes = [f"These stations were moved to the mesh's edge: {moved}."] if moved else []
-        landings = shapely.shortest_line(mesh.triangles.geometries[faces], points)
-        self._x, self._y = shapely.get_coordinates(landings)[::2].T
+        to_mesh = shapely.shortest_line(mesh.triangles.geometries[faces], points)
+        self._x, self._y = shapely.get_coordinates(to_mesh)[::2].T
         self._corners = mesh.faces[faces]
         self._weights = mesh.weights(faces, self._x, self._y).clip(1e-9)
 
     def sample(self, fields: Fields) -> Fields:
-        """Linear between the wet corners of each station's triangle; NaN if it is dry."""
-        columns = (fields["water_level"][self._corners]) + self._mesh.depth[self._corners]
-        weights = self._weights * (columns > self._dry_depth_m)
+        """Interpolate node fields between the wet corners at each station; NaN if it is dry."""
+        total_depths = fields["water_level"][self._corners] + self._mesh.depth[self._corners]
+        weights = self._weights * (total_depths > self._dry_depth_m)
         total = weights.sum(axis=1)
         weights /= np.where(total > 1e-6, total, np.nan)[:, None]
         return {
@@ -50,7 +54,7 @@ class StationSet:
         }
 
     def dataset(self) -> xr.Dataset:
-        """A CF time series, as yet without times."""
+        """Describe the stations as a CF time series, as yet without times."""
         depth = (self._mesh.depth[self._corners] * self._weights).sum(axis=1)
         places = coordinates(self._mesh.projection, self._x, self._y)
         return xr.Dataset(
@@ -64,7 +68,7 @@ class StationSet:
 
 
 def _places(settings: Stations, mesh: Mesh) -> dict[str, Floats]:
-    """Typed positions override a file's."""
+    """Return each station's x and y by name. Typed positions override a file's."""
     places = {}
     if settings.file:
         places = station_places(read_records(settings.file), settings.crs, mesh.projection)

@@ -18,11 +18,11 @@ class ShallowDrag(Section):
     """ADCIRC's hybrid law: the drag times (1 + (break depth / H)^theta)^(gamma / theta)."""
 
     break_depth_m: float = Field(1, gt=0)
-    """The depth below which drag grows."""
+    """The depth below which the drag grows, in m."""
     theta: float = Field(10, gt=0, le=30)
-    """How sharply."""
+    """The exponent that sets how sharply the drag starts to grow at the break depth."""
     gamma: float = Field(1 / 3, ge=0, le=3)
-    """How fast; a third matches Manning's law."""
+    """The exponent of the drag's growth as the water shoals; a third matches Manning's law."""
 
 
 class Friction(Section):
@@ -31,9 +31,9 @@ class Friction(Section):
     manning_n: Spatial | None = None
     """Manning's n, in s/m^(1/3)."""
     drag_coefficient: Spatial | None = None
-    """Or a quadratic drag coefficient."""
+    """A quadratic drag coefficient, in place of Manning's n."""
     shallow: ShallowDrag | None = None
-    """Lets that coefficient grow in shallow water."""
+    """A law that lets `drag_coefficient` grow in shallow water."""
 
     @model_validator(mode="after")
     def _one_law(self) -> Self:
@@ -47,44 +47,48 @@ class Sediment(Section):
     """Fine mud. The defaults are assumed, from the usual range for the Chesapeake."""
 
     settling_mm_s: float = Field(0.05, ge=0, le=100)
+    """The mud's settling velocity, in mm/s. Assumed."""
     deposition_stress_pa: float | None = Field(None, gt=0)
-    """Mud settles only below this stress on the bed. By default, at any."""
+    """The bed stress above which no mud settles, in Pa. By default it settles at any stress."""
     erosion_stress_pa: Spatial = Spatial(value=0.1)
-    """The bed erodes above this stress."""
+    """The critical bed stress above which mud erodes, in Pa. Assumed."""
     erosion_g_m2_s: Spatial = Spatial(value=0.01)
-    """How fast it erodes at twice that stress."""
+    """The rate of erosion at twice the critical stress, in g/m²/s. Assumed."""
     bed_g_m2: Spatial = Spatial(value=1000)
-    """What can be eroded at the start. Whatever settles is added to it."""
+    """The erodible mud on the bed at the start, in g/m². What settles is added. Assumed."""
 
 
 class Oxygen(Section):
     """Oxygen's exchange with the air and the bed. The defaults are assumed."""
 
     bed_demand_g_m2_day: Spatial = Spatial(value=1)
-    """At 20 °C."""
+    """The sediment oxygen demand at 20 °C, in g/m²/day. Assumed."""
     demand_per_degree: float = Field(1.065, ge=1, le=1.12)
-    """The factor by which it grows with each °C."""
+    """The factor by which the sediment's demand grows with each °C. Assumed."""
     half_demand_mg_l: float = Field(1, gt=0)
-    """The concentration at which it is halved."""
+    """The oxygen concentration at which the sediment's demand is halved, in mg/L. Assumed."""
     reaeration_scale: float = Field(1, ge=0)
-    """Multiplies the transfer by wind and current."""
+    """A factor on the transfer of oxygen through the surface by wind and current."""
 
 
-class Reading(Section):
+class StationValue(Section):
     """A value at a place."""
 
     position: Position
+    """The place, as longitude and latitude; x and y on a local mesh."""
     value: float
+    """The value there, in the unit of the field."""
 
 
-class Start(Spatial):
+class InitialField(Spatial):
     """A starting field: as any spatial value, or interpolated through the water from stations."""
 
-    stations: list[Reading] | None = Field(None, min_length=1)
+    stations: list[StationValue] | None = Field(None, min_length=1)
+    """Values at places, weighted by the inverse cube of the distance through the water."""
     samples: Samples | None = None
     """Measurements with lon and lat, interpolated in time to the start. Stations add to them."""
     within_days: float = Field(45, gt=0)
-    """Samples further from the start are not used."""
+    """The most days between a sample and the start; samples further off are not used."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -97,29 +101,31 @@ class Start(Spatial):
 class Initial(Section):
     """The water at the start, at rest. A constituent is carried when it has a value here."""
 
-    water_level_m: Start | None = None
-    """By default, the open boundary's mean level."""
-    salinity: Start | None = None
-    temperature: Start | None = None
-    """In °C."""
-    tss: Start | None = None
-    """Suspended solids, in mg/L."""
-    oxygen: Start | None = None
-    """In mg/L. It needs salinity and temperature."""
+    water_level_m: InitialField | None = None
+    """The starting level above the mesh's datum, in m. By default, the open boundary's mean."""
+    salinity: InitialField | None = None
+    """The starting salinity, in psu."""
+    temperature: InitialField | None = None
+    """The starting temperature, in °C."""
+    tss: InitialField | None = None
+    """The starting suspended solids, in mg/L."""
+    oxygen: InitialField | None = None
+    """The starting dissolved oxygen, in mg/L. It needs salinity and temperature."""
 
 
 class Stations(Section):
     """Places at which the water is recorded: positions by name, or a file."""
 
     positions: dict[str, Position] = {}
+    """Each station's longitude and latitude, by name. These override the file's."""
     file: InputFile | None = None
     """A table of station, lon and lat. A file of samples will do."""
     crs: str | None = None
     """The file's coordinate system, if it has x and y."""
     only: list[str] | None = None
-    """Those of the file's stations to take."""
+    """The names of the file's stations to take. By default, all of them."""
     every_s: int | None = Field(None, gt=0)
-    """By default, as often as the currents."""
+    """The time between the stations' records, in s. By default, that of the currents."""
 
     @model_validator(mode="after")
     def _has_some(self) -> Self:
@@ -133,24 +139,28 @@ class Segments(Section):
     """Cut a long run at the starts of months into parts that run side by side."""
 
     count: int = Field(ge=2)
+    """The number of segments."""
     overlap_days: int = Field(60, ge=1)
-    """Each starts this much early from the initial water, to forget it."""
+    """The days of spin-up from the initial water that each later segment computes and discards."""
 
 
 class Output(Section):
     """What is stored beside the daily means."""
 
     currents_every_s: int = Field(3600, gt=0)
-    """The spacing of the records that larvae ride."""
+    """The time between the records of currents that carry the larvae, in s."""
     currents_months: list[Annotated[int, Field(ge=1, le=12)]] | None = None
-    """The months that have them. By default all, but May to October in a year or more."""
+    """The months (1 to 12) with currents. By default all, but May to October in a year or more."""
     stations: Stations | None = None
+    """Places at which the water is recorded as time series."""
 
     @property
     def stations_every_s(self) -> int:
+        """The time between the stations' records, given or by default, in s."""
         return (self.stations and self.stations.every_s) or self.currents_every_s
 
     def months(self, period: Period) -> list[int]:
+        """Return the months, from 1 to 12, in which a run over that period stores currents."""
         if self.currents_months is not None:
             return self.currents_months
         return list(range(5, 11) if period.days >= 365 else range(1, 13))
@@ -160,62 +170,72 @@ class HydroSettings(Section):
     """The water: a mesh, its forcing and the solver; or another model's output."""
 
     imported: ImportSettings | None = Field(None, alias="import")
-    """With this, the only other key is `output.stations`."""
+    """Another model's output, in place of the solver. The only other key is `output.stations`."""
     mesh: MeshSource | None = None
+    """The triangular mesh and its depths: a file, or a recipe to build one."""
     time_step_s: int = Field(600, gt=0)
-    """It must divide the spacing of the currents' records, and a day."""
+    """The solver's time step, in s. It must divide the time between records, and a day."""
     theta: float = Field(0.55, ge=0.5, le=1)
-    """Implicitness of the free surface. More damps waves, and fast flow raises it by itself."""
+    """The implicitness of the free surface. More damps waves; fast flow raises it by itself."""
     ramp_hours: float = Field(12, ge=0)
-    """The time over which the wind's stress rises, and the boundary leaves the initial level."""
+    """The hours over which the wind's stress rises, and the boundary leaves the initial level."""
     dry_depth_m: float = Field(0.05, gt=0, le=1)
-    """Thinner water does not flow."""
+    """The depth below which water counts as dry and does not flow, in m."""
     friction: Friction = Friction(manning_n=Spatial(value=0.02))
+    """The law of friction at the bed. By default, an assumed Manning's n of 0.02."""
     viscosity_m2_s: float = Field(0.1, ge=0)
-    """Horizontal viscosity, to which Smagorinsky's is added. Assumed."""
+    """The horizontal viscosity, in m²/s, to which Smagorinsky's is added. Assumed."""
     smagorinsky: float = Field(0.15, ge=0, le=1)
-    """The coefficient of the eddy viscosity that shear makes. Assumed."""
+    """The coefficient of Smagorinsky's (1963) eddy viscosity; 0 turns it off. Assumed."""
     schmidt_number: float = Field(1, gt=0)
-    """That viscosity over the diffusivity that comes with it. Assumed."""
+    """The turbulent Schmidt number: eddy viscosity over eddy diffusivity. Assumed."""
     dispersion_m2_s: Spatial = Spatial(value=10)
-    """More mixing of constituents, for the circulation that a depth average loses. Assumed."""
+    """The dispersion coefficient, in m²/s, for circulation that a depth average loses. Assumed."""
     density_gradients: bool = True
-    """Whether differences of salinity and temperature push the water."""
+    """Include the baroclinic pressure gradient from differences of salinity and temperature."""
     coriolis: bool = True
-    """Whether the Earth turns. A local mesh feels it only if latitude_deg is given."""
+    """Include the Coriolis force. A local mesh has it only if `latitude_deg` is given."""
     latitude_deg: float | None = Field(None, ge=-90, le=90)
-    """The latitude of a local mesh."""
+    """The latitude of a local mesh, in degrees north, for the Coriolis force and the Sun."""
     open_boundary: OpenBoundary | None = None
-    """The same on all of the mesh's open boundaries."""
+    """The level and water of the sea, the same on all of the mesh's open boundaries."""
     open_boundaries: list[OpenBoundary] | None = None
-    """Or one for each, in the mesh's order."""
+    """The level and water on each of the mesh's open boundaries in turn, if they differ."""
     rivers: list[River] = []
+    """The rivers that flow into the mesh."""
     wind: Wind | None = None
+    """The wind over the mesh. Without it the air is calm."""
     rain_mm_day: Series | None = None
-    """On the whole mesh."""
+    """The rain on the whole mesh, in mm/day."""
     evaporation_mm_day: Series | None = None
-    """The heat budget does not take water away; this does."""
+    """The water lost by evaporation, in mm/day. The heat budget takes none away by itself."""
     heat_exchange: HeatExchange | None = None
-    """Without it, temperature is only carried and mixed."""
+    """The heat flux through the surface. Without it, temperature is only carried and mixed."""
     sediment: Sediment = Sediment()
+    """The erosion and settling of mud, when `initial.tss` is given."""
     oxygen: Oxygen = Oxygen()
+    """The aeration and the sediment oxygen demand, when `initial.oxygen` is given."""
     initial: Initial = Initial()
+    """The initial conditions, which also choose the constituents that are carried."""
     output: Output = Output()
+    """The currents and stations that are stored beside the daily means."""
     segments: Segments | None = None
+    """How to cut a long run into parts that run side by side. By default it is not cut."""
 
     @property
     def carried(self) -> list[str]:
-        """By the solver."""
+        """The names of the constituents that the solver carries."""
         return [name for name in CONSTITUENTS if getattr(self.initial, name) is not None]
 
     @property
     def seas(self) -> dict[str, OpenBoundary]:
-        """By key."""
+        """The settings of each open boundary, by their key under `hydro`."""
         if self.open_boundary:
             return {"open_boundary": self.open_boundary}
         return {f"open_boundaries.{at}": sea for at, sea in enumerate(self.open_boundaries or [])}
 
     def in_effect(self) -> dict[str, Any]:
+        """Return the settings that shape a result: beside an import, only the stations do."""
         if self.imported:
             return {"import": self.imported, "output.stations": self.output.stations}
         return super().in_effect()
@@ -237,8 +257,11 @@ class HydroSettings(Section):
             output, stations = self.output, self.output.stations
             idle = sorted(self.model_fields_set - {"imported", "output"})
             idle += [f"output.{key}" for key in sorted(output.model_fields_set - {"stations"})]
-            for key in idle + ["output.stations.every_s"] * bool(stations and stations.every_s):
-                raise refusal(key, "has no effect beside import, which runs no solver. Remove it")
+            if stations and stations.every_s:
+                idle.append("output.stations.every_s")
+            if idle:
+                message = "has no effect beside import, which runs no solver. Remove it"
+                raise refusal(idle[0], message)
         return self
 
     @model_validator(mode="after")
@@ -285,7 +308,7 @@ class HydroSettings(Section):
         return self
 
     def misfit(self, period: Period) -> tuple[str, str] | None:
-        """The end of the period, if any, that falls between time steps, and what to do."""
+        """Return `start` or `end` with what is wrong, if it falls between time steps."""
         if self.imported:
             return None
         for key, moment in period._asdict().items():

@@ -12,23 +12,27 @@ GREATEST_AMPLITUDE_M = 8
 
 
 class Harmonic(Section):
+    """The harmonic constants of one tidal constituent."""
+
     amplitude_m: float = Field(ge=0, le=GREATEST_AMPLITUDE_M)
-    """Half the range."""
+    """The amplitude, which is half the range, in m."""
     phase_deg: float
-    """Greenwich phase lag, as NOAA publishes for UTC."""
+    """The Greenwich phase lag, in degrees, as NOAA publishes it for UTC."""
 
 
 class TideStation(Section):
     """Constants at one place on or near the boundary."""
 
     position: Position
+    """The station's longitude and latitude; x and y on a local mesh."""
     constituents: dict[str, Harmonic] | None = None
+    """The station's constants by the constituent's name, such as M2."""
     file: InputFile | None = None
     """A station's constants, as JSON or a table."""
     unit: str | None = None
-    """Of its amplitudes, such as `ft`, when the file does not say."""
+    """The unit of the file's amplitudes, such as `ft`, when the file does not say."""
     time_zone: TimeZone | None = None
-    """Of its phases, `UTC` or an offset such as `-05:00`, when the file does not say."""
+    """The time zone of the file's phases, `UTC` or an offset such as `-05:00`, if it has none."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -46,19 +50,19 @@ class Tide(Section):
     file: InputFile | None = None
     """A station's constants, as JSON or a table; or an ADCIRC fort.15, with those of each node."""
     unit: str | None = None
-    """Of its amplitudes, such as `ft`, when the file does not say."""
+    """The unit of the file's amplitudes, such as `ft`, when the file does not say."""
     time_zone: TimeZone | None = None
-    """Of its phases, `UTC` or an offset such as `-05:00`, when the file does not say."""
+    """The time zone of the file's phases, `UTC` or an offset such as `-05:00`, if it has none."""
     stations: list[TideStation] | None = Field(None, min_length=1)
-    """Or constants at several places, interpolated along the boundary."""
+    """Constants at several places, which are interpolated along the boundary."""
     time_zero: Time | None = None
-    """For a fort.15: the time to which its equilibrium arguments refer."""
+    """The time to which a fort.15's equilibrium arguments refer."""
     scale: float = Field(1, ge=0)
-    """Multiplies every amplitude."""
+    """A factor on every amplitude."""
     delay_minutes: float = 0
-    """How much later the tide comes here than at the station."""
+    """The minutes by which the tide comes later here than at the station."""
     mean_level_m: float = 0
-    """Mean sea level above the mesh's datum."""
+    """The mean sea level above the mesh's datum, in m."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -72,16 +76,18 @@ class Gauge(Section):
     """A measured level. Beside a tide, only its changes slower than a day are used."""
 
     level_m: Series
+    """The measured water level above the record's own zero, in m."""
     datum_m: float
-    """The height of the record's zero above the mesh's datum."""
+    """The height of the record's zero above the mesh's datum, in m."""
     delay_minutes: float = 0
-    """How much later the level comes here than at the gauge."""
+    """The minutes by which the level comes later here than at the gauge."""
 
 
 class SeaSeries(Series):
     """A series for the whole boundary, or several that are interpolated along it."""
 
     stations: list[StationSeries] | None = Field(None, min_length=1)
+    """Series at several places, which are interpolated along the boundary."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -95,14 +101,17 @@ class OpenBoundary(Section):
     """The sea. It needs a value for every constituent that is carried."""
 
     tide: Tide | None = None
+    """The astronomical tide, from harmonic constants."""
     gauge: Gauge | None = None
+    """A measured water level: all of it, or only its subtidal part beside a tide."""
     salinity: SeaSeries | None = None
+    """The sea's salinity, in psu."""
     temperature: SeaSeries | None = None
-    """In °C."""
+    """The sea's temperature, in °C."""
     tss: SeaSeries | None = None
-    """In mg/L."""
+    """The sea's suspended solids, in mg/L."""
     oxygen: SeaSeries | None = None
-    """In mg/L."""
+    """The sea's dissolved oxygen, in mg/L."""
 
     @model_validator(mode="after")
     def _has_a_level(self) -> Self:
@@ -117,22 +126,23 @@ class River(Section):
     """Water that enters at the node nearest to a position."""
 
     name: str
-    """For messages."""
+    """The river's name, which messages use."""
     position: Position
+    """The longitude and latitude at which the river enters; x and y on a local mesh."""
     discharge_m3_s: Series
-    """The flow, or a gauge's flow if the two drainage areas are given."""
+    """The discharge in m³/s: the river's, or a gauge's if the two drainage areas are given."""
     drainage_km2: float | None = Field(None, gt=0)
-    """The land that drains here."""
+    """The area that drains to this river's mouth, in km²."""
     gauge_drainage_km2: float | None = Field(None, gt=0)
-    """The land that drains to the gauge."""
+    """The area that drains to the gauge, in km². The discharge is scaled by the areas' ratio."""
     salinity: Series | None = None
-    """Fresh by default."""
+    """The river's salinity, in psu. By default it is fresh."""
     temperature: Series | None = None
-    """In °C. Needed when temperature is carried."""
+    """The river's temperature, in °C. It is needed when temperature is carried."""
     tss: Series | None = None
-    """In mg/L. Clear by default."""
+    """The river's suspended solids, in mg/L. By default it is clear."""
     oxygen: Series | None = None
-    """In mg/L. Saturated by default."""
+    """The river's dissolved oxygen, in mg/L. By default it is saturated."""
 
     @model_validator(mode="after")
     def _both_areas(self) -> Self:
@@ -145,35 +155,36 @@ class Wind(Section):
     """The wind at 10 m, the same everywhere."""
 
     speed_m_s: Series
+    """The wind's speed at 10 m, in m/s."""
     from_deg: Series
-    """Where it comes from, clockwise from north."""
+    """The direction that the wind comes from, in degrees clockwise from north."""
     drag: Literal["teeter", "hsu", "garratt"] = "teeter"
-    """The law of its drag. Teeter's is for shallow water, and depends on the depth."""
+    """The drag law: Teeter et al. (2001), which depends on depth; Hsu (1988); or Garratt (1977)."""
     stress_scale: float = Field(1, ge=0)
-    """Multiplies the stress, as for shelter by the land."""
+    """A factor on the wind's stress, as for shelter by the land."""
 
 
 class HeatExchange(Section):
-    """Heat through the surface: a budget from the weather, or a pull towards an equilibrium."""
+    """The surface heat flux: a budget from the weather, or relaxation to an equilibrium."""
 
     air_temperature: Series | None = None
-    """In °C, for a budget. It needs the wind, and one of the next two."""
+    """The air's temperature in °C, for a budget. It needs wind, and dew point or humidity."""
     dew_point: Series | None = None
-    """In °C."""
+    """The dew point, in °C."""
     relative_humidity: Series | None = None
-    """In percent."""
+    """The relative humidity, in percent, in place of the dew point."""
     cloud_cover: Series = Series(value=0.5)
-    """From 0 to 1. The default is assumed."""
+    """The share of the sky that is cloudy, from 0 to 1. The default is assumed."""
     sunlight_w_m2: Series | None = None
-    """At the surface. By default it is computed from the Sun's height and the cloud."""
+    """The sunlight at the surface, in W/m². By default, from the Sun's height and the cloud."""
     albedo: float = Field(0.06, ge=0, le=1)
     """The share of sunlight that is reflected. Assumed."""
     evaporation_scale: float = Field(1, ge=0)
-    """Multiplies the wind function of evaporation and conduction."""
+    """A factor on the heat exchanged by evaporation and conduction."""
     equilibrium_temperature: Series | None = None
-    """In °C, in place of a budget."""
+    """The temperature to which the water relaxes, in °C, in place of a budget."""
     coefficient_w_m2_k: float = Field(30, gt=0)
-    """The strength of the pull towards it. Assumed."""
+    """The heat flux for each °C from the equilibrium temperature, in W/m²/K. Assumed."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

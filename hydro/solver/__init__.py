@@ -1,1 +1,1 @@
-"""The solver's compiled kernels. `stepping` holds the time loop."""
+"""The solvers of the shallow-water equations, with their grid and linear algebra."""

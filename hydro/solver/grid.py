@@ -17,39 +17,43 @@ class Graph(NamedTuple):
 
     first: Ints
     second: Ints
-    link_start: Ints
-    link_edge: Ints
+    incidence_start: Ints
+    incident_edge: Ints
     """The edges that meet at each node, in compressed rows."""
     open_nodes: Ints
 
 
 class Grid(NamedTuple):
-    """Arrays of shape (3, face) go by corner, or by the side opposite it."""
+    """The mesh's geometry. Arrays of shape (3, face) go by corner, or by the side opposite it."""
 
     bed_depth: Floats
     node_area: Floats
     is_open: Flags
     corners: Ints
     face_area: Floats
-    crest: Floats
+    highest_bed: Floats
     """The highest bed elevation of each face."""
-    slope_x: Floats
-    slope_y: Floats
-    """Gradients of the corners' linear functions."""
-    across: Ints
-    """The neighbouring face, or the face itself on the rim."""
+    gradient_x: Floats
+    gradient_y: Floats
+    """The gradient of each corner's linear basis function, in 1/m."""
+    neighbour: Ints
+    """The neighbouring face, or the face itself on the boundary."""
     contact: Floats
     """Side length over face area and over the distance to the neighbour's centre."""
-    along: Ints
-    against: Ints
-    """By edge: the side that runs from its first node to its second, and the one that runs back.
+    forward_side: Ints
+    backward_side: Ints
+    """The side that runs from each edge's first node to its second, and the one that runs back.
     They count through a (3, face) array; a missing side is one past its end."""
     open_faces: Ints
     open_sides: Ints
+    """The face and side of each edge on the open boundary."""
 
 
 def renumbered(mesh: Mesh) -> tuple[Mesh, Ints]:
-    """The mesh with neighbours close in memory and no unused nodes, and where each node was."""
+    """Return the mesh in reverse Cuthill-McKee order, and the old index of each node.
+
+    That keeps neighbours close in memory. Nodes that no triangle uses are dropped.
+    """
     size = len(mesh.x)
     graph = mesh.distances
     nodes = reverse_cuthill_mckee(graph + graph.T, symmetric_mode=True).astype(np.int64)
@@ -57,7 +61,7 @@ def renumbered(mesh: Mesh) -> tuple[Mesh, Ints]:
     new_index = np.zeros(size, dtype=np.int64)
     new_index[nodes] = np.arange(len(nodes))
     faces = np.argsort(new_index[mesh.faces].sum(axis=1), kind="stable")
-    inner = replace(
+    reordered = replace(
         mesh,
         x=mesh.x[nodes],
         y=mesh.y[nodes],
@@ -67,13 +71,14 @@ def renumbered(mesh: Mesh) -> tuple[Mesh, Ints]:
         numbers=mesh.node_numbers[nodes],
         materials=None if mesh.materials is None else mesh.materials[faces],
     )
-    return inner, nodes
+    return reordered, nodes
 
 
 def build_grid(mesh: Mesh) -> Grid:
+    """Work out the geometry that the kernels need."""
     inside = mesh.neighbours >= 0
-    across = np.where(inside, mesh.neighbours, np.arange(len(mesh.faces))[:, None])
-    steps = mesh.centres[across] - mesh.centres[:, None]
+    neighbour = np.where(inside, mesh.neighbours, np.arange(len(mesh.faces))[:, None])
+    steps = mesh.centres[neighbour] - mesh.centres[:, None]
     spacing = np.where(inside, np.linalg.norm(steps, axis=2), np.inf)
     sides = np.full((2, len(mesh.edges)), mesh.faces.size)
     runs_back = (mesh.sides[..., 1] < mesh.sides[..., 0]).astype(int)
@@ -86,34 +91,36 @@ def build_grid(mesh: Mesh) -> Grid:
         is_open=mesh.is_open,
         corners=indices(mesh.faces.T),
         face_area=mesh.areas,
-        crest=-mesh.depth[mesh.faces].min(axis=1).astype(float),
-        slope_x=mesh.gradients[..., 0].T.copy(),
-        slope_y=mesh.gradients[..., 1].T.copy(),
-        across=indices(across.T),
+        highest_bed=-mesh.depth[mesh.faces].min(axis=1).astype(float),
+        gradient_x=mesh.gradients[..., 0].T.copy(),
+        gradient_y=mesh.gradients[..., 1].T.copy(),
+        neighbour=indices(neighbour.T),
         contact=(2 * np.linalg.norm(mesh.gradients, axis=2) / spacing).T.astype("f4", order="C"),
-        along=indices(sides[0]),
-        against=indices(sides[1]),
+        forward_side=indices(sides[0]),
+        backward_side=indices(sides[1]),
         open_faces=indices(open_faces),
         open_sides=indices(open_sides),
     )
 
 
 def edge_order(mesh: Mesh) -> Ints:
-    """Edges in a row share no node, so that one's sums need not wait for the last one's."""
-    places = np.arange(len(mesh.edges))
-    return np.lexsort((places % _EDGE_STRIDE, places // _EDGE_STRIDE**2))
+    """Order the edges so that those in a row share no node, and no sum waits for the last."""
+    edges = np.arange(len(mesh.edges))
+    return np.lexsort((edges % _EDGE_STRIDE, edges // _EDGE_STRIDE**2))
 
 
 def build_graph(mesh: Mesh, edges: Ints) -> Graph:
+    """Build the graph of those edges, (edge, 2), between the mesh's nodes."""
     ends = edges.ravel()
     return Graph(
         first=indices(edges[:, 0]),
         second=indices(edges[:, 1]),
-        link_start=indices(np.r_[0, np.cumsum(np.bincount(ends, minlength=len(mesh.x)))]),
-        link_edge=indices(np.argsort(ends, kind="stable") // 2),
+        incidence_start=indices(np.r_[0, np.cumsum(np.bincount(ends, minlength=len(mesh.x)))]),
+        incident_edge=indices(np.argsort(ends, kind="stable") // 2),
         open_nodes=indices(mesh.open_nodes),
     )
 
 
 def indices(values: object) -> Ints:
+    """Return the values as a contiguous array of unsigned indices."""
     return np.ascontiguousarray(values, dtype=np.uint32)

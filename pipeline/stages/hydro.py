@@ -15,7 +15,7 @@ from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 
 if TYPE_CHECKING:
-    from spatfall.hydro.run.simulation import Result
+    from spatfall.hydro.run.simulation import SimulationResult
 
 _SECONDS_PER_FACE_STEP = 9e-8
 _SECONDS_PER_STEP = 1e-4
@@ -26,12 +26,14 @@ _TOLERATED_FLOOD_LAG_M = 0.03
 
 
 def check(inputs: Inputs) -> Estimate:
+    """Read and check the stage's inputs, and estimate its time and disk space."""
     if inputs.study.reefs:
-        _ = inputs.reefs  # a slip there is found in a second, and the forcing can take a minute
+        _ = inputs.reefs  # a mistake there is found in a second, and the forcing can take a minute
     return _check_import(inputs) if inputs.hydro.imported else _check_solver(inputs)
 
 
 def job(inputs: Inputs, work: Work) -> Job:
+    """Plan the stage's tasks: one for an import, or one for each segment of the solver's run."""
     return (_import_job if inputs.hydro.imported else _solver_job)(inputs, work)
 
 
@@ -40,7 +42,7 @@ def _check_import(inputs: Inputs) -> Estimate:
     records = len(imported.record_times) + 2 * inputs.study.period.days
     values = len(imported.mesh.x) * (3 + len(imported.carried)) * records
     return Estimate(
-        _imported_words(inputs),
+        _describe_import(inputs),
         1 + values * _SECONDS_PER_IMPORTED_VALUE,
         values * _BYTES_PER_VALUE,
         tasks=1,
@@ -58,13 +60,13 @@ def _import_job(inputs: Inputs, work: Work) -> Job:
 
     def finish(results: Sequence[Arrays]) -> Outcome:
         notes, warnings = (results[0][name].tolist() for name in ("notes", "warnings"))
-        findings = [f"Imported {_imported_words(inputs)}."]
+        findings = [f"Imported {_describe_import(inputs)}."]
         return Outcome(findings, notes, warnings=list(dict.fromkeys(warnings)))
 
     return Job(finish, [task])
 
 
-def _imported_words(inputs: Inputs) -> str:
+def _describe_import(inputs: Inputs) -> str:
     imported = inputs.imported
     return (
         f"{len(imported.record_times):,} records from {imported.source.format} on "
@@ -80,16 +82,16 @@ def _import_notes(inputs: Inputs) -> list[str]:
 def _check_solver(inputs: Inputs) -> Estimate:
     model, settings = inputs.simulation.model, inputs.hydro
     nodes, faces, carried = len(inputs.mesh.x), len(inputs.mesh.faces), settings.carried
-    steps = sum(each.end - each.begins for each in model.segments) / settings.time_step_s
-    recorded = 3 + ("salinity" in carried)
+    steps = sum(each.end - each.spin_up_start for each in model.segments) / settings.time_step_s
+    recorded = 4 if "salinity" in carried else 3
     values = nodes * (
         recorded * len(inputs.record_times) + 2 * (3 + len(carried)) * model.period.days
     )
     sub_steps = max(1, settings.time_step_s / 600) ** 0.5
-    step_s = _SECONDS_PER_STEP + faces * _SECONDS_PER_FACE_STEP * sub_steps * (2 if carried else 1)
+    cost_s = _SECONDS_PER_STEP + faces * _SECONDS_PER_FACE_STEP * sub_steps * (2 if carried else 1)
     return Estimate(
         f"{faces:,} triangles, {steps:,.0f} steps, carrying {listing(carried) or 'nothing'}",
-        steps * step_s + values * _SECONDS_PER_VALUE,
+        steps * cost_s + values * _SECONDS_PER_VALUE,
         values * _BYTES_PER_VALUE,
         tasks=len(model.segments),
         notes=model.notes,
@@ -112,7 +114,10 @@ def _solver_job(inputs: Inputs, work: Work) -> Job:
 
 
 def _check_same_mesh(mesh: Mesh, seen: Path) -> None:
-    """Each worker makes the mesh for itself, and a mesher may differ between machines."""
+    """Refuse a mesh unlike the one that the run began with.
+
+    Each worker makes the mesh for itself, and a mesher may differ between machines.
+    """
     digest = hashlib.sha256(mesh.faces.tobytes()).hexdigest()
     if not seen.exists():
         write_text(seen, digest)
@@ -123,7 +128,7 @@ def _check_same_mesh(mesh: Mesh, seen: Path) -> None:
         )
 
 
-def _solver_outcome(result: "Result", notes: list[str]) -> Outcome:
+def _solver_outcome(result: "SimulationResult", notes: list[str]) -> Outcome:
     budgets, seams, flood_lag_m = result
     errors = ", ".join(f"{budget.error:.0e} ({name})" for name, budget in budgets.items())
     warnings = [

@@ -9,7 +9,7 @@ import pytest
 from cases import write_fort14
 from spatfall.core.errors import InputError
 from spatfall.core.times import to_seconds
-from spatfall.hydro.forcing.stretch import Stretch
+from spatfall.hydro.forcing.boundary_segment import BoundarySegment
 from spatfall.hydro.mesh.spatial import by_face, by_node
 from spatfall.hydro.settings.mesh import Spatial
 from validation.basins import START, rectangle, simulate, simulation, tide
@@ -70,7 +70,7 @@ def test_stations_are_not_interpolated_across_the_land_between_boundaries(key):
 def test_stations_are_interpolated_along_boundaries_that_join_end_to_end():
     (mouth,) = BAY.open_boundaries
     halves = replace(BAY, open_boundaries=(mouth[:3], mouth[2:]))
-    weights = Stretch(halves, slice(0, 6), 0).weights([(0, 0), (0, 1000)])
+    weights = BoundarySegment(halves, slice(0, 6), 0).weights([(0, 0), (0, 1000)])
     np.testing.assert_allclose(weights[1], [0, 0.25, 0.5, 0.5, 0.75, 1])
 
 
@@ -109,8 +109,8 @@ def test_tide_and_water_are_interpolated_along_the_boundary():
 
 def starting(mesh, **salinity):
     model = simulation(mesh, 1, initial={"salinity": salinity}).model
-    values = model.beginnings[to_seconds(START)].values[:, 0]
-    return lambda x, y: values[model.inner.nearest_node((x, y))[0]], model.notes
+    values = model.initial[to_seconds(START)].values[:, 0]
+    return lambda x, y: values[model.solver_mesh.nearest_node((x, y))[0]], model.notes
 
 
 def test_a_starting_field_is_not_borrowed_across_land():

@@ -1,13 +1,16 @@
 """Stopped runs, and runs cut into segments."""
 
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import numpy as np
 import pytest
 
 from spatfall.core.errors import InputError
+from spatfall.core.versions import VERSIONS
 from spatfall.formats.output.netcdf import read_dataset
-from spatfall.hydro.run import checkpoint as journal
+from spatfall.hydro.run import checkpoint
 from validation.basins import rectangle, river, simulation, tide
 
 WATER = {"salinity": 20, "temperature": 18, "tss": 10, "oxygen": 8}
@@ -45,27 +48,51 @@ def stopped_at(share, run, folder):
         run.run(folder / "out", stop, checkpoints=folder / "kept")
 
 
-def went_on(run, folder):
-    """The share at which it went on, and its result."""
+def resume(run, folder):
+    """Return the share of the run that was already done, and its result."""
     shares = []
     result = run.run(folder / "out", shares.append, checkpoints=folder / "kept")
     return shares[0], result
 
 
 def test_a_stopped_run_goes_on_to_the_same_files(whole, tmp_path, monkeypatch):
-    monkeypatch.setattr(journal, "SAVE_EVERY_S", 0)
+    monkeypatch.setattr(checkpoint, "SAVE_EVERY_S", 0)
     for share in (0.105, 0.305, 0.655):
         stopped_at(share, creek(), tmp_path)
-    assert went_on(creek(), tmp_path) == (pytest.approx(0.65), whole[1])
+    assert resume(creek(), tmp_path) == (pytest.approx(0.65), whole[1])
     assert contents(tmp_path / "out") == contents(whole[0])
 
 
+@pytest.fixture(scope="module")
+def stopped(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stopped")
+    stopped_at(0.7, creek(), folder)
+    return folder
+
+
+def test_a_checkpoint_keeps_the_names_of_its_format(stopped):
+    names = {"column", "u", "v", "values", "mud", "flooding", "water_ledger", "cargo_ledger"}
+    with np.load(stopped / "kept/segment-1/checkpoint.npz") as file:
+        assert set(file.files) == {"about", *names, *(f"at_start_{name}" for name in names)}
+
+
+def test_a_checkpoint_of_a_newer_format_is_never_used(tmp_path, monkeypatch):
+    with monkeypatch.context() as newer:
+        newer.setitem(VERSIONS, "checkpoint", VERSIONS["checkpoint"] + 1)
+        checkpoint.Checkpoint(tmp_path / "kept", tmp_path).save(5.0, {})
+        assert checkpoint.Checkpoint(tmp_path / "kept", tmp_path).resume() == (5.0, {})
+    assert checkpoint.Checkpoint(tmp_path / "kept", tmp_path).resume() is None
+
+
 @pytest.mark.parametrize("lost", ["kept/*/checkpoint.npz", "kept/*/daily*.0.npz", "out/cur*"])
-def test_a_damaged_checkpoint_is_never_used(whole, tmp_path, lost):
-    stopped_at(0.7, creek(), tmp_path)
+def test_a_damaged_checkpoint_is_never_used(whole, stopped, tmp_path, lost):
+    shutil.copytree(stopped, tmp_path, dirs_exist_ok=True)
     (path,) = tmp_path.glob(lost)
-    path.unlink() if lost.startswith("out") else path.write_bytes(path.read_bytes()[:500])
-    assert went_on(creek(), tmp_path) == (pytest.approx(0, abs=0.002), whole[1])
+    if lost.startswith("out"):
+        path.unlink()
+    else:
+        path.write_bytes(path.read_bytes()[:500])
+    assert resume(creek(), tmp_path) == (pytest.approx(0, abs=0.002), whole[1])
     assert contents(tmp_path / "out") == contents(whole[0])
 
 
@@ -84,11 +111,11 @@ def test_segments_meet_and_match_the_whole_run(whole, tmp_path, count):
         assert ours["time"].equals(theirs["time"])
         assert ((ours["water_level"] - theirs["water_level"]) ** 2).mean() ** 0.5 < 0.002
     stopped_at(0.8, cut, tmp_path)
-    went_on(cut, tmp_path)
+    resume(cut, tmp_path)
     assert contents(tmp_path / "out") == contents(tmp_path / "side")
 
 
-def test_a_short_overlap_shows_at_the_seam(whole, tmp_path):
+def test_a_short_overlap_shows_at_the_seam(tmp_path):
     budgets, (seam,), _ = creek(segments={"count": 2, "overlap_days": 1}).run(tmp_path)
     assert not seam.is_tolerable
     assert str(seam).startswith("At the seam on 2015-08-01")

@@ -1,3 +1,5 @@
+"""Our sparse factors against SciPy's."""
+
 import numpy as np
 import pytest
 from scipy import sparse

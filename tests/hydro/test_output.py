@@ -1,3 +1,5 @@
+"""The files that a run writes, and the code that writing them needs."""
+
 from dataclasses import replace
 from datetime import datetime
 
@@ -8,6 +10,7 @@ import xugrid
 from pyproj import CRS
 from ugrid_checks.check import check_dataset
 
+from spatfall.core.sources import imported_sources
 from spatfall.core.times import Period, spell
 from spatfall.formats.gis.projection import Projection
 from spatfall.hydro.flow import Flow
@@ -64,3 +67,10 @@ def test_a_long_study_stores_currents_from_may_to_october():
         "2015-11-01",
         184 * 24 + 1,
     )
+
+
+def test_writing_an_imported_run_needs_none_of_the_solvers_code():
+    imported = imported_sources(["spatfall.hydro.importing.conversion"])
+    assert "spatfall.hydro.run.output" in imported
+    solver = ("spatfall.hydro.solver", "spatfall.hydro.forcing", "spatfall.hydro.physics")
+    assert not [name for name in imported if name.startswith(solver)]

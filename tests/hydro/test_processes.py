@@ -1,15 +1,14 @@
-"""Each process alone, against its formula or a published value."""
-
-from datetime import datetime
+"""Each process alone in a run, against its formula or a published value."""
 
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+from spatfall.core.sun import sun_height
 from spatfall.core.times import to_seconds
-from spatfall.hydro.forcing import aeration, heat
-from spatfall.hydro.forcing.wind import wind_drag
-from spatfall.hydro.solver.depth_averaged.density import density
+from spatfall.hydro.physics.density import density
+from spatfall.hydro.physics.heat import short_wave
+from spatfall.hydro.physics.oxygen import oxygen_saturation
 from spatfall.hydro.solver.depth_averaged.links import mixing_links
 from validation.basins import START, by_node, rectangle, river, simulate, simulation, tide
 
@@ -31,16 +30,6 @@ def in_pond(days, **settings):
     return run
 
 
-@pytest.mark.parametrize(("salinity", "warmth", "unesco"), [(0, 5, 999.97), (35, 25, 1023.34)])
-def test_density(salinity, warmth, unesco):
-    assert density(float(salinity), float(warmth)) == pytest.approx(unesco, abs=0.2)
-
-
-@pytest.mark.parametrize(("law", "drag"), [("hsu", 1.614), ("garratt", 1.42), ("teeter", 1.871)])
-def test_wind_drag_at_10_m_s(law, drag):
-    assert 1000 * wind_drag(law, 10.0) == pytest.approx(drag, abs=1e-3)
-
-
 @pytest.mark.parametrize("is_on", [True, False])
 def test_fresh_water_stands_higher_than_salt(is_on):
     mesh = rectangle(10_000, 500, (20, 2), 10, jitter=0)
@@ -55,11 +44,14 @@ def test_fresh_water_stands_higher_than_salt(is_on):
 
 def test_smagorinskys_viscosity_in_a_uniform_shear():
     model = simulation(rectangle(800, 800, (8, 8), 5, jitter=0), 1, smagorinsky=0.2).model
-    solver, start, centres = model.solver(to_seconds(START)), to_seconds(START), model.inner.centres
+    solver, start, centres = (
+        model.solver(to_seconds(START)),
+        to_seconds(START),
+        model.solver_mesh.centres,
+    )
     solver.water.u[:] = 1e-3 * centres[:, 1]
-    for call in solver.step(model.drive(start, 1, start)):
-        call()
-    inside = (model.inner.neighbours >= 0).all(axis=1)
+    assert all(solver.advance(model.step_forcing(start, 1, start)))
+    inside = (model.solver_mesh.neighbours >= 0).all(axis=1)
     assert solver.water.eddy_viscosity[inside].mean() == pytest.approx(
         0.2**2 * 5000 * 1e-3, rel=0.15
     )
@@ -118,25 +110,15 @@ def test_evaporation_leaves_a_film():
 
 
 def test_the_surface_draws_temperature_to_equilibrium():
-    pull = {"equilibrium_temperature": 20, "coefficient_w_m2_k": 41}
-    run = in_pond(4, heat_exchange=pull, initial={"temperature": 10})
+    relaxation = {"equilibrium_temperature": 20, "coefficient_w_m2_k": 41}
+    run = in_pond(4, heat_exchange=relaxation, initial={"temperature": 10})
     assert last(run, "temperature") == pytest.approx(20 - 10 * np.exp(-2e-5 * DAY), abs=0.03)
-
-
-def test_the_suns_height():
-    """At Greenwich: noon at the solstice, and a sunrise in November."""
-    moments = [datetime(2020, 6, 20, 12, 2), datetime(2020, 11, 3, 6, 57)]
-    heights = heat.sun_height(np.array([to_seconds(each) for each in moments]), 0, 51.48)
-    np.testing.assert_allclose(
-        np.degrees(np.arcsin(heights)), [90 - 51.48 + 23.44, -0.83], atol=0.3
-    )
-    assert heat.sun_height(np.array([to_seconds(datetime(2020, 3, 20, 18, 7))]), -90, 0) > 0.9999
 
 
 @pytest.mark.parametrize("moisture", [{"dew_point": 15}, {"relative_humidity": 53.8}])
 def test_the_heat_budget_follows_its_equation(moisture):
     def warming(seconds, water):
-        light = heat.sunlight(heat.sun_height(to_seconds(START) + seconds, 0, 38), 0.3)
+        light = short_wave(sun_height(to_seconds(START) + seconds, 0, 38), 0.3)
         e_water, e_air = 10 ** (7.5 * water / (water + 237.3) + 0.6609), 12.79
         loss = (9.2 + 0.46 * 4**2) * (e_water - e_air + 0.47 * (water - 25))
         clearness = (0.39 - 0.05 * np.sqrt(17.05)) * (1 - 0.6823 * 0.09)
@@ -182,7 +164,7 @@ def test_oxygen_rises_to_saturation_at_the_winds_pace():
     water = {"salinity": 15, "temperature": 25, "oxygen": 2}
     run = in_pond(20, initial=water, oxygen={"bed_demand_g_m2_day": 0}, **WEATHER)
     transfer_m_day = 0.251 * 25 * np.sqrt(660 / 445.1) * 0.24
-    assert aeration.saturation(25.0, 15) == pytest.approx(7.588, abs=0.002)
+    assert oxygen_saturation(25.0, 15) == pytest.approx(7.588, abs=0.002)
     assert last(run, "oxygen") == pytest.approx(7.588, abs=0.01)
     after_a_day = 7.588 - 5.588 * np.exp(-transfer_m_day / 2)
     assert run.stations["oxygen"][24, 0].item() == pytest.approx(after_a_day, abs=0.02)

@@ -1,3 +1,5 @@
+"""Real tides and wind, against NOAA's predictions and ADCIRC's solutions."""
+
 import pytest
 
 from cases import needs_data

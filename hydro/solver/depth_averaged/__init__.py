@@ -1,1 +1,1 @@
-"""The depth-averaged solver's kernels. `stepping` holds the time loop."""
+"""The depth-averaged solver. `stepping` lists the kernels of a time step, in order."""

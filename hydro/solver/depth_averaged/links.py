@@ -14,23 +14,26 @@ from spatfall.hydro.mesh.mesh import Mesh
 
 
 class Links(NamedTuple):
+    """The edges of the mesh after Delaunay flips."""
+
     ends: Ints
-    """(link, 2)."""
+    """The two nodes of each link, (link, 2)."""
     weight: Floats
-    """Width over length."""
+    """Each link's cotangent weight: its width over its length."""
     sill: Floats
     """The lowest bed elevation on the edges that a flipped link crosses; otherwise -inf."""
 
 
 def mixing_links(mesh: Mesh) -> Links:
-    places, beds = (mesh.x + 1j * mesh.y).tolist(), (-mesh.depth).tolist()
+    """Flip the mesh's edges until no cotangent weight is negative."""
+    points, beds = (mesh.x + 1j * mesh.y).tolist(), (-mesh.depth).tolist()
     sides = zip(*mesh.sides.reshape(-1, 2).T.tolist(), strict=True)
     apex = dict(zip(sides, mesh.faces.ravel().tolist(), strict=True))  # left of each side
 
     def half_cotangent(a: int, b: int) -> float:
         if (a, b) not in apex:
             return 0.0
-        corner = (places[a] - places[apex[a, b]]).conjugate() * (places[b] - places[apex[a, b]])
+        corner = (points[a] - points[apex[a, b]]).conjugate() * (points[b] - points[apex[a, b]])
         return corner.real / corner.imag / 2
 
     def weight(a: int, b: int) -> float:
@@ -49,16 +52,16 @@ def mixing_links(mesh: Mesh) -> Links:
             waiting += around
 
     weights = {frozenset(side): weight(*side) for side in apex}
-    # An edge on the rim has no flip. Gradients there lie along it, so its negative flux can go
+    # An edge on the boundary has no flip. Gradients there lie along it, so its negative flux can go
     # round by the opposite corner instead.
     waiting = [(a, b) for a, b in apex if (b, a) not in apex]
     while waiting:
         a, b = waiting.pop()
-        if half_cotangent(a, b) < 0 and (lack := weights[frozenset((a, b))]) < 0:
+        if half_cotangent(a, b) < 0 and (deficit := weights[frozenset((a, b))]) < 0:
             c, weights[frozenset((a, b))] = apex[a, b], 0.0
-            share = ((places[c] - places[a]) / (places[b] - places[a])).real
-            weights[frozenset((a, c))] += lack / share
-            weights[frozenset((b, c))] += lack / (1 - share)
+            share = ((points[c] - points[a]) / (points[b] - points[a])).real
+            weights[frozenset((a, c))] += deficit / share
+            weights[frozenset((b, c))] += deficit / (1 - share)
             waiting += [(a, c), (c, b)]
     ends = sorted(map(sorted, weights))
     return Links(

@@ -1,248 +1,224 @@
-"""Momentum on the faces:
+"""The momentum equation on the faces, from the terms in `hydro.physics`.
 
-    ∂u/∂t + u·∇u + f k×u = −g ∇η − (g H / 2ρ) ∇ρ − C_d |u| u / H + τ / (ρ H) + ν ∇²u
+    ∂u/∂t = −g ∇η − (g H / 2ρ₀) ∇ρ + τ / (ρ₀ H) − f k×u − C_d |u| u / H − u·∇u + ν ∇²u
 
-A first guess at the step's change takes every term with the old surface slope; `surface` then
-corrects it for the slope's change. A steady flow is therefore the same at any time step. Advection
-(upwind) and viscosity are implicit, by Gauss-Seidel sweeps that are stable at any Courant number.
-
-A face carries water while the level at one of its corners stands above its highest corner, so a
-lake at rest feels no slope from its banks.
+`explicit_tendency` adds up the terms that need only a face's own values, and is where a new force
+goes. `advection_and_viscosity` adds the two that couple neighbours, which are implicit. Together
+they predict the step's change under the old surface slope; `surface` then corrects it for the
+slope's change. A steady flow is therefore the same at any time step.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.core.arrays import Flags, Floats, Ints
 from spatfall.core.compiled.jit import formula, kernel, wide_kernel
-from spatfall.hydro.solver.depth_averaged.state import GRAVITY, WATER_DENSITY, Drive, Physics, Water
-from spatfall.hydro.solver.grid import Grid, indices
+from spatfall.core.compiled.simd import lane
+from spatfall.hydro.physics.advection import upwind_advection
+from spatfall.hydro.physics.constants import DEPTH_FLOOR_M, GRAVITY, WATER_DENSITY
+from spatfall.hydro.physics.coriolis import coriolis_force
+from spatfall.hydro.physics.density import density
+from spatfall.hydro.physics.friction import bed_friction, friction_damping
+from spatfall.hydro.physics.pressure import baroclinic_head, barotropic_head, pressure_gradient
+from spatfall.hydro.physics.viscosity import smagorinsky_viscosity, strain_rate, viscous_exchange
+from spatfall.hydro.physics.wind import wind_stress
+from spatfall.hydro.solver.depth_averaged.predictor import Predictor
+from spatfall.hydro.solver.depth_averaged.state import (
+    SALINITY,
+    TEMPERATURE,
+    FlowParameters,
+    StepForcing,
+    Tracers,
+    Water,
+)
+from spatfall.hydro.solver.grid import Grid
 
-_WIND_DEPTH_M = 0.5  # shallower water feels a tapered stress, or films would race
-_SETTLED_M_S2 = 1.5e-7  # in the worst face: about 1% of a gentle tide's acceleration
-_MOST_SWEEPS = 8  # what is left unsettled is carried into the next step's guess
 _THIN_M, _THIN_SPEED_M_S = 1.0, 0.2
 _MOST_THIN_FROUDE, _MOST_STABLE_FROUDE = 1.5, 0.8
-_BLOCK = 128  # faces that are swept, or left, together
-
-
-class Guess(NamedTuple):
-    """By face: the first guess at the change in velocity, and the linear system that it solves."""
-
-    du: Floats
-    dv: Floats
-    push_x: Floats
-    push_y: Floats
-    inertia: Floats
-    """What a push is divided by: 1, and more where friction acts."""
-    theta: Floats
-    """How much of the slope's change acts within the step."""
-    own_du: Floats
-    own_dv: Floats
-    pull: Floats
-    """(3, face). A face's change is its own, plus its neighbours' changes with these weights."""
-    block_reach: Ints
-    """(block, 2): the first and last block that hold a neighbour of its faces."""
-    unsettled: Flags
-
-
-def empty_guess(grid: Grid) -> Guess:
-    faces = len(grid.face_area)
-    du, dv, own_du, own_dv = (np.zeros(faces, np.float32) for _ in range(4))
-    push_x, push_y, inertia, theta = (np.zeros(faces) for _ in range(4))
-    starts = np.arange(0, faces, _BLOCK)
-    lowest = np.minimum.reduceat(grid.across.min(axis=0), starts)
-    highest = np.maximum.reduceat(grid.across.max(axis=0), starts)
-    reach = indices(np.column_stack([lowest, highest]) // _BLOCK)
-    pull, unsettled = np.zeros((3, faces), np.float32), np.zeros(len(starts), bool)
-    return Guess(du, dv, push_x, push_y, inertia, theta, own_du, own_dv, pull, reach, unsettled)
-
-
-@formula
-def _drag_shape(physics: Physics, depth: float) -> float:
-    place = min(math.sqrt(depth) * physics.drag_steps_per_root_m, len(physics.drag_table) - 2.0)
-    below = np.uint32(place)
-    low, high = physics.drag_table[below], physics.drag_table[below + np.uint32(1)]
-    return low + (place - below) * (high - low)
-
-
-@formula
-def _stable_theta(froude: float, courant: float, friction: float) -> float:
-    """Depths lag a step behind, which feeds waves in a fast flow unless θ grows with it.
-
-    The factors come from trials in a steep channel, up to a Froude number of 0.8.
-    """
-    return 0.5 + 2.5 * froude * min(courant, 1.0) + 2.0 * froude * froude * friction
 
 
 @wide_kernel
-def wet_faces(grid: Grid, physics: Physics, water: Water, guess: Guess) -> None:
-    """Each face's depth and drag, and the push of the pressure on it."""
+def update_density(water: Water, tracers: Tracers) -> None:
+    """Set each node's density from its salinity and temperature."""
+    for node in range(len(water.density)):
+        salinity = lane(tracers.values, node, SALINITY)
+        temperature = lane(tracers.values, node, TEMPERATURE)
+        water.density[node] = density(salinity, temperature) / WATER_DENSITY
+
+
+@wide_kernel
+def wetting_and_pressure(
+    grid: Grid, parameters: FlowParameters, water: Water, predictor: Predictor
+) -> None:
+    """Find each face's depth and drag, and start its tendency with the pressure gradient.
+
+    One pass does both, since both need the levels at the corners. A face is wet while the level at
+    one of its corners stands above its highest corner, so a lake at rest feels no slope from its
+    banks.
+    """
+    dt, dry_depth = parameters.step_s, parameters.dry_depth_m
     flooded_m2 = overdue_m3 = 0.0
     for face in range(len(grid.face_area)):
-        total, least, highest, slope_x, slope_y = 0.0, np.inf, -np.inf, 0.0, 0.0
+        depth_sum, least_depth, highest_level, slope_x, slope_y = 0.0, np.inf, -np.inf, 0.0, 0.0
         for corner in range(3):
             node = grid.corners[corner, face]
-            level = water.column[node] - grid.bed_depth[node]
-            total += water.column[node]
-            least, highest = min(least, water.column[node]), max(highest, level)
-            slope_x += level * grid.slope_x[corner, face]
-            slope_y += level * grid.slope_y[corner, face]
-        wet = 1.0 if highest > grid.crest[face] + physics.dry_depth_m else 0.0
-        depth = wet * total / 3.0
-        flooded = (
-            wet * grid.face_area[face]
-            if (least <= physics.dry_depth_m) & (water.u[face] == 0.0)
-            else 0.0
-        )
+            level = barotropic_head(water.total_depth[node], grid.bed_depth[node])
+            depth_sum += water.total_depth[node]
+            least_depth = min(least_depth, water.total_depth[node])
+            highest_level = max(highest_level, level)
+            slope_x += level * grid.gradient_x[corner, face]
+            slope_y += level * grid.gradient_y[corner, face]
+
+        wet = 1.0 if highest_level > grid.highest_bed[face] + dry_depth else 0.0
+        depth = wet * depth_sum / 3.0
+        is_flooding = (least_depth <= dry_depth) & (water.u[face] == 0.0)
+        flooded = wet * grid.face_area[face] if is_flooding else 0.0
         flooded_m2 += flooded
-        overdue_m3 += flooded * (highest - grid.crest[face] - physics.dry_depth_m)
-        if physics.feels_density:
+        overdue_m3 += flooded * (highest_level - grid.highest_bed[face] - dry_depth)
+
+        if parameters.is_baroclinic:
             for corner in range(1, 3):
-                heavier = water.density[grid.corners[corner, face]]
-                heavier -= water.density[grid.corners[0, face]]
-                slope_x += 0.5 * depth * heavier * grid.slope_x[corner, face]
-                slope_y += 0.5 * depth * heavier * grid.slope_y[corner, face]
-        water.face_column[face] = depth
+                excess = water.density[grid.corners[corner, face]]
+                excess -= water.density[grid.corners[0, face]]
+                head = baroclinic_head(depth, excess)
+                slope_x += head * grid.gradient_x[corner, face]
+                slope_y += head * grid.gradient_y[corner, face]
+        water.face_depth[face] = depth
         water.u[face] *= wet
         water.v[face] *= wet
-        water.drag[face] = physics.roughness[face] * _drag_shape(physics, depth)
-        guess.push_x[face] = -physics.step_s * GRAVITY * wet * slope_x
-        guess.push_y[face] = -physics.step_s * GRAVITY * wet * slope_y
+        water.drag[face] = parameters.roughness[face] * _drag_depth_factor(parameters, depth)
+        predictor.rhs_x[face] = wet * pressure_gradient(slope_x, dt)
+        predictor.rhs_y[face] = wet * pressure_gradient(slope_y, dt)
     water.flooding[0] += flooded_m2
     water.flooding[1] += overdue_m3
 
 
 @wide_kernel
-def local_forces(grid: Grid, physics: Physics, water: Water, guess: Guess, drive: Drive) -> None:
-    """Wind, the Earth's turning and friction."""
-    dt, wind = physics.step_s, drive.wind[drive.now[0]]
-    wind_x, wind_y, exposure = wind[0], wind[1], wind[2]
+def explicit_tendency(
+    grid: Grid, parameters: FlowParameters, water: Water, predictor: Predictor, forcing: StepForcing
+) -> None:
+    """Add wind, Coriolis and friction to the pressure gradient, and set the implicitness."""
+    dt, wind = parameters.step_s, forcing.wind[forcing.step[0]]
+    stress_x, stress_y, shallowness_weight = wind[0], wind[1], wind[2]
     for face in range(len(water.u)):
-        depth, u, v = water.face_column[face], water.u[face], water.v[face]
-        per_depth, speed = 1.0 / max(depth, 1e-9), math.sqrt(u * u + v * v)
-        slowness = math.sqrt(per_depth / GRAVITY)  # of a wave
-        if depth < _THIN_M:
-            brake = 1.0 / max(1.0, speed * slowness / _MOST_THIN_FROUDE)
+        depth, u, v = water.face_depth[face], water.u[face], water.v[face]
+        per_depth, speed = 1.0 / max(depth, DEPTH_FLOOR_M), math.sqrt(u * u + v * v)
+        per_wave_speed = math.sqrt(per_depth / GRAVITY)
+        if depth < _THIN_M:  # supercritical flow is not modelled
+            brake = 1.0 / max(1.0, speed * per_wave_speed / _MOST_THIN_FROUDE)
             u, v, speed = brake * u, brake * v, brake * speed
             water.u[face], water.v[face] = u, v
-        shelter = 1.0 + exposure * physics.shelter[face]
-        blown = dt * min(depth / _WIND_DEPTH_M**2, per_depth) / (WATER_DENSITY * shelter * shelter)
-        friction, turn = dt * water.drag[face] * speed * per_depth, dt * physics.coriolis[face]
-        push_x = guess.push_x[face] + blown * wind_x + turn * v - friction * u
-        push_y = guess.push_y[face] + blown * wind_y - turn * u - friction * v
-        guess.push_x[face], guess.push_y[face] = push_x, push_y
+        shallowness = shallowness_weight * parameters.wind_shallowness[face]
+
+        # The tendency: each term is the change that it makes to the velocity in a step.
+        wind_x, wind_y = wind_stress(stress_x, stress_y, shallowness, depth, per_depth, dt)
+        damping = friction_damping(water.drag[face], speed, per_depth, dt)
+        coriolis_x, coriolis_y = coriolis_force(parameters.coriolis[face], u, v, dt)
+        friction_x, friction_y = bed_friction(damping, u, v)
+        pressure_x, pressure_y = predictor.rhs_x[face], predictor.rhs_y[face]
+        rhs_x = pressure_x + wind_x + coriolis_x + friction_x
+        rhs_y = pressure_y + wind_y + coriolis_y + friction_y
+        predictor.rhs_x[face], predictor.rhs_y[face] = rhs_x, rhs_y
 
         # Extra inertia leaves a steady flow as it is. It keeps the speed from see-sawing where
         # friction acts within a step, and water at rest on a flat from leaping past a wave's speed.
-        surge = math.sqrt(push_x * push_x + push_y * push_y) * slowness
-        sticking = dt * water.drag[face] * _THIN_SPEED_M_S * (per_depth - 1.0 / _THIN_M)
-        guess.inertia[face] = max(1.0, friction, surge, sticking) + friction
-        froude = min(speed * slowness, _MOST_STABLE_FROUDE)
+        froude_change = math.sqrt(rhs_x * rhs_x + rhs_y * rhs_y) * per_wave_speed
+        thin_damping = dt * water.drag[face] * _THIN_SPEED_M_S * (per_depth - 1.0 / _THIN_M)
+        predictor.inertia[face] = max(1.0, damping, froude_change, thin_damping) + damping
+        froude = min(speed * per_wave_speed, _MOST_STABLE_FROUDE)
         courant = speed * dt / math.sqrt(grid.face_area[face])
-        needed = _stable_theta(froude, courant, friction) if speed > 0.0 else 1.0
-        guess.theta[face] = max(physics.theta, needed)
+        needed = _stable_theta(froude, courant, damping) if speed > 0.0 else 1.0
+        predictor.theta[face] = max(parameters.theta, needed)
 
 
 @wide_kernel
-def neighbour_forces(grid: Grid, physics: Physics, water: Water, guess: Guess) -> None:
-    """Advection from the faces upstream, and viscosity from every wet neighbour.
+def advection_and_viscosity(
+    grid: Grid, parameters: FlowParameters, water: Water, predictor: Predictor
+) -> None:
+    """Add advection from the faces upstream, and viscosity from every wet neighbour.
 
-    Smagorinsky (1963): ν = (C Δ)² √(2 uₓ² + 2 v_y² + (u_y + vₓ)²), with Δ² the face's area.
+    Both draw a face's velocity towards a neighbour's, so they share one weight for each side.
     """
-    dt, depths = physics.step_s, water.face_column
+    dt, depths = parameters.step_s, water.face_depth
     for face in range(len(grid.face_area)):
         depth, u, v = depths[face], water.u[face], water.v[face]
-        stretch_x = stretch_y = shear = 0.0
+        du_dx = dv_dy = shear = 0.0
         for side in range(3):
-            other = grid.across[side, face]
-            is_wet = 1.0 if depths[other] > 0.0 else 0.0
-            step_u, step_v = is_wet * (water.u[other] - u), is_wet * (water.v[other] - v)
-            stretch_x += step_u * grid.slope_x[side, face]
-            stretch_y += step_v * grid.slope_y[side, face]
-            shear += step_u * grid.slope_y[side, face] + step_v * grid.slope_x[side, face]
-        strain = math.sqrt(2.0 * (stretch_x * stretch_x + stretch_y * stretch_y) + shear * shear)
-        eddy = water.eddy_viscosity[face] = physics.smagorinsky**2 * grid.face_area[face] * strain
+            other = grid.neighbour[side, face]
+            wet = 1.0 if depths[other] > 0.0 else 0.0
+            jump_u, jump_v = wet * (water.u[other] - u), wet * (water.v[other] - v)
+            du_dx += jump_u * grid.gradient_x[side, face]
+            dv_dy += jump_v * grid.gradient_y[side, face]
+            shear += jump_u * grid.gradient_y[side, face] + jump_v * grid.gradient_x[side, face]
+        strain = strain_rate(du_dx, dv_dy, shear)
+        eddy = smagorinsky_viscosity(parameters.smagorinsky**2, grid.face_area[face], strain)
+        water.eddy_viscosity[face] = eddy
 
-        per_depth = dt / max(depth, 1e-9)
-        push_x, push_y, inertia = guess.push_x[face], guess.push_y[face], guess.inertia[face]
-        total = inertia
+        dt_per_depth = dt / max(depth, DEPTH_FLOOR_M)
+        rhs_x, rhs_y = predictor.rhs_x[face], predictor.rhs_y[face]
+        diagonal = inertia = predictor.inertia[face]
         for side in range(3):
-            other = grid.across[side, face]
+            other = grid.neighbour[side, face]
             flow_x = depth * u + depths[other] * water.u[other]
             flow_y = depth * v + depths[other] * water.v[other]
-            inflow = flow_x * grid.slope_x[side, face] + flow_y * grid.slope_y[side, face]
+            # A corner's gradient is the opposite side's inward normal × length / (2 × area).
+            inflow = flow_x * grid.gradient_x[side, face] + flow_y * grid.gradient_y[side, face]
             contact = grid.contact[side, face] * min(depth, depths[other])
-            pull = per_depth * (max(inflow, 0.0) + (physics.viscosity_m2_s + eddy) * contact)
-            pull = pull if contact > 0.0 else 0.0
-            push_x += pull * (water.u[other] - u)
-            push_y += pull * (water.v[other] - v)
-            total += pull
-            guess.pull[side, face] = pull
-        turn = 0.5 * dt * physics.coriolis[face]  # the new half of the Coriolis force
-        scale = inertia / (total * (inertia * inertia + turn * turn))
-        guess.own_du[face] = scale * (inertia * push_x + turn * push_y)
-        guess.own_dv[face] = scale * (inertia * push_y - turn * push_x)
+
+            advection = upwind_advection(inflow)
+            viscosity = viscous_exchange(parameters.viscosity_m2_s, eddy, contact)
+            weight = dt_per_depth * (advection + viscosity)
+
+            weight = weight if contact > 0.0 else 0.0
+            rhs_x += weight * (water.u[other] - u)
+            rhs_y += weight * (water.v[other] - v)
+            diagonal += weight
+            predictor.neighbour_weight[side, face] = weight
+        angle = 0.5 * dt * parameters.coriolis[face]  # the implicit half of the Coriolis force
+        scale = inertia / (diagonal * (inertia * inertia + angle * angle))
+        predictor.own_du[face] = scale * (inertia * rhs_x + angle * rhs_y)
+        predictor.own_dv[face] = scale * (inertia * rhs_y - angle * rhs_x)
         for side in range(3):
-            guess.pull[side, face] *= 1.0 / total
+            predictor.neighbour_weight[side, face] *= 1.0 / diagonal
 
 
 @kernel
-def straighten_inflow(grid: Grid, physics: Physics, water: Water, guess: Guess) -> None:
-    """Water enters square to the open boundary; otherwise it could feed a jet along it."""
-    for place in range(len(grid.open_faces)):
-        face, side = grid.open_faces[place], grid.open_sides[place]
-        inward_x, inward_y = grid.slope_x[side, face], grid.slope_y[side, face]
+def straighten_inflow(
+    grid: Grid, parameters: FlowParameters, water: Water, predictor: Predictor
+) -> None:
+    """Turn inflow normal to the open boundary; otherwise it could feed a jet along it."""
+    weights, own_du, own_dv = predictor.neighbour_weight, predictor.own_du, predictor.own_dv
+    for index in range(len(grid.open_faces)):
+        face, side = grid.open_faces[index], grid.open_sides[index]
+        inward_x, inward_y = grid.gradient_x[side, face], grid.gradient_y[side, face]
         inflow = water.u[face] * inward_x + water.v[face] * inward_y
         if inflow > 0.0:
-            own_share = 1.0 - guess.pull[0, face] - guess.pull[1, face] - guess.pull[2, face]
-            pull = 2.0 * physics.step_s * inflow * own_share / guess.inertia[face]
-            square = inflow / (inward_x * inward_x + inward_y * inward_y)
-            guess.own_du[face] = (
-                guess.own_du[face] + pull * (square * inward_x - water.u[face])
-            ) / (1.0 + pull)
-            guess.own_dv[face] = (
-                guess.own_dv[face] + pull * (square * inward_y - water.v[face])
-            ) / (1.0 + pull)
+            own_share = 1.0 - weights[0, face] - weights[1, face] - weights[2, face]
+            weight = 2.0 * parameters.step_s * inflow * own_share / predictor.inertia[face]
+            normal = inflow / (inward_x * inward_x + inward_y * inward_y)
+            du = own_du[face] + weight * (normal * inward_x - water.u[face])
+            own_du[face] = du / (1.0 + weight)
+            dv = own_dv[face] + weight * (normal * inward_y - water.v[face])
+            own_dv[face] = dv / (1.0 + weight)
             for other in range(3):
-                guess.pull[other, face] /= 1.0 + pull
-
-
-@wide_kernel
-def sweep_until_settled(grid: Grid, physics: Physics, guess: Guess) -> None:
-    """From the last step's guess, to and fro over the blocks near which it still changes."""
-    blocks, tolerance = len(guess.unsettled), _SETTLED_M_S2 * physics.step_s
-    for block in range(blocks):
-        guess.unsettled[block] = True
-    for sweep in range(_MOST_SWEEPS):
-        for count in range(blocks):
-            block = blocks - 1 - count if sweep % 2 else count
-            if not guess.unsettled[block]:
-                continue
-            start, size = block * _BLOCK, min(_BLOCK, len(guess.du) - block * _BLOCK)
-            changes = False
-            if sweep % 2:
-                for offset in range(size):
-                    changes |= _relax(grid, guess, start + size - 1 - offset) > tolerance
-            else:
-                for offset in range(size):
-                    changes |= _relax(grid, guess, start + offset) > tolerance
-            guess.unsettled[block] = False
-            if changes:
-                for near in range(guess.block_reach[block, 0], guess.block_reach[block, 1] + 1):
-                    guess.unsettled[np.uint64(near)] = True
+                weights[other, face] /= 1.0 + weight
 
 
 @formula
-def _relax(grid: Grid, guess: Guess, index: int) -> float:
-    """Bring one face into line with its neighbours. Returns how far it moved."""
-    face = np.uint64(index)
-    du, dv = guess.own_du[face], guess.own_dv[face]
-    for side in range(3):
-        du += guess.pull[side, face] * guess.du[grid.across[side, face]]
-        dv += guess.pull[side, face] * guess.dv[grid.across[side, face]]
-    moved = abs(du - guess.du[face]) + abs(dv - guess.dv[face])
-    guess.du[face], guess.dv[face] = du, dv
-    return moved
+def _drag_depth_factor(parameters: FlowParameters, depth: float) -> float:
+    """Interpolate the friction law's factor for that depth in its table."""
+    table = parameters.drag_table
+    position = min(math.sqrt(depth) * parameters.drag_steps_per_root_m, len(table) - 2.0)
+    below = np.uint32(position)
+    low, high = table[below], table[below + np.uint32(1)]
+    return low + (position - below) * (high - low)
+
+
+@formula
+def _stable_theta(froude: float, courant: float, damping: float) -> float:
+    """Return the least θ at which a fast flow is stable.
+
+    Depths lag a step behind, which feeds waves in a fast flow unless θ grows with it. The factors
+    come from trials in a steep channel, up to a Froude number of 0.8.
+    """
+    return 0.5 + 2.5 * froude * min(courant, 1.0) + 2.0 * froude * froude * damping

@@ -1,102 +1,124 @@
-"""What the kernels are given and what they change. Vectors are along the mesh's own axes."""
+"""The arrays that the kernels read and change. Vectors are along the mesh's own axes.
+
+Constituents are stored four to a row, in the order of `CONSTITUENTS`, so that one vector
+instruction serves them all (see `core.compiled.simd`, where a row's entries are called lanes).
+"""
 
 from typing import NamedTuple
 
 from spatfall.core.arrays import Floats, Ints
+from spatfall.core.variables import CONSTITUENTS
 
-GRAVITY = 9.81
-WATER_DENSITY = 1015.0  # kg/m³, brackish
-
-# Lanes, in the order of the settings' CONSTITUENTS.
-SALINITY, TEMPERATURE, TSS, OXYGEN = range(4)
+SALINITY, TEMPERATURE, TSS, OXYGEN = (
+    CONSTITUENTS.index(name) for name in ("salinity", "temperature", "tss", "oxygen")
+)
 BACKGROUND = (0.0, 15.0, 0.0, 0.0)
-"""What a lane holds when it is not carried; density needs a temperature."""
+"""The value of each constituent when it is not carried; density needs a temperature."""
 
-# Rows of a ledger: the ways in which water, or what it carries, enters the mesh.
-WAYS = OPEN_BOUNDARY, RIVERS, SURFACE, BED = range(4)
+PATHWAYS = OPEN_BOUNDARY, RIVERS, SURFACE, BED = range(4)
+"""The rows of a budget's gains: the ways by which water, or what it carries, enters the mesh."""
 
 
-class Physics(NamedTuple):
+class FlowParameters(NamedTuple):
+    """What the momentum and continuity equations take from the settings."""
+
     step_s: float
     theta: float
+    """The least implicitness of the free surface."""
     dry_depth_m: float
     viscosity_m2_s: float
     smagorinsky: float
-    feels_density: bool
+    is_baroclinic: bool
     coriolis: Floats
-    """By face, in 1/s."""
+    """The Coriolis parameter on each face, in 1/s."""
     roughness: Floats
-    """By face. Times the table's value, it is the bed's drag coefficient."""
+    """Each face's drag coefficient at the bed, before the factor for its depth."""
     drag_table: Floats
-    """At even steps of the square root of the depth."""
+    """That factor, at even steps of the square root of the depth."""
     drag_steps_per_root_m: float
-    shelter: Floats
-    """By face: how far shallowness raises the denominator of the wind's √drag."""
+    wind_shallowness: Floats
+    """Each face's `teeter_shallowness`, or 0 under another law of the wind's drag."""
 
 
-class Drive(NamedTuple):
-    """The forcing of a run of steps; the first axis is the step."""
+class StepForcing(NamedTuple):
+    """The forcing for a batch of time steps. The first axis of a series is the step."""
 
-    now: Ints
+    step: Ints
     """One number: the step being taken."""
     open_level: Floats
-    """(step, open node), at the step's end."""
+    """The level at the open boundary when each step ends, (step, open node), in m."""
     open_values: Floats
-    """(step × open node, lane): concentrations at the open boundary."""
+    """The concentrations at the open boundary, (step × open node, constituent)."""
     river_nodes: Ints
     river_discharge: Floats
-    """(step, river), in m³/s."""
+    """Each river's discharge, (step, river), in m³/s."""
     river_values: Floats
-    """(step × river, lane)."""
+    """Each river's concentrations, (step × river, constituent)."""
     wind: Floats
-    """(step, 3): the stress on deep water along x and y in Pa, and one over that denominator."""
+    """The stress on deep water along x and y in Pa, and the `shallowness_weight`: (step, 3)."""
     rain_m_s: Floats
-    """Less evaporation."""
-    warming: Floats
-    """(step, power): the net heat flux in °C·m/s, as a cubic in the water's temperature."""
+    """Rain less evaporation."""
+    heat_flux: Floats
+    """The net heat flux in °C·m/s, as a cubic in the water's temperature: (step, power)."""
     gas_transfer_m_s: Floats
-    """The wind's, at a Schmidt number of 660."""
+    """The wind's transfer velocity, at a Schmidt number of 660."""
 
 
 class Water(NamedTuple):
-    column: Floats
-    """Depth of water at each node."""
+    """The water's depth and velocity. From `density` on, all is worked out afresh in every step."""
+
+    total_depth: Floats
+    """The depth of water at each node, in m."""
     u: Floats
     v: Floats
-    """By face."""
-    ledger: Floats
-    """Volumes gained, by way of entry."""
+    """The velocity on each face, in m/s."""
+    gains: Floats
+    """The volume gained by each pathway, in m³."""
     flooding: Floats
     """Two sums over faces as they flood: area, and area times how high the water already stood."""
     density: Floats
-    """By node, over WATER_DENSITY. This and what follows are worked out afresh in every step."""
-    face_column: Floats
-    """Depth of water on each face; 0 on a dry face."""
+    """The density at each node, over WATER_DENSITY."""
+    face_depth: Floats
+    """The depth of water on each face, in m; 0 on a dry face."""
     drag: Floats
+    """The bed's drag coefficient on each face."""
     eddy_viscosity: Floats
-    """By face: the bed's drag coefficient, and Smagorinsky's viscosity."""
-    old_column: Floats
-    moved: Floats
-    """The volume that crossed each edge, from its first node to its second."""
-    from_sea: Floats
-    """The volume that the sea gave to each open node."""
+    """Smagorinsky's viscosity on each face, in m²/s."""
+    old_total_depth: Floats
+    edge_volume_flux: Floats
+    """The volume that went along each edge in the step, from first node to second, in m³."""
+    boundary_inflow: Floats
+    """The volume that the sea gave to each open node in the step, in m³."""
 
 
-class Cargo(NamedTuple):
-    """What the water carries."""
+class Tracers(NamedTuple):
+    """The constituents that the water carries, and the mud on the bed."""
 
     values: Floats
-    """(node, lane)."""
+    """The concentrations, (node, constituent)."""
     mud_g_m2: Floats
-    """By node: what lies on the bed and can be eroded."""
-    ledger: Floats
-    """(way of entry, lane): amounts gained."""
+    """What lies on the bed at each node and can be eroded."""
+    gains: Floats
+    """The amounts gained, (pathway, constituent), in concentration times m³."""
 
 
-class Sums(NamedTuple):
-    """Sums over steps, for daily means."""
+class DailySums(NamedTuple):
+    """Sums over the steps of a day, for its means."""
 
-    column: Floats
+    total_depth: Floats
     u: Floats
     v: Floats
     values: Floats
+
+
+class State(NamedTuple):
+    """The arrays of `Water` and `Tracers` from which a run can go on at the start of a day."""
+
+    total_depth: Floats
+    u: Floats
+    v: Floats
+    values: Floats
+    mud_g_m2: Floats
+    flooding: Floats
+    water_gains: Floats
+    tracer_gains: Floats

@@ -1,6 +1,6 @@
-"""The solver: its arrays, and one time step in the order that the equations are told."""
+"""The solver: its arrays, and the time loop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,145 +9,175 @@ from spatfall.core.arrays import Floats
 from spatfall.core.compiled.jit import Binder, kernel
 from spatfall.core.compiled.simd import WIDTH, add, empty_rows, load
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.solver.depth_averaged import advection, dispersion, exchange, momentum, surface
-from spatfall.hydro.solver.depth_averaged.density import weigh
-from spatfall.hydro.solver.depth_averaged.rain import rain
-from spatfall.hydro.solver.depth_averaged.state import WAYS, Cargo, Drive, Physics, Sums, Water
-from spatfall.hydro.solver.depth_averaged.volumes import move_water
+from spatfall.hydro.solver.depth_averaged import (
+    continuity,
+    dispersion,
+    momentum,
+    predictor,
+    sources,
+    surface,
+    transport,
+)
+from spatfall.hydro.solver.depth_averaged.state import (
+    PATHWAYS,
+    DailySums,
+    FlowParameters,
+    State,
+    StepForcing,
+    Tracers,
+    Water,
+)
 from spatfall.hydro.solver.grid import build_graph, build_grid, edge_order
 from spatfall.hydro.solver.linalg.cholesky import factorise, solve
 
 FASTEST_M_S = 30.0
+"""A faster current means that the run has blown up."""
 
 Call = Callable[[], Any]
-State = dict[str, Floats]
+"""A kernel that is bound to its arguments."""
 
 
-class Processes(NamedTuple):
-    """What becomes of the constituents."""
+class TracerParameters(NamedTuple):
+    """How the constituents are mixed, and which of their sources are on."""
 
     dispersion_m2_s: Floats
-    """By face."""
+    """The dispersion coefficient on each face."""
     schmidt_number: float
-    is_warmed: bool
-    mud: exchange.Mud | None
-    breathing: exchange.Breathing | None
+    exchanges_heat: bool
+    sediment: sources.SedimentParameters | None
+    oxygen: sources.OxygenParameters | None
 
 
 class Solver:
-    """`processes` is None when the water carries nothing."""
+    """Steps the depth-averaged equations. Without `tracer_parameters` the water carries nothing."""
 
-    def __init__(self, mesh: Mesh, physics: Physics, processes: Processes | None) -> None:
+    def __init__(
+        self, mesh: Mesh, parameters: FlowParameters, tracer_parameters: TracerParameters | None
+    ) -> None:
         nodes, faces = len(mesh.x), len(mesh.faces)
         self.grid, self._graph = build_grid(mesh), build_graph(mesh, mesh.edges[edge_order(mesh)])
-        self.physics, self._processes = physics, processes
+        self.parameters, self._tracer_parameters = parameters, tracer_parameters
         self.water = Water(
-            **{name: np.zeros(nodes) for name in ("column", "old_column", "density")},
-            **{n: np.zeros(faces) for n in ("u", "v", "face_column", "drag", "eddy_viscosity")},
-            moved=np.zeros(len(mesh.edges)),
-            from_sea=np.zeros(len(self._graph.open_nodes)),
-            ledger=np.zeros(len(WAYS)),
+            **{name: np.zeros(nodes) for name in ("total_depth", "old_total_depth", "density")},
+            **{n: np.zeros(faces) for n in ("u", "v", "face_depth", "drag", "eddy_viscosity")},
+            edge_volume_flux=np.zeros(len(mesh.edges)),
+            boundary_inflow=np.zeros(len(self._graph.open_nodes)),
+            gains=np.zeros(len(PATHWAYS)),
             flooding=np.zeros(2),
         )
-        self.cargo = Cargo(empty_rows(nodes), np.zeros(nodes), np.zeros((len(WAYS), WIDTH)))
-        self.sums = Sums(np.zeros(nodes), np.zeros(faces), np.zeros(faces), empty_rows(nodes))
-        self._guess = momentum.empty_guess(self.grid)
-        self._surface = surface.empty_surface(self.grid, self._graph)
-        self._volume, self._stirring = np.zeros(nodes), empty_rows(nodes)
-        self._carrier = advection.empty_carrier(self.grid, self._graph)
-        self._bind, self._mixer = Binder(), None
-        if processes and (processes.dispersion_m2_s.any() or physics.smagorinsky):
-            self._mixer = dispersion.empty_mixer(mesh, *processes[:2])
+        self.tracers = Tracers(empty_rows(nodes), np.zeros(nodes), np.zeros((len(PATHWAYS), WIDTH)))
+        self.sums = DailySums(np.zeros(nodes), np.zeros(faces), np.zeros(faces), empty_rows(nodes))
+        self._predictor = predictor.empty_predictor(self.grid)
+        self.surface_system = surface.empty_surface_system(self.grid, self._graph)
+        self._volume, self._stress_sums = np.zeros(nodes), empty_rows(nodes)
+        self._advection = transport.empty_advection_work(self.grid, self._graph)
+        self._bind, self.dispersion_system = Binder(), None
+        if tracer_parameters and (
+            tracer_parameters.dispersion_m2_s.any() or parameters.smagorinsky
+        ):
+            self.dispersion_system = dispersion.empty_dispersion_system(
+                mesh, tracer_parameters.dispersion_m2_s, tracer_parameters.schmidt_number
+            )
 
     @property
     def state(self) -> State:
         """The arrays, not copies, that alone shape a day from its beginning."""
-        water, cargo = self.water, self.cargo
-        return {
-            "column": water.column,
-            "u": water.u,
-            "v": water.v,
-            "values": cargo.values,
-            "mud": cargo.mud_g_m2,
-            "flooding": water.flooding,
-            "water_ledger": water.ledger,
-            "cargo_ledger": cargo.ledger,
-        }
+        water, tracers = self.water, self.tracers
+        return State(
+            total_depth=water.total_depth,
+            u=water.u,
+            v=water.v,
+            values=tracers.values,
+            mud_g_m2=tracers.mud_g_m2,
+            flooding=water.flooding,
+            water_gains=water.gains,
+            tracer_gains=tracers.gains,
+        )
 
     def begin_day(self) -> None:
         """Start the sums afresh, and drop old matrices so that only the state shapes the day."""
         for total in self.sums:
             total[:] = 0
-        self._guess.du[:] = self._guess.dv[:] = 0
-        surface.forget_matrix(self._surface)
-        if self._mixer:
-            dispersion.forget_matrix(self._mixer)
+        self._predictor.du[:] = self._predictor.dv[:] = 0
+        surface.forget_matrix(self.surface_system)
+        if self.dispersion_system:
+            dispersion.forget_matrix(self.dispersion_system)
 
-    def step(self, drive: Drive) -> list[Call]:
-        """The calls that take step `drive.now`. The last returns whether the flow is stable."""
-        carries = self._processes is not None
+    def advance(self, forcing: StepForcing) -> Iterator[bool]:
+        """Take each of the forcing's steps in turn, and yield whether the flow is still stable."""
+        *calls, finish = self.step_calls(forcing)
+        for step in range(len(forcing.open_level)):
+            forcing.step[0] = step
+            for call in calls:
+                call()
+            yield finish()
+
+    def step_calls(self, forcing: StepForcing) -> list[Call]:
+        """List the kernels of one step. The last returns whether the flow is stable."""
+        has_tracers = self._tracer_parameters is not None
         return [
-            *self._moving_water(drive),
-            *self._carrying(drive),
-            *self._exchanging(drive),
-            self._bind(add_to_sums, self.water, self.cargo, self.sums, carries),
+            *self._flow_calls(forcing),
+            *self._transport_calls(forcing),
+            *self._source_calls(forcing),
+            self._bind(finish_step, self.water, self.tracers, self.sums, has_tracers),
         ]
 
-    def _moving_water(self, drive: Drive) -> list[Call]:
-        grid, physics, water, guess = self.grid, self.physics, self.water, self._guess
-        flow, matrix, bound = (grid, physics, water, guess), self._surface.matrix, self._bind
-        return [
-            *([bound(rain, *flow[:3], self.cargo, drive)] if drive.rain_m_s.any() else []),
-            *([bound(weigh, water, self.cargo)] if physics.feels_density else []),
-            bound(momentum.wet_faces, *flow),
-            bound(momentum.local_forces, *flow, drive),
-            bound(momentum.neighbour_forces, *flow),
-            bound(momentum.straighten_inflow, *flow),
-            bound(momentum.sweep_until_settled, grid, physics, guess),
-            _then(bound(surface.renew_matrix, *flow, self._surface), bound(factorise, matrix)),
-            bound(surface.gather_inflow, *flow, self._surface, drive),
-            bound(solve, matrix, self._surface.rise),
-            bound(surface.correct, *flow, self._surface),
-            bound(move_water, grid, self._graph, physics, water, self._volume, drive),
-        ]
+    def _flow_calls(self, forcing: StepForcing) -> Iterator[Call]:
+        """Predict the velocity, solve for the surface, correct the velocity, and move the water."""
+        bind, grid, parameters, water = self._bind, self.grid, self.parameters, self.water
+        flow, system = (grid, parameters, water, self._predictor), self.surface_system
+        if forcing.rain_m_s.any():
+            yield bind(sources.add_rain, grid, parameters, water, self.tracers, forcing)
+        if parameters.is_baroclinic:
+            yield bind(momentum.update_density, water, self.tracers)
+        yield bind(momentum.wetting_and_pressure, *flow)
+        yield bind(momentum.explicit_tendency, *flow, forcing)
+        yield bind(momentum.advection_and_viscosity, *flow)
+        yield bind(momentum.straighten_inflow, *flow)
+        yield bind(predictor.gauss_seidel, grid, parameters, self._predictor)
+        yield _only_if(bind(surface.renew_matrix, *flow, system), bind(factorise, system.matrix))
+        yield bind(surface.assemble_rhs, *flow, system, forcing)
+        yield bind(solve, system.matrix, system.rise)
+        yield bind(surface.correct_velocity, *flow, system)
+        yield bind(
+            continuity.update_depths, grid, self._graph, parameters, water, self._volume, forcing
+        )
 
-    def _carrying(self, drive: Drive) -> list[Call]:
-        if self._processes is None:
-            return []
-        grid, graph, physics, water = self.grid, self._graph, self.physics, self.water
-        bound = self._bind
-        calls: list[Call] = [
-            bound(advection.set_open_values, grid, graph, water, self.cargo, drive),
-            bound(advection.advect, grid, graph, physics, water, self.cargo, self._carrier, drive),
-        ]
-        if mixer := self._mixer:
-            renew = bound(dispersion.renew_matrix, grid, physics, water, mixer)
-            calls += [
-                _then(renew, bound(factorise, mixer.matrix)),
-                bound(dispersion.gather_amounts, self.cargo, mixer),
-                bound(solve, mixer.matrix, mixer.mixed),
-                bound(dispersion.mix, water, self.cargo, mixer),
-            ]
-        return calls
+    def _transport_calls(self, forcing: StepForcing) -> Iterator[Call]:
+        """Advect the constituents, then mix them."""
+        if self._tracer_parameters is None:
+            return
+        bind, grid, graph, parameters = self._bind, self.grid, self._graph, self.parameters
+        water, tracers, work = self.water, self.tracers, self._advection
+        yield bind(transport.set_open_values, grid, graph, water, tracers, forcing)
+        yield bind(transport.advect, grid, graph, parameters, water, tracers, work, forcing)
+        if system := self.dispersion_system:
+            renew = bind(dispersion.renew_matrix, grid, parameters, water, system)
+            yield _only_if(renew, bind(factorise, system.matrix))
+            yield bind(dispersion.assemble_rhs, tracers, system)
+            yield bind(solve, system.matrix, system.mixed)
+            yield bind(dispersion.apply_mixing, water, tracers, system)
 
-    def _exchanging(self, drive: Drive) -> list[Call]:
-        if self._processes is None:
-            return []
-        *_, is_warmed, mud, breathing = self._processes
-        here, bound = (self.grid, self.physics, self.water, self.cargo), self._bind
-        calls: list[Call] = []
-        if is_warmed:
-            calls.append(bound(exchange.warm, *here, drive))
-        if mud or breathing:
-            calls.append(bound(exchange.stir, self.grid, self.water, self._stirring))
-        if mud:
-            calls.append(bound(exchange.settle_and_erode, *here, mud, self._stirring))
-        if breathing:
-            calls.append(bound(exchange.breathe, *here, breathing, self._stirring, drive))
-        return calls
+    def _source_calls(self, forcing: StepForcing) -> Iterator[Call]:
+        """Exchange heat, mud and oxygen through the surface and the bed."""
+        if self._tracer_parameters is None:
+            return
+        sediment, oxygen = self._tracer_parameters.sediment, self._tracer_parameters.oxygen
+        bind, stress_sums = self._bind, self._stress_sums
+        arrays = (self.grid, self.parameters, self.water, self.tracers)
+        if self._tracer_parameters.exchanges_heat:
+            yield bind(sources.surface_heat_flux, *arrays, forcing)
+        if sediment or oxygen:
+            yield bind(sources.bed_stress, self.grid, self.water, stress_sums)
+        if sediment:
+            yield bind(sources.sediment_exchange, *arrays, sediment, stress_sums)
+        if oxygen:
+            yield bind(sources.oxygen_exchange, *arrays, oxygen, stress_sums, forcing)
 
 
-def _then(condition: Call, action: Call) -> Call:
+def _only_if(condition: Call, action: Call) -> Call:
+    """Join two calls into one, which makes the second only when the first returns true."""
+
     def call() -> None:
         if condition():
             action()
@@ -157,12 +187,13 @@ def _then(condition: Call, action: Call) -> Call:
 
 
 @kernel
-def add_to_sums(water: Water, cargo: Cargo, sums: Sums, carries: bool) -> bool:
-    for node in range(len(water.column)):
-        sums.column[node] += water.column[node]
-    if carries:
-        for node in range(len(water.column)):
-            add(sums.values, node, load(cargo.values, node))
+def finish_step(water: Water, tracers: Tracers, sums: DailySums, has_tracers: bool) -> bool:
+    """Add the step to the day's sums, and return whether every current is below FASTEST_M_S."""
+    for node in range(len(water.total_depth)):
+        sums.total_depth[node] += water.total_depth[node]
+    if has_tracers:
+        for node in range(len(water.total_depth)):
+            add(sums.values, node, load(tracers.values, node))
     is_stable = True
     for face in range(len(water.u)):
         sums.u[face] += water.u[face]

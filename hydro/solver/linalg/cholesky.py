@@ -1,8 +1,11 @@
-"""Sparse L D Lᵀ factors of the one kind of matrix that the solver meets:
+"""Sparse L D Lᵀ factors of the one kind of matrix that the solver meets.
 
     (M x)ᵢ = massᵢ xᵢ + Σ over edges ij of couplingᵢⱼ (xᵢ − xⱼ),   x given on the open boundary.
 
-It is written here, rather than taken from a library, so that compiled code can call it.
+It is written here because it is used in every step. It factorises and solves in place, allocating
+nothing and without the interpreter's lock, and solves for four constituents in one pass. qdldl
+frees the lock too, but takes each matrix as a scipy object and one right-hand side at a time, and
+returns a new array. `make bench CASES=cholesky` times the two.
 """
 
 from typing import Any, NamedTuple
@@ -20,6 +23,8 @@ _unsigned: Any = np.uint64  # an index that spares the test for negative ones
 
 
 class Matrix(NamedTuple):
+    """A matrix of that kind, with its factors and work space."""
+
     graph: Graph
     pattern: Pattern
     mass: Floats
@@ -31,12 +36,13 @@ class Matrix(NamedTuple):
 
 
 def empty_matrix(graph: Graph) -> Matrix:
+    """Allocate a matrix of zeros on that graph. Fill `mass` and `coupling`, then factorise."""
     pattern = find_pattern(graph)
     longest = int(np.diff(pattern.column_start).max(initial=0)) + _ROWS_AT_ONCE
     return Matrix(
         graph,
         pattern,
-        mass=np.zeros(len(graph.link_start) - 1),
+        mass=np.zeros(len(graph.incidence_start) - 1),
         coupling=np.zeros(len(graph.first)),
         factors=np.zeros(len(pattern.entry_node) + _ROWS_AT_ONCE),
         weights=np.zeros(longest),
@@ -46,7 +52,7 @@ def empty_matrix(graph: Graph) -> Matrix:
 
 @kernel
 def factorise(matrix: Matrix) -> None:
-    """Each panel is finished in itself, then taken from the columns of its rows."""
+    """Compute the factors: each panel is finished, then taken from the columns of its rows."""
     graph, pattern, factors, sums = matrix.graph, matrix.pattern, matrix.factors, matrix.sums
     for entry in range(len(factors)):
         factors[entry] = 0.0
@@ -87,7 +93,7 @@ def factorise(matrix: Matrix) -> None:
 
 @formula
 def _sum_columns(matrix: Matrix, top: int, height: int, columns: int, row: int) -> None:
-    """Σ over a panel's first columns k of L[row, k] D[k] L[row and below, k]."""
+    """Sum L[row, k] D[k] L[row and below, k] over a panel's first columns k."""
     factors, one, run = matrix.factors, _unsigned(1), _unsigned(WIDTH)
     for offset in range(_unsigned(0), height - row, _unsigned(_ROWS_AT_ONCE)):
         a = b = c = d = lanes(0.0, 0.0, 0.0, 0.0)
@@ -111,8 +117,8 @@ def solve(matrix: Matrix, x: Floats) -> None:
     graph, factors = matrix.graph, matrix.factors
     starts, nodes, one = matrix.pattern.column_start, matrix.pattern.entry_node, _unsigned(1)
     for node in graph.open_nodes:
-        for link in range(graph.link_start[node], graph.link_start[node + one]):
-            edge = graph.link_edge[link]
+        for incidence in range(graph.incidence_start[node], graph.incidence_start[node + one]):
+            edge = graph.incident_edge[incidence]
             other = graph.first[edge] + graph.second[edge] - node
             if matrix.pattern.node_entry[other] < len(nodes):
                 add(x, other, load(x, node) * matrix.coupling[edge])

@@ -1,6 +1,6 @@
-"""Where the factors of a matrix on a graph have entries, and in what order to eliminate.
+"""Symbolic factorisation: where a matrix's factors have entries, and the order of elimination.
 
-Neighbouring columns with the same rows form a panel, which is factorised as a dense block.
+Neighbouring columns with the same rows form a panel (a supernode), factorised as a dense block.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _NODES_IN_CACHE = 2048
 
 
 class Pattern(NamedTuple):
-    """Entries are stored by column, in the order of elimination, each column's diagonal first."""
+    """The factors' sparsity pattern, by column in order of elimination, each diagonal first."""
 
     column_start: Ints
     entry_node: Ints
@@ -31,7 +31,8 @@ class Pattern(NamedTuple):
 
 
 def find_pattern(graph: Graph) -> Pattern:
-    size = len(graph.link_start) - 1
+    """Find the pattern of the factors of any matrix on that graph."""
+    size = len(graph.incidence_start) - 1
     panels = _scheduled(_panels(graph, _minimum_degree_order(graph)))
     pivots = np.array([node for panel in panels for node in panel.pivots], dtype=np.int64)
     rank = np.full(size, -1)
@@ -66,6 +67,8 @@ def find_pattern(graph: Graph) -> Pattern:
 
 
 class _Panel(NamedTuple):
+    """A supernode of the elimination tree: columns that have the same rows below them."""
+
     pivots: list[int]
     below: list[int]
     """The nodes of its rows beyond its own pivots."""
@@ -73,8 +76,8 @@ class _Panel(NamedTuple):
 
 
 def _minimum_degree_order(graph: Graph) -> Ints:
-    """The nodes off the open boundary, as SuperLU would eliminate them."""
-    size = len(graph.link_start) - 1
+    """Order the nodes off the open boundary as SuperLU would eliminate them."""
+    size = len(graph.incidence_start) - 1
     free = np.setdiff1d(np.arange(size), graph.open_nodes)
     if not len(free):
         return free
@@ -86,8 +89,8 @@ def _minimum_degree_order(graph: Graph) -> Ints:
 
 
 def _panels(graph: Graph, order: Ints) -> list[_Panel]:
-    """The roots of the tree of elimination."""
-    rank = np.full(len(graph.link_start) - 1, -1)
+    """Build the elimination tree of panels, and return its roots."""
+    rank = np.full(len(graph.incidence_start) - 1, -1)
     rank[order] = np.arange(len(order))
     low, high = np.sort([rank[graph.first], rank[graph.second]], axis=0)
     later: list[set[int]] = [set() for _ in order]
@@ -99,10 +102,10 @@ def _panels(graph: Graph, order: Ints) -> list[_Panel]:
     for column, node in enumerate(nodes):
         rows, children = later[column], waiting[column]
         panel = _Panel([node], [nodes[row] for row in rows], children)
-        twin = next((c for c in children if len(c.below) == len(rows) + 1), None)
-        if twin:
-            others = [child for child in children if child is not twin]
-            panel = _Panel([*twin.pivots, node], panel.below, twin.children + others)
+        same_rows = next((c for c in children if len(c.below) == len(rows) + 1), None)
+        if same_rows:
+            others = [child for child in children if child is not same_rows]
+            panel = _Panel([*same_rows.pivots, node], panel.below, same_rows.children + others)
         if rows:  # eliminating a node joins its neighbours
             parent = min(rows)
             later[parent] |= rows - {parent}
@@ -114,7 +117,7 @@ def _panels(graph: Graph, order: Ints) -> list[_Panel]:
 
 
 def _scheduled(roots: list[_Panel]) -> list[_Panel]:
-    """Children before parents. Nearby panels of one shape run together, for even loops."""
+    """List children before parents, and nearby panels of one shape together for even loops."""
     top_down, stack = [], list(roots)
     while stack:
         top_down.append(stack.pop())

@@ -1,4 +1,4 @@
-"""All the forcing of a run: read and checked once, then sampled a run of steps at a time."""
+"""All the forcing of a run: read and checked once, then sampled a batch of steps at a time."""
 
 import numpy as np
 
@@ -7,42 +7,50 @@ from spatfall.core.compiled.simd import WIDTH
 from spatfall.core.errors import about
 from spatfall.core.times import DAY_S, Period
 from spatfall.formats.series.loading import Sources
-from spatfall.hydro.forcing.aeration import wind_transfer_m_s
-from spatfall.hydro.forcing.heat import Heat
-from spatfall.hydro.forcing.rivers import Inflow
-from spatfall.hydro.forcing.sea import Sea
-from spatfall.hydro.forcing.wind import WindStress
+from spatfall.hydro.forcing.open_boundary import BoundaryConditions
+from spatfall.hydro.forcing.rivers import RiverInflow
+from spatfall.hydro.forcing.weather import HeatForcing, WindForcing
 from spatfall.hydro.mesh.mesh import Mesh
+from spatfall.hydro.physics.oxygen import wind_transfer_m_s
 from spatfall.hydro.settings import HydroSettings
-from spatfall.hydro.solver.depth_averaged.state import Drive
+from spatfall.hydro.solver.depth_averaged.state import StepForcing
 from spatfall.hydro.solver.grid import indices
 
 _MID_LATITUDE = 45.0  # for nodal corrections on a local mesh; they barely depend on it
 
 
 class Forcing:
+    """The open boundaries, rivers and weather of a run."""
+
     def __init__(self, settings: HydroSettings, mesh: Mesh, period: Period) -> None:
         self._settings, self._east = settings, float(np.median(mesh.east))
-        sources, place = Sources(period), _middle(mesh, settings.latitude_deg)
+        sources, lon_lat = Sources(period), _central_lon_lat(mesh, settings.latitude_deg)
         self.notes = sources.notes
-        self.sea = Sea(settings, mesh, place[1] if place else _MID_LATITUDE, sources)
+        self.boundaries = BoundaryConditions(
+            settings, mesh, lon_lat[1] if lon_lat else _MID_LATITUDE, sources
+        )
         self._rivers = []
         for number, river in enumerate(settings.rivers):
             with about(f"rivers.{number}"):
-                self._rivers.append(Inflow(river, mesh, settings.carried, sources))
+                self._rivers.append(RiverInflow(river, mesh, settings.carried, sources))
         with about("wind"):
-            self._wind = WindStress(settings.wind, sources) if settings.wind else None
+            self._wind = WindForcing(settings.wind, sources) if settings.wind else None
         with about("heat_exchange"):
             heat = settings.heat_exchange
-            self._heat = Heat(heat, place, sources) if heat else None
-        self._falls = [
+            self._heat = HeatForcing(heat, lon_lat, sources) if heat else None
+        self._rain_records = [
             (sign, sources.load(settings, f"{name}_mm_day", name))
             for name, sign in (("rain", 1), ("evaporation", -1))
             if getattr(settings, f"{name}_mm_day")
         ]
 
-    def drive(self, start_s: float, steps: int, began_s: float, first_level: Floats) -> Drive:
-        """The ramp counts from `began_s`, when the open nodes stood at `first_level`."""
+    def sample(
+        self, start_s: float, steps: int, ramp_start_s: float, initial_level: Floats
+    ) -> StepForcing:
+        """Sample the forcing for that many steps from `start_s`.
+
+        The ramp counts from `ramp_start_s`, when the open nodes stood at `initial_level`.
+        """
         ends = start_s + self._settings.time_step_s * np.arange(1.0, steps + 1)
         middles = ends - self._settings.time_step_s / 2
         discharge = np.zeros((steps, len(self._rivers)))
@@ -51,20 +59,23 @@ class Forcing:
             discharge[:, number] = river.discharge(middles)
             river_values[:, number] = river.values(middles)
         speed = self._wind.speed.at(middles) if self._wind else np.zeros(steps)
-        wind = self._wind.at(middles, self._east) if self._wind else np.zeros((steps, 3))
-        wind[:, :2] *= self._ramp(middles - began_s)
-        level = first_level + self._ramp(ends - began_s) * (self.sea.levels(ends) - first_level)
-        rain_mm = sum((sign * record.at(middles) for sign, record in self._falls), np.zeros(steps))
-        return Drive(
-            now=np.zeros(1, np.int64),
+        wind = self._wind.stress(middles, self._east) if self._wind else np.zeros((steps, 3))
+        wind[:, :2] *= self._ramp(middles - ramp_start_s)
+        rise = self.boundaries.levels(ends) - initial_level
+        level = initial_level + self._ramp(ends - ramp_start_s) * rise
+        rain_mm = np.zeros(steps)
+        for sign, record in self._rain_records:
+            rain_mm += sign * record.at(middles)
+        return StepForcing(
+            step=np.zeros(1, np.int64),
             open_level=np.ascontiguousarray(level),
-            open_values=np.ascontiguousarray(self.sea.values(ends).reshape(-1, WIDTH)),
+            open_values=np.ascontiguousarray(self.boundaries.values(ends).reshape(-1, WIDTH)),
             river_nodes=indices([river.node for river in self._rivers]),
             river_discharge=discharge,
             river_values=river_values.reshape(-1, WIDTH),
             wind=np.ascontiguousarray(wind),
             rain_m_s=rain_mm / 1000 / DAY_S,
-            warming=self._heat.warming(middles, speed) if self._heat else np.zeros((steps, 4)),
+            heat_flux=self._heat.cubics(middles, speed) if self._heat else np.zeros((steps, 4)),
             gas_transfer_m_s=wind_transfer_m_s(speed),
         )
 
@@ -73,8 +84,8 @@ class Forcing:
         return np.sin(np.pi / 2 * share[:, None]) ** 2
 
 
-def _middle(mesh: Mesh, latitude_deg: float | None) -> tuple[float, float] | None:
-    """Longitude and latitude. A local mesh lies on the Greenwich meridian, if anywhere."""
+def _central_lon_lat(mesh: Mesh, latitude_deg: float | None) -> tuple[float, float] | None:
+    """Return the mesh's middle. A local mesh lies on the Greenwich meridian, if anywhere."""
     if mesh.projection.crs is None:
         return None if latitude_deg is None else (0.0, latitude_deg)
     lon, lat = mesh.projection.to_lon_lat(*np.median(mesh.centres, axis=0)[:, None])

@@ -10,55 +10,58 @@ from spatfall.core.times import Period
 from spatfall.core.variables import CONSTITUENTS
 from spatfall.formats.series.gaps import Record
 from spatfall.formats.series.loading import Sources
-from spatfall.hydro.forcing.gauge import load_gauge, tidal_swing_m
-from spatfall.hydro.forcing.stretch import Stretch
+from spatfall.hydro.forcing.boundary_segment import BoundarySegment
+from spatfall.hydro.forcing.gauge import load_gauge, tidal_std_m
 from spatfall.hydro.forcing.tide import load_tide
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.settings import HydroSettings
 from spatfall.hydro.settings.forcing import Gauge, OpenBoundary
 from spatfall.hydro.solver.depth_averaged.state import BACKGROUND
 
-_UNLIKE = 2.2
+_SUSPECT_RATIO = 2.2
 
 
-class Sea:
-    """Its arrays go by the solver's open nodes."""
+class BoundaryConditions:
+    """The level and constituents on all open boundaries, by the solver's open nodes."""
 
     def __init__(
         self, settings: HydroSettings, mesh: Mesh, latitude_deg: float, sources: Sources
     ) -> None:
         self._mesh, self._boundaries = mesh, []
-        for (key, sea), places in zip(settings.seas.items(), _places(settings, mesh), strict=True):
+        slices = _segment_slices(settings, mesh)
+        for (key, sea), listed in zip(settings.seas.items(), slices, strict=True):
+            segment = BoundarySegment(mesh, listed, latitude_deg)
             with about(key):
-                self._boundaries.append(
-                    _Boundary(sea, Stretch(mesh, places, latitude_deg), sources)
-                )
+                self._boundaries.append(_SegmentConditions(sea, segment, sources))
 
     def mean_level(self, moment_s: float) -> float:
+        """Return the level without the tide, in m, averaged over the boundaries; 0 with none."""
         levels = [boundary.mean_level(moment_s) for boundary in self._boundaries]
         return float(np.mean(levels or 0))
 
     def levels(self, seconds: Floats) -> Floats:
-        """(time, node)."""
+        """Return the water levels, (time, open node), in m."""
         parts = [np.zeros((len(seconds), 0)), *(each.levels(seconds) for each in self._boundaries)]
         return np.hstack(parts)[:, self._mesh.open_places]
 
     def values(self, seconds: Floats) -> Floats:
-        """(time, node, lane)."""
-        lanes = np.tile(BACKGROUND, (len(seconds), len(self._mesh.open_listing), 1))
+        """Return the concentrations, (time, open node, constituent)."""
+        values = np.tile(BACKGROUND, (len(seconds), len(self._mesh.open_listing), 1))
         for boundary in self._boundaries:
-            for lane, (records, weights) in boundary.water.items():
+            for index, (records, weights) in boundary.constituents.items():
                 at_stations = np.column_stack([record.at(seconds) for record in records])
-                lanes[:, boundary.stretch.places, lane] = at_stations @ weights
-        return lanes[:, self._mesh.open_places]
+                values[:, boundary.segment.listed, index] = at_stations @ weights
+        return values[:, self._mesh.open_places]
 
 
-class _Boundary:
-    def __init__(self, sea: OpenBoundary, stretch: Stretch, sources: Sources) -> None:
-        self.stretch = stretch
+class _SegmentConditions:
+    """The tide, gauge and constituents on one segment of the open boundary."""
+
+    def __init__(self, sea: OpenBoundary, segment: BoundarySegment, sources: Sources) -> None:
+        self.segment = segment
         self._mean_level_m = sea.tide.mean_level_m if sea.tide else 0.0
         with about("tide"):
-            self._tide = load_tide(sea.tide, stretch, bool(sea.gauge)) if sea.tide else None
+            self._tide = load_tide(sea.tide, segment, bool(sea.gauge)) if sea.tide else None
         with about("gauge"):
             self._gauge = load_gauge(sea.gauge, sources, bool(sea.tide)) if sea.gauge else None
         if sea.tide and sea.gauge:
@@ -66,27 +69,29 @@ class _Boundary:
                 "At an open boundary with both a tide and a gauge, the constants give the daily "
                 "and faster tides, and the gauge gives everything slower."
             )
-            sources.notes += self._doubts_of_units(sea.gauge, sources.period)
-        self.water: dict[int, tuple[list[Record], Floats]] = {}
-        for lane, name in enumerate(CONSTITUENTS):
+            sources.notes += self._unit_warnings(sea.gauge, sources.period)
+        self.constituents: dict[int, tuple[list[Record], Floats]] = {}
+        for index, name in enumerate(CONSTITUENTS):
             if (series := getattr(sea, name)) and series.stations:
                 with about(name):
-                    weights = stretch.weights([station.position for station in series.stations])
+                    weights = segment.weights([station.position for station in series.stations])
                 records = [
                     sources.load_given(station, f"{name}.stations.{number}", name)
                     for number, station in enumerate(series.stations)
                 ]
-                self.water[lane] = records, weights
+                self.constituents[index] = records, weights
             elif series:
-                self.water[lane] = [sources.load(sea, name, name)], stretch.weights([])
+                self.constituents[index] = [sources.load(sea, name, name)], segment.weights([])
 
-    def _doubts_of_units(self, gauge: Gauge, period: Period) -> list[str]:
-        """Feet taken for metres make one tide 3.3 times the other."""
+    def _unit_warnings(self, gauge: Gauge, period: Period) -> list[str]:
+        """Compare the gauge's tide with the constants': feet for metres is a factor of 3.3."""
         assert self._tide
         fortnight = Period(period.start, min(period.end, period.start + timedelta(days=15)))
-        measured = tidal_swing_m(gauge, fortnight)
+        measured = tidal_std_m(gauge, fortnight)
         predicted = float(self._tide(np.arange(*fortnight.seconds, 1800)).std(axis=0).mean())
-        if not measured or not predicted or 1 / _UNLIKE < measured / predicted < _UNLIKE:
+        if not measured or not predicted:
+            return []
+        if 1 / _SUSPECT_RATIO < measured / predicted < _SUSPECT_RATIO:
             return []
         larger = "the gauge's levels" if measured > predicted else "the constants"
         return [
@@ -95,18 +100,20 @@ class _Boundary:
         ]
 
     def mean_level(self, moment_s: float) -> float:
+        """Return the gauge's level at that moment, or else the tide's mean level, in m."""
         return float(self._gauge(np.array([moment_s]))[0]) if self._gauge else self._mean_level_m
 
     def levels(self, seconds: Floats) -> Floats:
-        places = self.stretch.places
-        levels = np.full((len(seconds), places.stop - places.start), self._mean_level_m, float)
+        """Return the water levels, (time, node of the segment), in m."""
+        listed = self.segment.listed
+        levels = np.full((len(seconds), listed.stop - listed.start), self._mean_level_m, float)
         if self._gauge:
             levels += self._gauge(seconds)[:, None]
         return levels + self._tide(seconds) if self._tide else levels
 
 
-def _places(settings: HydroSettings, mesh: Mesh) -> list[slice]:
-    """Where each of the study's boundaries lies in the mesh's listing of open nodes."""
+def _segment_slices(settings: HydroSettings, mesh: Mesh) -> list[slice]:
+    """Find where each of the study's boundaries lies in the mesh's listing of open nodes."""
     count, key = len(mesh.open_boundaries), "open_boundary"
     if count and not settings.seas:
         remedy = "Give its tide, or close it with mesh.open_boundaries: []."
