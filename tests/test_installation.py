@@ -68,7 +68,7 @@ def repository(program, tmp_path_factory):
     folder, git = tmp_path_factory.mktemp("repository"), program("git")
     for name in (*SHIPPED, "src"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
+    for name in ("pyproject.toml", "setup.py", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, folder)
     for words in ("init", "add .", "-c user.name=test -c user.email= commit -m all"):
         call(git, *words.split(), cwd=folder)

@@ -10,6 +10,7 @@ from spatfall.core.sources import imported_sources, source_of
 from spatfall.formats.text.compression import is_workbook
 from spatfall.pipeline.study.stage import Stage
 from spatfall.pipeline.study.study import Study
+from spatfall.population.projection.models import MODELS
 
 _DATA_SUFFIXES = (".css", ".csv", ".html", ".js", ".json", ".yaml")
 _STUDY = Study.__module__
@@ -23,6 +24,8 @@ def code_of(stage: Stage, study: Study, input_files: Iterable[Path]) -> dict[str
         f"spatfall.pipeline.{stage.module_name}",
         *(type(section).__module__ for section in sections if isinstance(section, Section)),
     ]
+    if "population" in stage.keys and study.population:  # the table names its module in a string
+        roots.append(MODELS[study.population.model].module)
     return _digests(tuple(roots), tuple(_never_run(stage, study, input_files)))
 
 
