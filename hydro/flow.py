@@ -1,4 +1,4 @@
-"""Reading the hydro stage's files back: currents record by record, and the daily water at reefs."""
+"""Reads the hydro stage's files back: currents record by record, and the daily water at reefs."""
 
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
@@ -11,25 +11,26 @@ import xarray as xr
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
 from spatfall.core.times import DAY_S, spell
-from spatfall.core.variables import VARIABLES
+from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.formats.output.netcdf import LIBRARY_LOCK, opened, unreadable
 from spatfall.hydro.mesh.reefs import Reefs
 from spatfall.hydro.mesh.ugrid import dataset_mesh
 
 _VALUES_PER_READ = 1_000_000
-_WATER_QUALITY = ("salinity", "temperature", "tss", "oxygen")
 
 
 class Snapshot(NamedTuple):
+    """One record of the water, at a time in seconds since 1970."""
+
     seconds: float
     fields: dict[str, Floats]
-    """By node: `u` and `v` along the mesh's axes, the water's `depth`, and any qualities."""
+    """The values by node: `u` and `v` along the mesh's axes, total `depth` and constituents."""
 
 
 class Flow:
     """Files of currents read as one run. It holds paths, so it is cheap to pass to a worker.
 
-    A quality of the water that is not stored with the currents comes from the `daily` means.
+    A constituent that is not stored with the currents comes from the `daily` means.
     """
 
     def __init__(self, paths: Sequence[Path], daily: Sequence[Path] = ()) -> None:
@@ -39,32 +40,32 @@ class Flow:
             self.mesh = dataset_mesh(dataset)
             self.dry_depth_m = float(dataset.attrs["dry_depth_m"])
         self._east = np.cos(self.mesh.east), np.sin(self.mesh.east)
-        self._currents, self._daily = _Records(paths), _Records(daily, DAY_S / 2)
+        self._currents, self._daily = _RecordFiles(paths), _RecordFiles(daily, DAY_S / 2)
         self.seconds = self._currents.seconds
         stored = self._currents.names | self._daily.names
-        self.carried = [name for name in _WATER_QUALITY if name in stored]
+        self.carried = [name for name in CONSTITUENTS if name in stored]
 
     def snapshots(
-        self, start_s: float, end_s: float, qualities: Collection[str] = ()
+        self, start_s: float, end_s: float, constituents: Collection[str] = ()
     ) -> Iterator[Snapshot]:
-        """The records from the last at or before `start_s` to the first at or after `end_s`."""
+        """Yield records from the last at or before `start_s` to the first at or after `end_s`."""
         if not self.seconds[0] <= start_s <= end_s <= self.seconds[-1]:
             cause = f"there are no currents for {spell(start_s)} to {spell(end_s)}"
             raise InputError(cause, "Release the larvae within the run.")
-        by_day = [name for name in qualities if name not in self._currents.names]
-        names = ["u", "v", "water_level", *(name for name in qualities if name not in by_day)]
+        by_day = [name for name in constituents if name not in self._currents.names]
+        names = ["u", "v", "water_level", *(name for name in constituents if name not in by_day)]
         means, (cos, sin) = None, self._east
         for seconds, fields in self._currents.read(start_s, end_s, names):
             east, north = fields["u"], fields["v"]
             fields["u"], fields["v"] = cos * east - sin * north, sin * east + cos * north
             fields["depth"] = np.maximum(fields.pop("water_level") + self.mesh.depth, 0)
             if by_day:
-                means = means or _Between(self._daily.read(seconds, end_s + DAY_S, by_day))
+                means = means or _TimeInterpolator(self._daily.read(seconds, end_s + DAY_S, by_day))
                 fields |= means.at(seconds)
             yield Snapshot(seconds, fields)
 
 
-class _Records:
+class _RecordFiles:
     """The records of several files, in order of time. Each stands `lag_s` after its stamp."""
 
     def __init__(self, paths: Sequence[Path], lag_s: float = 0) -> None:
@@ -79,24 +80,26 @@ class _Records:
         self.seconds = np.concatenate([[], *(seconds for seconds, _, _ in self._files)])
 
     def read(self, start_s: float, end_s: float, names: list[str]) -> Iterator[Snapshot]:
-        """From the last record at or before `start_s` to the first at or after `end_s`."""
+        """Yield the records of `names` that span `start_s` to `end_s`, unpacked but not rotated."""
         before = np.searchsorted(self.seconds, start_s, side="right") - 1
         first, last = self.seconds.take([before, np.searchsorted(self.seconds, end_s)], mode="clip")
         for seconds, path, nodes in self._files:
             wanted = np.flatnonzero((seconds >= first) & (seconds <= last))
             reads = wanted // max(1, _VALUES_PER_READ // nodes)
             for rows in (wanted[reads == each] for each in np.unique(reads)):
-                packed = _packed(path, names, slice(rows[0], rows[-1] + 1))
-                for at, row in enumerate(rows):
+                packed = _read_packed(path, names, slice(rows[0], rows[-1] + 1))
+                for index, row in enumerate(rows):
                     fields = {
-                        name: values[at].astype(float) * scale + offset
+                        name: values[index].astype(float) * scale + offset
                         for name, (values, scale, offset) in packed.items()
                     }
                     yield Snapshot(float(seconds[row]), fields)
 
 
-def _packed(path: Path, names: list[str], rows: slice) -> dict[str, tuple[Floats, float, float]]:
-    """Values as stored, with their scale and offset. Workers queue for this, so it does no more."""
+def _read_packed(
+    path: Path, names: list[str], rows: slice
+) -> dict[str, tuple[Floats, float, float]]:
+    """Read values as stored, with scale and offset. Workers queue for this, so it does no more."""
     try:
         with LIBRARY_LOCK, netCDF4.Dataset(path) as file:
             file.set_auto_maskandscale(False)
@@ -116,14 +119,15 @@ def _packed(path: Path, names: list[str], rows: slice) -> dict[str, tuple[Floats
     return packed
 
 
-class _Between:
-    """Straight lines between records, for times that only increase; level beyond the ends."""
+class _TimeInterpolator:
+    """Interpolates linearly between records, at times that only increase; level past the ends."""
 
     def __init__(self, records: Iterator[Snapshot]) -> None:
         self._records = records
         self._before = self._after = next(records)
 
     def at(self, seconds: float) -> dict[str, Floats]:
+        """Return the fields at a time no earlier than the last one asked for."""
         while self._after.seconds < seconds and (following := next(self._records, None)):
             self._before, self._after = self._after, following
         before, after = self._before, self._after
@@ -135,7 +139,7 @@ class _Between:
 
 
 def reef_water(daily_paths: Sequence[Path], reefs: Reefs) -> xr.Dataset:
-    """(time, reef): each day's mean over each reef, of whatever the water carried."""
+    """Return each day's mean over each reef, as (time, reef), of every constituent carried."""
     nodes = np.unique(reefs.averaging.indices)
     averaging = reefs.averaging[:, nodes]
     years = []
@@ -145,10 +149,10 @@ def reef_water(daily_paths: Sequence[Path], reefs: Reefs) -> xr.Dataset:
                 name: (
                     ("time", "reef"),
                     (averaging @ daily[name].values[:, nodes].T).T,
-                    about.attributes,
+                    variable.attributes,
                 )
-                for name, about in VARIABLES.items()
-                if name in _WATER_QUALITY and name in daily
+                for name, variable in VARIABLES.items()
+                if name in CONSTITUENTS and name in daily
             }
             days = daily["time"].values.astype("datetime64[D]").astype("datetime64[ns]")
             years.append(xr.Dataset(means, {"time": days, "reef": reefs.names}))

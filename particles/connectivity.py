@@ -1,4 +1,4 @@
-"""From the census of each release to the matrix, its measures and the map of competent larvae."""
+"""The connectivity matrix, its measures and the map of competent larvae, from counts of fates."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from spatfall.core.times import from_seconds
 from spatfall.formats.output.netcdf import stamp
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.ugrid import mesh_dataset
-from spatfall.particles.census import EVENTS, OUTCOMES, Census, pooled, take_census
+from spatfall.particles.fates import EVENTS, OUTCOMES, FateCounts, count_fates, pool
 from spatfall.particles.habitat import Habitat
 from spatfall.particles.tracking import Tracker
 
@@ -38,6 +38,7 @@ MEASURES = {
     "settling_age": (("source",), "day", "mean age at settling"),
     "hard_bottom_probability": (("source", "bottom"), "1", "as probability, for other ground"),
 }
+"""The dimensions, units and long name of each variable in the files of connectivity."""
 _PASSAGE = {
     "long_name": "mean time that a larva spends able to settle over each square kilometre",
     "units": "h km-2",
@@ -47,10 +48,14 @@ _PASSAGE = {
 
 
 class Connectivity(NamedTuple):
+    """The results for one behaviour, as the datasets of its three NetCDF files."""
+
     by_year: xr.Dataset
+    """MEASURES for each year."""
     by_release: xr.Dataset
+    """MEASURES for each release."""
     passage: xr.Dataset
-    """Where competent larvae pass."""
+    """The map of where competent larvae pass, by year and by release."""
 
 
 def connectivity(
@@ -60,46 +65,52 @@ def connectivity(
     seed: int,
     map_tasks: TaskMap = one_by_one,
 ) -> Connectivity:
-    censuses = take_census(tracker, flow, release_times, seed, map_tasks)
-    return measure(tracker, release_times, censuses)
+    """Track the larvae of each release, and measure their connectivity."""
+    by_release = count_fates(tracker, flow, release_times, seed, map_tasks)
+    return measure_connectivity(tracker, release_times, by_release)
 
 
-def measure(
-    tracker: Tracker, release_times: Sequence[float], censuses: Sequence[Census]
+def measure_connectivity(
+    tracker: Tracker, release_times: Sequence[float], release_counts: Sequence[FateCounts]
 ) -> Connectivity:
+    """Turn the counts of each release into connectivity by year and by release."""
     years = np.array([from_seconds(release_s).year for release_s in release_times])
     groups = {
         "year": [
-            [censuses[at] for at in np.flatnonzero(years == year).tolist()]
+            [release_counts[index] for index in np.flatnonzero(years == year).tolist()]
             for year in np.unique(years)
         ],
-        "release": [[census] for census in censuses],
+        "release": [[counts] for counts in release_counts],
     }
     axes = {"year": np.unique(years), "release": pd.to_datetime(list(release_times), unit="s")}
-    about = {"behaviour": tracker.behaviour.label}
+    attributes = {"behaviour": tracker.behaviour.label}
 
-    by_year, by_release = (_measured(tracker.habitat, axis, each) for axis, each in groups.items())
+    by_year, by_release = (
+        _measures_dataset(tracker.habitat, axis, each) for axis, each in groups.items()
+    )
     passage = mesh_dataset(tracker.habitat.mesh, "passage")
     for name, axis in (("passage", "year"), ("release_passage", "release")):
-        maps = [_passage(tracker, pooled(group)) for group in groups[axis]]
+        maps = [_passage_map(tracker, pool(group)) for group in groups[axis]]
         mapped = {"grid_mapping": "crs"} if "crs" in passage else {}
         passage[name] = ((axis, "face"), np.array(maps), _PASSAGE | mapped)
     return Connectivity(
-        by_year.assign_coords(axes).assign_attrs(stamp("connectivity") | about),
-        by_release.assign_coords(release=axes["release"]).assign_attrs(stamp("releases") | about),
-        passage.assign_coords(axes).assign_attrs(about),
+        by_year.assign_coords(axes).assign_attrs(stamp("connectivity") | attributes),
+        by_release.assign_coords(release=axes["release"]).assign_attrs(
+            stamp("releases") | attributes
+        ),
+        passage.assign_coords(axes).assign_attrs(attributes),
     )
 
 
-def _measured(habitat: Habitat, axis: str, groups: list[list[Census]]) -> xr.Dataset:
+def _measures_dataset(habitat: Habitat, axis: str, groups: list[list[FateCounts]]) -> xr.Dataset:
     rows, names = [_measures(habitat, group) for group in groups], habitat.reefs.names
     variables = {
         name: (
             (axis, *dimensions),
             [row[name] for row in rows],
-            {"long_name": said, "units": units},
+            {"long_name": long_name, "units": units},
         )
-        for name, (dimensions, units, said) in MEASURES.items()
+        for name, (dimensions, units, long_name) in MEASURES.items()
     }
     labels = {"source": names, "destination": names, "outcome": [*OUTCOMES], "event": [*EVENTS]}
     if habitat.hard_bottom:
@@ -110,50 +121,51 @@ def _measured(habitat: Habitat, axis: str, groups: list[list[Census]]) -> xr.Dat
     return xr.Dataset(variables | {"spawning": spawning}, labels)
 
 
-def _measures(habitat: Habitat, releases: list[Census]) -> dict[str, Floats]:
-    census, count = pooled(releases), len(habitat.reefs.names)
-    bottoms = count + len(habitat.hard_bottom.names if habitat.hard_bottom else ())
-    released = census.fates.sum(axis=1)
-    by_release = np.array([_matrix(each, count, bottoms) for each in releases])
-    shares = by_release.sum(axis=0) / released[:, None]
-    probability = shares[:, :count]
+def _measures(habitat: Habitat, releases: list[FateCounts]) -> dict[str, Floats]:
+    counts, reef_count = pool(releases), len(habitat.reefs.names)
+    bottoms = reef_count + len(habitat.hard_bottom.names if habitat.hard_bottom else ())
+    released = counts.fates.sum(axis=1)
+    settled = np.array([_settler_matrix(each, reef_count, bottoms) for each in releases])
+    shares = settled.sum(axis=0) / released[:, None]
+    probability = shares[:, :reef_count]
     supply = habitat.spawning @ probability
-    homebred = habitat.spawning * probability.diagonal()
-    on_reefs = pd.DataFrame(census.settlers[census.settlers["bottom"] < count]).astype(float)
+    self_recruits = habitat.spawning * probability.diagonal()
+    on_reefs = pd.DataFrame(counts.settlers[counts.settlers["bottom"] < reef_count]).astype(float)
     means, medians = (
-        on_reefs.groupby("source").agg(how).reindex(range(count)) for how in ("mean", "median")
+        on_reefs.groupby("source").agg(statistic).reindex(range(reef_count))
+        for statistic in ("mean", "median")
     )
     each_release = released[0] / len(releases)
     return {
         "probability": probability,
-        "probability_error": _sampling_error(by_release[..., :count], each_release),
+        "probability_error": _sampling_error(settled[..., :reef_count], each_release),
         "released": released,
-        "fate": census.fates,
-        "events": census.events,
+        "fate": counts.fates,
+        "events": counts.events,
         "transport_success": probability.sum(axis=1),
-        "transport_success_error": _sampling_error(by_release[..., :count].sum(2), each_release),
+        "transport_success_error": _sampling_error(settled[..., :reef_count].sum(2), each_release),
         "local_retention": probability.diagonal(),
         "supply": supply,
-        "self_recruitment": homebred / np.where(supply > 0, supply, np.nan),
+        "self_recruitment": self_recruits / np.where(supply > 0, supply, np.nan),
         "mean_distance": means["distance_m"].to_numpy(),
         "median_distance": medians["distance_m"].to_numpy(),
         "settling_age": means["age_days"].to_numpy(),
-        "hard_bottom_probability": shares[:, count:],
+        "hard_bottom_probability": shares[:, reef_count:],
     }
 
 
-def _matrix(census: Census, sources: int, bottoms: int) -> Ints:
-    pairs = census.settlers["source"].astype(np.int64) * bottoms + census.settlers["bottom"]
+def _settler_matrix(counts: FateCounts, sources: int, bottoms: int) -> Ints:
+    pairs = counts.settlers["source"].astype(np.int64) * bottoms + counts.settlers["bottom"]
     return np.bincount(pairs, minlength=sources * bottoms).reshape(sources, bottoms)
 
 
 def _sampling_error(counts: Ints, released: float) -> Floats:
-    """Of a share over several releases (the first axis), each of them binomial."""
+    """Return the standard error of a share over binomial releases, which are the first axis."""
     return np.sqrt((counts * (1 - counts / released)).sum(axis=0)) / (len(counts) * released)
 
 
-def _passage(tracker: Tracker, census: Census) -> Floats:
+def _passage_map(tracker: Tracker, counts: FateCounts) -> Floats:
     areas_km2 = tracker.habitat.mesh.areas / 1e6
     hours = np.zeros(len(areas_km2))
-    hours[census.passed_faces] = census.passage / tracker.counts_per_second / 3600
-    return (hours / census.fates[0].sum() / areas_km2).astype(np.float32)
+    hours[counts.passed_faces] = counts.passage / tracker.counts_per_second / 3600
+    return (hours / counts.fates[0].sum() / areas_km2).astype(np.float32)

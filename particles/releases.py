@@ -15,12 +15,14 @@ _WIDEN = "Widen start and end (and the solver's hydro.output.currents_months)"
 
 
 class Schedule(NamedTuple):
+    """The times of the releases in seconds since 1970, and what a reader must know of them."""
+
     seconds: list[float]
     notes: list[str]
 
 
 def release_years(settings: ParticleSettings, record_times: Floats) -> list[int]:
-    """The years that can have releases. Refuses what can be known to fail before any computing."""
+    """Return the years that can have releases, refusing what is already known to fail."""
     spans, releases = covered_spans(record_times), settings.releases
     if releases.times:
         for moment in releases.times:
@@ -45,12 +47,15 @@ def release_years(settings: ParticleSettings, record_times: Floats) -> list[int]
 def schedule(
     settings: ParticleSettings, record_times: Floats, temperature: xr.DataArray | None
 ) -> Schedule:
-    """`temperature` is (time, reef), daily; only a trigger needs it."""
+    """Return the stated releases, or those that follow each year's first warm day.
+
+    `temperature` is daily, as (time, reef), in °C. Only a temperature trigger needs it.
+    """
     years, releases = release_years(settings, record_times), settings.releases
     if releases.times:
         return Schedule(sorted(map(to_seconds, releases.times)), [])
     if temperature is None:
-        raise no_temperature()
+        raise no_temperature_error()
     daily = temperature.mean("reef")
     first, last = daily["time"].values[[0, -1]].astype("datetime64[s]").astype(float)
     whole_years = Period(from_seconds(first), from_seconds(last + DAY_S)).whole_years
@@ -68,7 +73,8 @@ def schedule(
     return plan
 
 
-def no_temperature() -> InputError:
+def no_temperature_error() -> InputError:
+    """Return the error for a temperature trigger in water that has no temperature."""
     return InputError(
         "a temperature trigger needs the water's temperature, which is not carried",
         "Set hydro.initial.temperature or particles.water.temperature, or list the times: "
@@ -82,6 +88,7 @@ def _add_year(
     settings: ParticleSettings,
     spans: list[tuple[float, float]],
 ) -> None:
+    """Add one year's releases to `plan`, from the daily temperature over the reefs."""
     releases = settings.releases
     days = daily["time"].values.astype("datetime64[s]").astype(float)
     warm = daily.values >= releases.temperature_c
@@ -89,9 +96,10 @@ def _add_year(
         [(days + DAY_S >= start) & (days + DAY_S < end) for start, end in spans], axis=0
     )
     if not (warm & stored).any():
+        warmest = (daily.values[stored] if stored.any() else daily.values).max()
         raise InputError(
             f"in {from_seconds(days[0]).year} the reefs reach only "
-            f"{daily.values[stored | ~stored.any()].max():.1f} °C while currents are stored",
+            f"{warmest:.1f} °C while currents are stored",
             f"Lower temperature_c ({releases.temperature_c:g}), or list the times.",
         )
     day = int((warm & stored).argmax())

@@ -15,16 +15,20 @@ class Releases(Section):
     """When larvae are released: a list of times, or a temperature trigger each year."""
 
     times: Annotated[list[Time], Field(min_length=1)] | None = None
-    """Stated times."""
+    """The stated times of the releases, in place of a temperature trigger."""
     temperature_c: float = 22
-    """The first release comes after the first day this warm, on average over the reefs."""
+    """The temperature in °C that triggers a year's releases (Kjelland et al. 2015).
+
+    The first release follows the first day that is this warm, on average over the reefs.
+    """
     count: int = Field(5, ge=1)
-    """Releases a year."""
+    """The number of releases in a year (Kjelland et al. 2015)."""
     every_days: float = Field(14, gt=0)
-    """Their spacing. Assumed: Kjelland et al. (2015) do not give it."""
+    """The days between releases. Assumed: Kjelland et al. (2015) do not give it."""
 
     @classmethod
     def expand(cls, given: Any) -> Any:
+        """Take a bare list as the stated times."""
         return {"times": given} if isinstance(given, list) else given
 
     @model_validator(mode="after")
@@ -40,21 +44,22 @@ Curve = dict[float, Annotated[float, Field(ge=0)]]
 
 
 class Mortality(Section):
-    """Deaths on the way: a rate, or curves as well. All are instantaneous rates, and add up."""
+    """Larval mortality: a constant, and curves by the water. These instantaneous rates add up."""
 
     per_day: float = Field(0, ge=0)
-    """At 0.1, about 12% live for 21 days."""
+    """The constant mortality a day. At 0.1, about 12% live for 21 days."""
     salinity: Curve = {}
-    """Rates a day, as {5: 1, 10: 0}: joined by straight lines, and level beyond the ends."""
+    """The mortality a day by salinity, as {5: 1, 10: 0}: linear between, and level beyond."""
     temperature: Curve = {}
-    """Likewise, by °C."""
+    """The mortality a day by temperature in °C, as a curve like that of salinity."""
     tss: Curve = {}
-    """By mg/L."""
+    """The mortality a day by suspended solids in mg/L, as a curve like that of salinity."""
     oxygen: Curve = {}
-    """By mg/L."""
+    """The mortality a day by dissolved oxygen in mg/L, as a curve like that of salinity."""
 
     @classmethod
     def expand(cls, given: Any) -> Any:
+        """Take a bare number as the constant rate."""
         return {"per_day": given} if isinstance(given, str | int | float) else given
 
     @model_validator(mode="after")
@@ -69,9 +74,12 @@ class Settling(Section):
     """How a competent larva settles."""
 
     per_hour: float | None = Field(None, gt=0)
-    """The rate while it is over a reef: at 1, 63% settle within an hour. By default, at once."""
+    """The rate of settlement over a reef: at 1, 63% settle within an hour. By default, at once."""
     within_m_of_bed: float | None = Field(None, gt=0)
-    """By default 1 m; `north` and `dekshenieks` larvae settle from any height."""
+    """The greatest height above the bed, in metres, from which a larva settles.
+
+    By default 1 m; `north`, `north_ariakensis` and `dekshenieks` larvae settle from any height.
+    """
     hard_bottom: ReefSettings | None = None
     """Other ground on which larvae settle. It releases none, and has no oysters."""
 
@@ -80,17 +88,18 @@ class Edges(Section):
     """What becomes of a larva at the edges of the water."""
 
     shore: Literal["reflect", "strand"] = "reflect"
-    """Its path is mirrored, or it is lost."""
+    """Whether the shore reflects a larva's path, or strands the larva for good."""
     strand_from_day: float = Field(0, ge=0)
-    """Younger larvae are reflected."""
+    """The age in days from which the shore strands larvae. Younger ones are reflected."""
     dry: Literal["wait", "refloat", "strand"] = "wait"
-    """Left by the ebb, it waits for the flood, is moved to the nearest water, or is lost."""
+    """Whether a larva left dry waits for the flood, is moved to the nearest water, or is lost."""
     open_boundary: Literal["export", "reflect"] = "export"
-    """It is lost for good, or turned back. The truth lies between."""
+    """Whether an open boundary exports a larva for good or reflects it. The truth lies between."""
 
     @model_validator(mode="after")
     def _strands(self) -> Self:
-        self.forbid([] if self.shore == "strand" else ["strand_from_day"], "unless shore is strand")
+        if self.shore != "strand":
+            self.forbid(["strand_from_day"], "unless shore is strand")
         return self
 
 
@@ -98,21 +107,27 @@ class LarvalWater(Section):
     """What larvae sense and the hydrodynamics lack. Each is the same everywhere."""
 
     salinity: Series | None = None
+    """The salinity that larvae sense, if the hydrodynamics do not carry it."""
     temperature: Series | None = None
-    """In °C."""
+    """The temperature in °C that larvae sense and that triggers releases, if it is not carried."""
     tss: Series | None = None
-    """In mg/L."""
+    """The suspended solids in mg/L, if not carried. `dekshenieks` otherwise assumes 0."""
     oxygen: Series | None = None
-    """In mg/L."""
+    """The dissolved oxygen in mg/L that larvae sense, if the hydrodynamics do not carry it."""
     food_mg_l: Series | None = None
+    """The larvae's food in mg/L. `dekshenieks` otherwise assumes 4."""
     chlorophyll: Series | None = None
-    """In µg/L. Food is then taken as 0.088 times this plus 0.52, which is assumed."""
+    """Chlorophyll a in µg/L. Food in mg/L is then 0.088 times this plus 0.52, which is assumed."""
     sun_at: tuple[float, float] | None = None
-    """The longitude and latitude of a local mesh, for its daylight."""
+    """The longitude and latitude that set the daylight. By default, the middle of the mesh.
+
+    A local mesh needs it if larvae respond to light.
+    """
 
     @model_validator(mode="after")
     def _one_food(self) -> Self:
-        self.forbid(["chlorophyll"] if self.food_mg_l else [], "beside food_mg_l")
+        if self.food_mg_l:
+            self.forbid(["chlorophyll"], "beside food_mg_l")
         return self
 
 
@@ -120,10 +135,11 @@ class Tracks(Section):
     """The paths of a sample of the larvae. The report's animation is made from them."""
 
     larvae: int = Field(300, ge=0)
-    """Of a release, shared among the reefs. With 0, there are no tracks."""
+    """The number of larvae tracked in a release, shared among the reefs. 0 writes no tracks."""
     releases: Literal["first", "all"] = "first"
+    """Whether tracks are kept of the first release only, or of all."""
     every_s: float = Field(3600, gt=0)
-    """A position is kept at the first step's end after each such time."""
+    """The seconds between positions. One is kept at the first step's end after each such time."""
 
 
 def _as_spawning(given: Any, validate: Callable[[Any], Any]) -> Any:
@@ -131,58 +147,72 @@ def _as_spawning(given: Any, validate: Callable[[Any], Any]) -> Any:
         spawning = validate(given)
     except ValueError:
         raise ValueError("should be area, equal, or a number for each reef's name") from None
-    if isinstance(spawning, dict) and not min(spawning.values(), default=0) >= 0 < sum(
-        spawning.values()
-    ):
-        raise ValueError("the weights must be 0 or more, and not all 0. Change them")
+    if isinstance(spawning, dict):
+        weights = spawning.values()
+        if not (all(weight >= 0 for weight in weights) and sum(weights) > 0):
+            raise ValueError("the weights must be 0 or more, and not all 0. Change them")
     return spawning
 
 
 class ParticleSettings(Section):
-    """The larvae."""
+    """The larvae: their release, behaviour, transport and settlement."""
 
     behaviour: Behaviour = Behaviour(model="kjelland")
-    """The one whose connectivity the oysters use."""
+    """The larval behaviour whose connectivity the oysters use."""
     compare: list[Behaviour] = []
-    """Others, to set beside it on the same releases."""
+    """Other behaviours, to set beside the main one on the same releases."""
     releases: Releases = Releases()
+    """When larvae are released: a list of times, or a temperature trigger each year."""
     larvae_per_reef: int = Field(100, ge=1, le=10**8)
-    """In each replicate of each release."""
+    """The number of larvae that each reef releases in each replicate of each release."""
     replicates: int = Field(10, ge=1, le=10**6)
+    """The number of replicates of each release. They are pooled, so this multiplies the larvae."""
     spawning: Annotated[
         Literal["area", "equal"] | dict[str, float], WrapValidator(_as_spawning)
     ] = "area"
-    """How much each reef spawns, for supply, self-recruitment and the map: or a weight by name."""
+    """How much each reef spawns: by its area, equally, or by a weight for each reef's name.
+
+    It weights supply, self-recruitment and the map of competent larvae.
+    """
     competent_day: float = Field(14, ge=0)
-    """The age from which a larva can settle."""
+    """The age in days from which a larva can settle (Kjelland et al. 2015)."""
     last_day: float | None = Field(None, gt=0)
-    """The age at which an unsettled larva dies. By default 21, or 30 for `dekshenieks`."""
+    """The age in days at which an unsettled larva dies.
+
+    By default 21 (Kjelland et al. 2015), or 30 for `dekshenieks`.
+    """
     mortality: Mortality = Mortality()
+    """The larvae's mortality. By default there is none, so connectivity is transport alone."""
     settling: Settling = Settling()
+    """How and where a competent larva settles."""
     edges: Edges = Edges()
+    """What becomes of a larva at the shore, on dry ground and at an open boundary."""
     water: LarvalWater = LarvalWater()
+    """Series for what larvae sense and the hydrodynamics do not carry."""
     time_step_s: float = Field(120, ge=0.01)
-    """The longest step; it is shortened to fit evenly between records."""
+    """The tracker's longest step in seconds. It is shortened to fit evenly between records."""
     scheme: Literal["rk4", "rk2"] = "rk4"
-    """The Runge-Kutta scheme that follows the current."""
+    """The Runge-Kutta scheme of advection: fourth order, or the second-order midpoint rule."""
     horizontal_diffusivity_m2_s: Spatial = Spatial(value=1)
-    """The random walk's strength (North et al. 2008)."""
+    """The diffusivity of the horizontal random walk, in m²/s (North et al. 2008)."""
     vertical_diffusivity_m2_s: float | None = Field(None, ge=0)
-    """A constant, in place of the parabola that the current implies."""
+    """A constant vertical diffusivity in m²/s, in place of the parabola from the current."""
     tracks: Tracks = Tracks()
+    """The sample of larvae whose paths are written."""
 
     @property
     def larvae_per_release(self) -> int:
-        """From each reef."""
+        """The number of larvae that each reef releases at one time, over all replicates."""
         return self.larvae_per_reef * self.replicates
 
     @property
     def behaviours(self) -> dict[str, Behaviour]:
-        """By key; the main one first."""
-        others = {f"compare.{at}": each for at, each in enumerate(self.compare)}
+        """All the behaviours by their keys in the study, with the main one first."""
+        others = {f"compare.{index}": each for index, each in enumerate(self.compare)}
         return {"behaviour": self.behaviour, **others}
 
     def ages(self, behaviour: Behaviour) -> Ages:
+        """Return the ages of competence and death that hold for one behaviour."""
         usual_last_day = 30 if behaviour.model == "dekshenieks" else 21
         return Ages(
             self.competent_day if behaviour.competent_day is None else behaviour.competent_day,
@@ -192,6 +222,7 @@ class ParticleSettings(Section):
 
     @property
     def longest_life_days(self) -> float:
+        """The greatest age that a larva of any behaviour can reach."""
         return max(self.ages(each).longest for each in self.behaviours.values())
 
     @model_validator(mode="after")
@@ -205,8 +236,8 @@ class ParticleSettings(Section):
                 raise refusal(key, message)
             labels.append(behaviour.label.lower())
             last_day = self.ages(behaviour).last_day
-            for at, stage in enumerate(behaviour.stages or []):
+            for index, stage in enumerate(behaviour.stages or []):
                 if stage.from_day >= last_day:
                     message = f"no larva lives past last_day ({last_day:g}). Change one of them"
-                    raise refusal(f"{key}.stages.{at}.from_day", message)
+                    raise refusal(f"{key}.stages.{index}.from_day", message)
         return self

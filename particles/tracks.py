@@ -1,7 +1,7 @@
 """The paths of a sample of the larvae, as CF trajectories.
 
-The sample is tracked again by itself. Its larvae take the very paths that they took in the census,
-and their positions go to the file as they come, so no track is ever held whole.
+The sample is tracked again by itself. Its larvae take the very paths that they took in the full
+count, and their positions go to the file as they come, so no track is ever held whole.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,44 +17,47 @@ from spatfall.core.atomic import replacing
 from spatfall.formats.output.netcdf import LIBRARY_LOCK, TIME_UNITS, stamp, write_dataset, writing
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.ugrid import coordinates
-from spatfall.particles.census import OUTCOMES, outcomes
+from spatfall.particles.fates import OUTCOMES, outcome_indices
 from spatfall.particles.tracker.larva import SWIMMING, Larvae
 from spatfall.particles.tracking import Tracker
 
 _LARVAE_AT_ONCE, _VALUES_AT_ONCE = 10_000, 100_000
-_ALONG_A_TRACK = {
+_OBSERVED = {
     "time": {"standard_name": "time", "units": TIME_UNITS, "calendar": "standard"},
     "competent": {"long_name": "1 while it is competent", "units": "1"},
     "height": {"long_name": "height above the bed, as a share of the depth", "units": "1"},
     "size_um": {"long_name": "length", "units": "um"},
     "salinity": {"long_name": "salinity at the start of its last step", "units": "1"},
 }
-_EXACT = ("time", "x", "y", "lon", "lat")
+_COORDINATES = ("time", "x", "y", "lon", "lat")
 
 
 def write_tracks(
     path: Path, tracker: Tracker, flow: Flow, release_times: Sequence[float], seed: int
 ) -> None:
+    """Track the study's sample of larvae, and write their trajectories to `path`."""
     settings, names = tracker.settings, np.array(tracker.habitat.reefs.names)
     times = release_times[: 1 if settings.tracks.releases == "first" else None]
     count = min(settings.tracks.larvae, settings.larvae_per_release * len(names))
     serials, sources = np.divmod(np.arange(count), len(names))
     with replacing(path) as partial:
-        write_dataset(_heading(tracker, np.tile(names[sources], len(times)), times), partial)
+        table = _trajectory_table(tracker, np.tile(names[sources], len(times)), times)
+        write_dataset(table, partial)
         for number, release_s in enumerate(times):
             for first in range(0, count, _LARVAE_AT_ONCE):
                 part = slice(first, first + _LARVAE_AT_ONCE)
                 larvae = tracker.spawn(sources[part], serials[part], seed, release_s)
                 rows = slice(number * count + first, number * count + first + len(larvae))
-                _append(partial, rows, _sightings(tracker, flow, larvae, release_s), tracker)
-                ends = outcomes(larvae["state"], len(names))
+                _append(partial, rows, _observations(tracker, flow, larvae, release_s), tracker)
+                outcomes = outcome_indices(larvae["state"], len(names))
                 with LIBRARY_LOCK, writing(path), netCDF4.Dataset(partial, "a") as file:
-                    file["outcome"][rows] = ends
-                    homes = np.append(names, "")[np.where(ends == 0, larvae["state"], -1)]
-                    file["destination"][rows] = homes.astype(object)
+                    file["outcome"][rows] = outcomes
+                    destinations = np.where(outcomes == 0, larvae["state"], -1)
+                    file["destination"][rows] = np.append(names, "")[destinations].astype(object)
 
 
-def _heading(tracker: Tracker, sources: np.ndarray, times: Sequence[float]) -> xr.Dataset:
+def _trajectory_table(tracker: Tracker, sources: np.ndarray, times: Sequence[float]) -> xr.Dataset:
+    """Return the variables that have one value for each trajectory, with fates yet to be set."""
     count, crs = len(sources), tracker.habitat.mesh.projection.crs
     releases = np.repeat((np.array(times) * 1e6).astype("datetime64[us]"), count // len(times))
     flags = {
@@ -78,64 +81,74 @@ def _heading(tracker: Tracker, sources: np.ndarray, times: Sequence[float]) -> x
     )
 
 
-def _sightings(
+def _observations(
     tracker: Tracker, flow: Flow, larvae: Larvae, release_s: float
 ) -> Iterator[dict[str, Floats]]:
-    """At the release, at each pause and at the end. A larva that ended before the last has NaN."""
+    """Yield the larvae's fields at the release, at each interval and at the end.
+
+    A larva that had ended by the one before has NaN.
+    """
     fields = {"x": "x", "y": "y", "competent": "is_competent"}
-    fields |= {name: name for name in _ALONG_A_TRACK if name in tracker.known}
-    is_going = np.full(len(larvae), True)
+    fields |= {name: name for name in _OBSERVED if name in tracker.filled_fields}
+    is_active = np.full(len(larvae), True)
 
-    def sighting() -> dict[str, Floats]:
-        seen = {name: larvae[field] for name, field in fields.items()}
-        seen["time"] = release_s + larvae["lived_s"]
-        for name in seen.keys() & {"salinity", "size_um"}:  # which it has only after a step
-            seen[name] = np.where(larvae["lived_s"] > 0, seen[name], np.nan)
-        return {name: np.where(is_going, values, np.nan) for name, values in seen.items()}
+    def observe() -> dict[str, Floats]:
+        observed = {name: larvae[field] for name, field in fields.items()}
+        observed["time"] = release_s + larvae["age_s"]
+        for name in observed.keys() & {"salinity", "size_um"}:  # set only by a step
+            observed[name] = np.where(larvae["age_s"] > 0, observed[name], np.nan)
+        return {name: np.where(is_active, values, np.nan) for name, values in observed.items()}
 
-    yield sighting()
-    for _ in tracker.follow(flow, larvae, release_s, pause_every_s=tracker.settings.tracks.every_s):
-        yield sighting()
-        is_going = larvae["state"] == SWIMMING
-    yield sighting()
+    yield observe()
+    for _ in tracker.follow(flow, larvae, release_s, yield_every_s=tracker.settings.tracks.every_s):
+        yield observe()
+        is_active = larvae["state"] == SWIMMING
+    yield observe()
 
 
 def _append(
-    path: Path, rows: slice, sightings: Iterator[dict[str, Floats]], tracker: Tracker
+    path: Path, rows: slice, observations: Iterator[dict[str, Floats]], tracker: Tracker
 ) -> None:
+    """Write the observations of the trajectories in `rows`, a chunk at a time."""
     count, column = rows.stop - rows.start, 0
     at_once = min(_VALUES_AT_ONCE // count, 1000)
-    while some := list(islice(sightings, at_once)):
-        values = {name: np.column_stack([each[name] for each in some]) for name in some[0]}
-        is_seen = ~np.isnan(values["x"])
-        places = coordinates(
-            tracker.habitat.mesh.projection, values["x"][is_seen], values["y"][is_seen]
+    while chunk := list(islice(observations, at_once)):
+        values = {name: np.column_stack([each[name] for each in chunk]) for name in chunk[0]}
+        is_observed = ~np.isnan(values["x"])
+        axes = coordinates(
+            tracker.habitat.mesh.projection, values["x"][is_observed], values["y"][is_observed]
         )
-        for name, (seen, _) in places.items():
-            values.setdefault(name, np.full(is_seen.shape, np.nan))[is_seen] = seen
+        for name, (observed, _) in axes.items():
+            values.setdefault(name, np.full(is_observed.shape, np.nan))[is_observed] = observed
         with LIBRARY_LOCK, writing(path), netCDF4.Dataset(path, "a") as file:
             if "obs" not in file.dimensions:
-                about = _ALONG_A_TRACK | {name: said for name, (_, said) in places.items()}
-                _add_variables(file, {name: about[name] for name in values}, (count, at_once))
+                attributes_by_name = _OBSERVED | {
+                    name: attributes for name, (_, attributes) in axes.items()
+                }
+                _add_variables(
+                    file, {name: attributes_by_name[name] for name in values}, (count, at_once)
+                )
             for name, block in values.items():
-                file[name][rows, column : column + len(some)] = block
-        column += len(some)
+                file[name][rows, column : column + len(chunk)] = block
+        column += len(chunk)
 
 
 def _add_variables(
-    file: netCDF4.Dataset, about: dict[str, dict[str, str]], chunk: tuple[int, int]
+    file: netCDF4.Dataset, attributes_by_name: dict[str, dict[str, str]], chunk: tuple[int, int]
 ) -> None:
     file.createDimension("obs", None)
-    where = {"coordinates": " ".join(name for name in _EXACT if name in about)}
-    where |= {"grid_mapping": "crs"} if "crs" in file.variables else {}
-    for name, attributes in about.items():
+    location_attributes = {
+        "coordinates": " ".join(name for name in _COORDINATES if name in attributes_by_name)
+    }
+    location_attributes |= {"grid_mapping": "crs"} if "crs" in file.variables else {}
+    for name, attributes in attributes_by_name.items():
         variable = file.createVariable(
             name,
-            "f8" if name in _EXACT else "f4",
+            "f8" if name in _COORDINATES else "f4",
             ("trajectory", "obs"),
             compression="zlib",
             complevel=1,
             chunksizes=chunk,
             fill_value=np.nan,
         )
-        variable.setncatts(attributes | ({} if name in _EXACT else where))
+        variable.setncatts(attributes | ({} if name in _COORDINATES else location_attributes))

@@ -8,24 +8,23 @@ import numpy as np
 from spatfall.core.arrays import Floats
 from spatfall.core.compiled.simd import WIDTH, empty_rows
 from spatfall.core.errors import InputError, about
+from spatfall.core.food import food_from_chlorophyll
 from spatfall.core.sun import sun_height
 from spatfall.core.times import Period
+from spatfall.core.variables import CONSTITUENTS
 from spatfall.formats.series.gaps import Record
 from spatfall.formats.series.loading import Sources
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.particles.settings import LarvalWater
-from spatfall.particles.tracker.currents import QUALITIES, Interval
+from spatfall.particles.tracker.interpolation import FLOW_COLUMNS, RecordInterval
 
 _SETTINGS_OF = {"food_mg_l": ("food_mg_l", "chlorophyll"), "sun_height": ("sun_at",)}
 
 
-def food_from_chlorophyll(chlorophyll: Floats) -> Floats:
-    """mg/L from µg/L. Assumed."""
-    return 0.088 * chlorophyll + 0.52
+class SensedWater:
+    """The water that one behaviour's larvae sense, laid out for the kernels."""
 
-
-class Water:
     def __init__(
         self,
         given: LarvalWater,
@@ -35,15 +34,15 @@ class Water:
         mesh: Mesh,
         period: Period,
     ) -> None:
-        """`needs` and `assumed` name a larva's senses."""
+        """Load a series for each sense that is needed, or `assumed`, and not `carried`."""
         wanted = {name.removesuffix("_change_per_hour") for name in (*needs, *assumed)}
         self.used = {key for name in wanted for key in _SETTINGS_OF.get(name, (name,))}
-        """The keys of `given` that matter."""
-        self._modelled = [name for name in QUALITIES if name in wanted and name in carried]
+        """The keys of `particles.water` that matter to these larvae."""
+        self._modelled = [name for name in CONSTITUENTS if name in wanted and name in carried]
         self._uniform: dict[str, Record] = {}
-        self._sun_at = _place(given, mesh) if "sun_height" in wanted else None
+        self._sun_at = _sun_location(given, mesh) if "sun_height" in wanted else None
         sources = Sources(period)
-        for name in (*QUALITIES, "food_mg_l"):
+        for name in (*CONSTITUENTS, "food_mg_l"):
             if name in carried and getattr(given, name):
                 remedy = "Remove one of the two."
                 raise InputError(
@@ -51,42 +50,49 @@ class Water:
                 )
             if name in wanted and name not in carried:
                 with about("water"):
-                    self._uniform[name] = _series(name, given, assumed, sources)
+                    self._uniform[name] = _uniform_series(name, given, assumed, sources)
         self.notes = sources.notes
 
     def intervals(
         self, flow: Flow, diffusivity: Floats, start_s: float, end_s: float
-    ) -> Iterator[tuple[float, float, Interval]]:
-        """The times of each two records, and what lies between. The arrays are used again."""
+    ) -> Iterator[tuple[float, float, RecordInterval]]:
+        """Yield the times of each two successive records, and the water between them.
+
+        The arrays are overwritten for the next interval.
+        """
         tables = empty_rows(2 * len(diffusivity)), empty_rows(2 * len(diffusivity))
-        motion, water = (table.reshape(-1, 2, WIDTH) for table in tables)
-        motion[:, 0, 3] = diffusivity
-        columns = {name: motion[..., at] for at, name in enumerate(("u", "v", "depth"))}
-        columns |= {name: water[..., at] for at, name in enumerate(QUALITIES)}
+        columns = {
+            name: table.reshape(-1, 2, WIDTH)[..., index]  # (node, first record or change)
+            for table, names in zip(tables, (FLOW_COLUMNS, CONSTITUENTS), strict=True)
+            for index, name in enumerate(names)
+        }
+        columns["diffusivity"][:, 0] = diffusivity
         used = flow.mesh.node_areas > 0
         for before, after in pairwise(flow.snapshots(start_s, end_s, self._modelled)):
             for name, values in before.fields.items():
                 columns[name][:, 0], columns[name][:, 1] = values, after.fields[name] - values
-            for name in self._uniform.keys() & {*QUALITIES}:
+            for name in self._uniform.keys() & {*CONSTITUENTS}:
                 first, second = self._uniform[name].at(np.array([before.seconds, after.seconds]))
                 columns[name][:] = first, second - first
-            least = min(
+            least_depth = min(
                 each.fields["depth"].min(where=used, initial=np.inf) for each in (before, after)
             )
-            interval = Interval(
-                *tables, after.seconds - before.seconds, bool(least <= flow.dry_depth_m)
+            interval = RecordInterval(
+                *tables, after.seconds - before.seconds, bool(least_depth <= flow.dry_depth_m)
             )
             yield before.seconds, after.seconds, interval
 
-    def add_to(self, steps: np.ndarray, seconds: Floats) -> None:
-        """What is the same everywhere in each step."""
+    def add_uniform_senses(self, steps: np.ndarray, seconds: Floats) -> None:
+        """Set the daylight and food of each step, which are the same everywhere, at `seconds`."""
         if self._sun_at:
             steps["sun_height"] = sun_height(seconds, *self._sun_at)
         if "food_mg_l" in self._uniform:
             steps["food_mg_l"] = self._uniform["food_mg_l"].at(seconds)
 
 
-def _series(name: str, given: LarvalWater, assumed: dict[str, float], sources: Sources) -> Record:
+def _uniform_series(
+    name: str, given: LarvalWater, assumed: dict[str, float], sources: Sources
+) -> Record:
     word = name.removesuffix("_mg_l")
     if getattr(given, name):
         sources.notes.append(
@@ -108,7 +114,7 @@ def _series(name: str, given: LarvalWater, assumed: dict[str, float], sources: S
     raise InputError(f"the larvae respond to {word}, which nothing gives", remedy, key=name)
 
 
-def _place(given: LarvalWater, mesh: Mesh) -> tuple[float, float]:
+def _sun_location(given: LarvalWater, mesh: Mesh) -> tuple[float, float]:
     if mesh.projection.crs is None and given.sun_at is None:
         cause = "the larvae respond to daylight, and a local mesh has no place under the Sun"
         raise InputError(cause, "Give its longitude and latitude here.", key="water.sun_at")

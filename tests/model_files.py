@@ -29,6 +29,8 @@ def current(hours, x=MESH.x):
 
 
 class Converted(NamedTuple):
+    """An imported run, the files that it was converted into, and all that was said of it."""
+
     run: Imported
     currents: xr.Dataset
     daily: xr.Dataset
@@ -59,13 +61,13 @@ def write_netcdf(path, variables, **attributes):
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts(attributes)
         for name, (dimensions, values, *more) in variables.items():
-            values, said = np.asarray(values), dict(*more)
+            values, stated = np.asarray(values), dict(*more)
             for dimension, size in zip(dimensions.split(), values.shape, strict=True):
                 if dimension not in file.dimensions:
                     file.createDimension(dimension, size)
-            fill = said.pop("_FillValue", None)
+            fill = stated.pop("_FillValue", None)
             variable = file.createVariable(name, values.dtype, dimensions.split(), fill_value=fill)
-            variable.setncatts(said)
+            variable.setncatts(stated)
             variable.set_auto_maskandscale(False)
             variable[...] = values
     return path
@@ -114,8 +116,9 @@ def write_adh(folder, cards="TIMEUNITS MINUTES", per_hour=60, metres=1.0, flagge
     for (kind, name), records in datasets.items():
         lines = ["DATASET", 'OBJTYPE "mesh2d"', kind, f"ND {len(MESH.x)}", f"NC {len(MESH.faces)}"]
         lines += [f'NAME "{name}"', cards]
+        flags = ["1"] * len(MESH.faces) if flagged else []
         for hour, record in enumerate(records / metres):
-            lines += [f"TS {int(flagged)} {hour * per_hour}", *["1"] * len(MESH.faces) * flagged]
+            lines += [f"TS {int(flagged)} {hour * per_hour}", *flags]
             lines += [" ".join(f"{value:.8e}" for value in row) for row in record]
         (folder / f"{kind}.dat").write_text("\n".join([*lines, "ENDDS"]) + "\n")
     return [folder / name for name in ("bay.3dm", "BEGSCL.dat", "BEGVEC.dat")]
@@ -135,7 +138,7 @@ def write_selafin(path, fields, order=">", size=4, corner=(0, 0), hours=HOURS, p
     records = [record("a run".ljust(72) + "SERAFIN "), record([len(fields), 0], "i4")]
     records += [record(label.ljust(32)) for label in fields]
     records += [
-        record([1, 0, *corner, 0, 0, planes * (planes > 1), 0, 0, 1], "i4"),
+        record([1, 0, *corner, 0, 0, planes if planes > 1 else 0, 0, 0, 1], "i4"),
         record([2015, 6, 1, 0, 0, 0], "i4"),
         record([len(cells), count * planes, cells.shape[1], 1], "i4"),
         record(cells, "i4"),

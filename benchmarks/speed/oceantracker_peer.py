@@ -48,7 +48,7 @@ class WatchedSolver(Solver):
 
 
 def cells_of_the_starts(*_):
-    """Its own search tries only the nearest node's cells, and drops the starts that it misses."""
+    """Return each start's cell: its own search tries only the nearest node's, and misses some."""
     return case["faces"].astype(np.int32), case["weights"], np.full(len(starts), True)
 
 

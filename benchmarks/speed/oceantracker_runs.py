@@ -37,16 +37,18 @@ _ONE_FAST_CORE = {
 
 
 class PeerRun(NamedTuple):
+    """OceanTracker's cost and tracks in one run."""
+
     cpu_seconds: float
-    """Of its time loop alone, without the few steps in which numba compiled."""
+    """The CPU time of its time loop alone, without the few steps in which numba compiled."""
     particle_steps: int
-    """In those same steps, by the particles still in the mesh, whether moving or stranded."""
+    """The steps taken in that time by the particles still in the mesh, moving or stranded."""
     seconds: Floats
-    """Of the records: the release, every `record_every_s` after it, and the end."""
+    """The times of the records: the release, every `record_every_s` after it, and the end."""
     tracks: Floats
-    """(time, particle, xy), in the order of the starts."""
+    """The positions as (time, particle, xy), in the order of the starts."""
     is_moving: Flags
-    """(time, particle): neither stranded nor gone through an open boundary."""
+    """Whether each is neither stranded nor gone through an open boundary, as (time, particle)."""
 
 
 def run_oceantracker(
@@ -63,9 +65,10 @@ def run_oceantracker(
     record_every_s: float | None = None,
     dry_depth_m: float = 0.05,
 ) -> PeerRun:
-    """`u`, `v` and `level` are (time, node), along the mesh's axes; NaN stands for dry.
+    """Track particles from `starts_xy` with OceanTracker, in its own environment.
 
-    A cell is dry when one of its corners has less water than `dry_depth_m`.
+    `u`, `v` and `level` are (time, node), along the mesh's axes; NaN stands for dry. A cell is dry
+    when one of its corners has less water than `dry_depth_m`.
     """
     steps, stride = (_whole(span / step_s) for span in (duration_s, record_every_s or duration_s))
     if np.ptp(np.diff(seconds)) > 1e-3:
@@ -115,7 +118,7 @@ def _faces_of(starts_xy: Floats, mesh: Mesh) -> Ints:
 
 
 def _run_peer(folder: Path) -> None:
-    """As a module, because OceanTracker finds a class only in one."""
+    """Run the peer's script as a module, because OceanTracker finds a class only in one."""
     done = subprocess.run(
         [ROOT / "build/peers/bin/python", "-m", "speed.oceantracker_peer"],
         cwd=folder,
@@ -156,7 +159,7 @@ def _as_schism(
 
 
 def _as_hgrid(mesh: Mesh) -> str:
-    """From which it takes only the open boundaries."""
+    """Return the mesh as an hgrid.gr3, from which OceanTracker takes only the open boundaries."""
     lines = ["mesh", f"{len(mesh.faces)} {len(mesh.x)}"]
     nodes = enumerate(zip(mesh.x, mesh.y, mesh.depth, strict=True), start=1)
     lines += [f"{number} {x} {y} {depth}" for number, (x, y, depth) in nodes]

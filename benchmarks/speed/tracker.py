@@ -14,7 +14,7 @@ import shapely
 from spatfall.core.tasks import unwatched
 from spatfall.hydro.flow import Flow
 from spatfall.particles.behaviours import north
-from spatfall.particles.census import take_census
+from spatfall.particles.fates import count_fates
 from spatfall.particles.tracking import Tracker
 from spatfall.pipeline.cluster.local import task_map
 from speed.estuary import estuary, flow_alone
@@ -27,7 +27,7 @@ REEFS, STEP_S, HOURS, SPIN_UP = 50, 120, 6, 24
 
 
 def tracker(flow: Flow, larvae: int, hours: float, behaviour: Any) -> Tracker:
-    """They look for a reef through the last third, as in life, but none stops early."""
+    """Return a tracker whose larvae seek a reef for the last third of life, but never settle."""
     mesh = flow.mesh
     faces = np.random.default_rng(0).choice(len(mesh.faces), REEFS, replace=False)
     reefs = shapely.buffer(shapely.points(mesh.centres[faces]), 100)
@@ -47,13 +47,16 @@ def tracker(flow: Flow, larvae: int, hours: float, behaviour: Any) -> Tracker:
 
 
 def rates(flow: Flow, behaviours: dict[str, Any]) -> dict[str, float]:
-    """Steps per CPU second, with releasing, reading and counting: the median of three, in turns."""
+    """Return each behaviour's steps per CPU second, with releasing, reading and counting.
+
+    Each is the median of three runs, taken in turns.
+    """
     trackers = {name: tracker(flow, 100_000, HOURS, each) for name, each in behaviours.items()}
     seconds: dict[str, list[float]] = {name: [] for name in trackers}
     for _ in range(4):  # the first may compile
         for name, each in trackers.items():
             began = time.process_time()
-            take_census(each, flow, [flow.seconds[SPIN_UP]], 1)
+            count_fates(each, flow, [flow.seconds[SPIN_UP]], 1)
             seconds[name].append(time.process_time() - began)
     return {
         name: 1e5 * HOURS * 3600 / STEP_S / np.median(each[1:]) for name, each in seconds.items()
@@ -61,6 +64,7 @@ def rates(flow: Flow, behaviours: dict[str, Any]) -> dict[str, float]:
 
 
 def peer_rate(flow: Flow) -> float:
+    """Return OceanTracker's steps per CPU second, from the same starts on the same flow."""
     release_s, duration_s = flow.seconds[SPIN_UP], HOURS * 3600
     sources, serials = np.divmod(np.arange(100_000), 100_000 // REEFS)
     larvae = tracker(flow, 100_000, HOURS, "passive").spawn(sources, serials, 1, release_s)
@@ -76,6 +80,7 @@ def peer_rate(flow: Flow) -> float:
 
 
 def against_the_peer(name: str, flow: Flow) -> list[Figure]:
+    """Measure our passive and swimming larvae against OceanTracker's particles."""
     theirs, ours = peer_rate(flow), rates(flow, {each: each for each in ("passive", "kjelland")})
     return [
         Figure(f"{name}: OceanTracker", theirs / 1e6, "million steps per CPU second"),
@@ -86,9 +91,10 @@ def against_the_peer(name: str, flow: Flow) -> list[Figure]:
 
 
 def other_behaviours(flow: Flow, out: Path) -> list[Figure]:
+    """Measure the other kinds of behaviour against the built-in `kjelland`."""
     lines = inspect.getsource(north).replace(": Larva", "").splitlines()
     (out / "copy.py").write_text("\n".join(x for x in lines if not x.startswith(("from", "@"))))
-    riding = {
+    rider = {
         "speed_mm_s": 1.5,
         "above_bed_m": 0.3,
         "responses": [{"when": "flood", "below_surface_m": 0}],
@@ -99,7 +105,7 @@ def other_behaviours(flow: Flow, out: Path) -> list[Figure]:
             "kjelland": "kjelland",
             "kjelland, as a user's function": f"{out / 'copy.py'}:kjelland",
             "the example function": str(ROOT / "data/example/tide_rider.py"),
-            "life stages": {"stages": [riding]},
+            "life stages": {"stages": [rider]},
             "dekshenieks": "dekshenieks",
         },
     )
@@ -117,26 +123,29 @@ def other_behaviours(flow: Flow, out: Path) -> list[Figure]:
 
 
 def two_cores(flow: Flow) -> Figure:
-    busy, ratios = tracker(flow, 100_000, 2 * HOURS, "kjelland"), []
+    """Measure the speed-up from a second worker."""
+    workload, ratios = tracker(flow, 100_000, 2 * HOURS, "kjelland"), []
     for _ in range(3):
         seconds = []
         for workers in (1, 2):
             began = time.perf_counter()
-            take_census(busy, flow, [flow.seconds[SPIN_UP]], 1, task_map(workers, unwatched))
+            count_fates(workload, flow, [flow.seconds[SPIN_UP]], 1, task_map(workers, unwatched))
             seconds.append(time.perf_counter() - began)
         ratios.append(seconds[0] / seconds[1])
     return Figure("Two cores over one", np.median(ratios), "times", None, 1.7)
 
 
 def peak_mb(folder: Path, larvae: int, hours: float) -> float:
+    """Track larvae on the currents in `folder`, and return this process's peak memory in MB."""
     flow = Flow(sorted(folder.glob("currents*")))
-    take_census(
+    count_fates(
         tracker(flow, larvae, hours, "kjelland"), flow, [flow.seconds[0]], 1, task_map(2, unwatched)
     )
     return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1000
 
 
 def memory(flow: Flow, out: Path) -> list[Figure]:
+    """Measure how peak memory grows with the number of larvae, and of files."""
     for files in (10, 200):
         write_flow(out / str(files), flow.mesh, files / 6, 4 * files + 1, files, u=0.01)
     cases = {
@@ -154,6 +163,7 @@ def memory(flow: Flow, out: Path) -> list[Figure]:
 
 
 def figures(out: Path) -> list[Figure]:
+    """Run all of the tracker's benchmarks."""
     simulation(estuary(), 2, **flow_alone(600)).run(out / "tide")
     flow = Flow(sorted(out.glob("tide/currents*")))
     found = against_the_peer("Estuary", flow)

@@ -24,7 +24,10 @@ RELEASE_S = to_seconds(START)
 def write_flow(
     folder: Path, mesh: Mesh, days: float, records: int = 2, files: int = 1, **fields: Any
 ) -> Flow:
-    """From RELEASE_S. A field is a number, values by node, or a function of (hours, x, y)."""
+    """Write and open files of currents that begin at RELEASE_S.
+
+    A field is a number, values by node, or a function of (hours, x, y).
+    """
     hours = np.linspace(0, 24 * days, records)
     times = np.datetime64(START, "us") + np.round(hours * 3.6e9).astype("timedelta64[us]")
     currents = mesh_dataset(mesh, "currents").assign_attrs(dry_depth_m=0.05)
@@ -39,12 +42,16 @@ def write_flow(
 
 
 def tracker_on(flow: Flow, reefs: Sequence[shapely.Geometry], **settings: Any) -> Tracker:
-    """Reefs are called A, B and so on. By default, passive larvae drift to the last record."""
+    """Return a tracker on reefs called A, B and so on.
+
+    By default, passive larvae drift without diffusion to the last record.
+    """
     days = (flow.seconds[-1] - flow.seconds[0]) / DAY_S
     last_day = settings.setdefault("last_day", days)
     usual = {"behaviour": "passive", "horizontal_diffusivity_m2_s": 0, "replicates": 1}
     chosen = ParticleSettings(**usual | {"competent_day": last_day * (1 - 1e-9)} | settings)
-    placed = place_reefs({chr(65 + at): each for at, each in enumerate(reefs)}, flow.mesh)
+    outlines = {chr(ord("A") + index): each for index, each in enumerate(reefs)}
+    placed = place_reefs(outlines, flow.mesh)
     period = Period(*map(from_seconds, flow.seconds[[0, -1]]))
     return Tracker(chosen, Habitat(chosen, placed), flow.carried, period)
 
@@ -52,7 +59,7 @@ def tracker_on(flow: Flow, reefs: Sequence[shapely.Geometry], **settings: Any) -
 def drift(
     flow: Flow, reefs: Sequence[shapely.Geometry], count: int = 200, **settings: Any
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Larvae from the first reef, at their release and at their end."""
+    """Return `count` larvae from the first reef, at their release and at their end."""
     tracker = tracker_on(flow, reefs, **settings)
     larvae = tracker.spawn(np.zeros(count, int), np.arange(count), 1, flow.seconds[0])
     start = larvae.copy()

@@ -15,11 +15,12 @@ from validation.drifts import RELEASE_S, drift, tracker_on, write_flow
 
 
 def sinking(speed_mm_s: float) -> dict[str, Any]:
+    """Return the settings of a behaviour that swims to the bed at this speed."""
     return {"stages": [{"speed_mm_s": speed_mm_s, "above_bed_m": 0}]}
 
 
 def misfit(first: np.ndarray, second: np.ndarray) -> Figure:
-    """Of two independent sets of counts, (source, fate), against chance at the 1% level."""
+    """Test two independent tables of counts, (source, fate), by χ² at the 1% level."""
     used = first + second >= 10
     statistic = ((first - second)[used] ** 2 / (first + second)[used]).sum()
     freedom = used.sum() - len(first)
@@ -28,12 +29,13 @@ def misfit(first: np.ndarray, second: np.ndarray) -> Figure:
 
 
 def by_fate(by_year: Any) -> np.ndarray:
-    """(source, destination or other fate), over all years."""
+    """Return the counts over all years, as (source, destination or other fate)."""
     settled = (by_year["probability"] * by_year["released"]).sum("year").values.round()
     return np.hstack([settled, by_year["fate"].sum("year").drop_sel(outcome="settled").values])
 
 
 def rotation(out: Path) -> list[Figure]:
+    """Measure each scheme's order of convergence on one turn of a solid rotation."""
     mesh, rate = rectangle(2000, 2000, (10, 10), 5), 2 * np.pi / 7200
     flow = write_flow(out, mesh, 1 / 12, u=-rate * (mesh.y - 1000), v=rate * (mesh.x - 1000))
     figures = []
@@ -51,6 +53,7 @@ def rotation(out: Path) -> list[Figure]:
 
 
 def spreading(out: Path) -> list[Figure]:
+    """Compare the covariance of a cloud in still water with 2Kt."""
     flow = write_flow(out, rectangle(8000, 8000, (10, 10), 5), 1)
     home = [shapely.box(3990, 3990, 4010, 4010)]
     start, end = drift(flow, home, 40_000, horizontal_diffusivity_m2_s=2, time_step_s=600)
@@ -61,7 +64,10 @@ def spreading(out: Path) -> list[Figure]:
 
 
 def well_mixed(out: Path) -> list[Figure]:
-    """The depth grows ninefold along the basin, and the diffusivity fivefold across it."""
+    """Check the well-mixed condition, horizontally and vertically.
+
+    The depth grows ninefold along the basin, and the diffusivity fivefold across it.
+    """
     mesh = rectangle(1000, 600, (10, 6), lambda x, y: 1 + x / 125)
     flow, everywhere = write_flow(out, mesh, 2), [shapely.box(0, 0, 1000, 600)]
     with by_node(1 + mesh.y / 150) as diffusivity:
@@ -82,11 +88,12 @@ def well_mixed(out: Path) -> list[Figure]:
             "%",
             5,
         ),
-        Figure("Likewise by height, under a tide", 100 * vertical, "%", 5),
+        Figure("Larvae by height, under a tide: largest departure", 100 * vertical, "%", 5),
     ]
 
 
 def settling_profile(out: Path) -> list[Figure]:
+    """Compare sinking larvae with the exponential profile, and with Rouse's."""
     flow, home = (
         write_flow(out, rectangle(40_000, 500, (8, 1), 5), 0.5, u=0.5),
         [shapely.box(0, 0, 99, 500)],
@@ -96,11 +103,11 @@ def settling_profile(out: Path) -> list[Figure]:
 
     # Under the parabola, larvae take up Rouse's profile, and the current that goes with it.
     start, end = drift(flow, home, 20_000, behaviour=sinking(3))
-    mean = np.log(5 / 0.0005) - 1
-    number = 0.003 / (0.41**2 * 0.5 / mean)
-    rouse = stats.beta(1 - number, 1 + number)
-    current = rouse.expect(lambda height: np.log(max(height * 5 / 0.0005, 1)) / mean)
-    way = (end["x"] - start["x"]).mean() / (0.5 * 43_200)
+    profile_mean = np.log(5 / 0.0005) - 1
+    rouse_number = 0.003 / (0.41**2 * 0.5 / profile_mean)
+    rouse = stats.beta(1 - rouse_number, 1 + rouse_number)
+    current = rouse.expect(lambda height: np.log(max(height * 5 / 0.0005, 1)) / profile_mean)
+    travelled = (end["x"] - start["x"]).mean() / (0.5 * 43_200)
     return [
         Figure(
             "Sinking under constant mixing: largest gap to the exponential",
@@ -109,13 +116,16 @@ def settling_profile(out: Path) -> list[Figure]:
             1.2,
         ),
         Figure(
-            "Under the parabola: the way made, off Rouse's", 100 * abs(way / current - 1), "%", 2
+            "Under the parabola: distance travelled, off Rouse's",
+            100 * abs(travelled / current - 1),
+            "%",
+            2,
         ),
     ]
 
 
 def time_step(out: Path) -> list[Figure]:
-    """Four reefs in a shelving tidal creek, at the default step and at a quarter of it."""
+    """Compare four reefs in a shelving tidal creek at the default step and a quarter of it."""
     mesh = rectangle(8000, 600, (40, 4), lambda x, y: 2 + y / 150, "w")
 
     def tide(hours: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -128,14 +138,14 @@ def time_step(out: Path) -> list[Figure]:
     ]
     settings = {"horizontal_diffusivity_m2_s": 1, "competent_day": 1, "larvae_per_reef": 1500}
     for behaviour, settling in (("passive", {}), ("kjelland", {}), ("kjelland", {"per_hour": 0.5})):
-        both = []
+        counts = []
         for seed, step_s in enumerate((120, 30)):
             tracker = tracker_on(
                 flow, reefs, behaviour=behaviour, settling=settling, time_step_s=step_s, **settings
             )
-            both.append(by_fate(connectivity(tracker, flow, [RELEASE_S], seed).by_year))
-        figure = misfit(*both)
-        case = f"{behaviour}{', settling by a rate' * bool(settling)}"
+            counts.append(by_fate(connectivity(tracker, flow, [RELEASE_S], seed).by_year))
+        figure = misfit(*counts)
+        case = f"{behaviour}, settling by a rate" if settling else behaviour
         figures.append(figure._replace(name=f"120 s against 30 s, {case}: {figure.name}"))
     return figures
 
@@ -150,4 +160,5 @@ CASES: list[Callable[[Path], list[Figure]]] = [
 
 
 def figures(out: Path) -> list[Figure]:
+    """Run every case."""
     return [figure for case in CASES for figure in case(out)]

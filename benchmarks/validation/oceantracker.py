@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from spatfall.core import palette
 from spatfall.core.times import DAY_S
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.formats.settings import ReefSettings
@@ -18,20 +19,22 @@ from validation.plots import drawing
 DAYS, STEP_S, RECORD_S = 7, 120, 3 * 3600
 
 
-def both(flow: Flow, reefs: list, per_reef: int, diffusivity: float) -> tuple[np.ndarray, ...]:
-    """Our tracks and theirs, (time, larva, xy), and which of ours ever met land."""
+def track_with_both(
+    flow: Flow, reefs: list, per_reef: int, diffusivity: float
+) -> tuple[np.ndarray, ...]:
+    """Return our tracks and theirs as (time, larva, xy), and which of ours ever met land."""
     release_s = flow.seconds[0]
     settings = {"horizontal_diffusivity_m2_s": diffusivity, "last_day": DAYS}
     tracker = tracker_on(flow, reefs, settling={"per_hour": 1e-12}, **settings)
     larvae = tracker.spawn(*np.divmod(np.arange(len(reefs) * per_reef), per_reef), 1, release_s)
 
-    def places() -> np.ndarray:
+    def positions() -> np.ndarray:
         return np.c_[larvae["x"], larvae["y"]]
 
     ours = [
-        places(),
-        *(places() for _ in tracker.follow(flow, larvae, release_s, None, RECORD_S)),
-        places(),
+        positions(),
+        *(positions() for _ in tracker.follow(flow, larvae, release_s, None, RECORD_S)),
+        positions(),
     ]
     records = list(flow.snapshots(*flow.seconds[[0, -1]]))
     u, v, depth = (
@@ -41,11 +44,11 @@ def both(flow: Flow, reefs: list, per_reef: int, diffusivity: float) -> tuple[np
         flow.mesh, flow.seconds, u, v, depth - flow.mesh.depth, ours[0], release_s,
         DAYS * DAY_S, STEP_S, diffusivity, RECORD_S,
     )  # fmt: skip
-    return np.array(ours), theirs.tracks, larvae["met"] > 0
+    return np.array(ours), theirs.tracks, larvae["encounters"] > 0
 
 
 def level_bed(flow: Flow, out: Path) -> Flow:
-    """The same currents over one depth, where our drift to deep water and drying play no part."""
+    """Return the same currents over one depth, where our drift and drying play no part."""
     records = list(flow.snapshots(*flow.seconds[[0, -1]]))
     current = np.array([each.fields["u"] + 1j * each.fields["v"] for each in records])
     current /= np.exp(1j * flow.mesh.east)
@@ -56,7 +59,7 @@ def level_bed(flow: Flow, out: Path) -> Flow:
 
 
 def track_figures(case: str, gaps: np.ndarray, limit_m: float | None = None) -> list[Figure]:
-    """Of the greatest gap along each pair of tracks."""
+    """Summarise the greatest gap along each pair of tracks, in metres."""
     return [
         Figure(f"{case}, {len(gaps)} tracks: median gap", np.median(gaps), "m"),
         Figure(f"{case}: 95th percentile", np.percentile(gaps, 95), "m", limit_m),
@@ -64,17 +67,19 @@ def track_figures(case: str, gaps: np.ndarray, limit_m: float | None = None) -> 
     ]
 
 
-def cloud_figures(case: str, ours: np.ndarray, theirs: np.ndarray, is_held: bool) -> list[Figure]:
-    """Each (reef, larva, xy)."""
+def cloud_figures(
+    case: str, ours: np.ndarray, theirs: np.ndarray, has_limits: bool
+) -> list[Figure]:
+    """Compare the centres and radii of two sets of clouds, each (reef, larva, xy)."""
     apart = np.linalg.norm(ours.mean(axis=1) - theirs.mean(axis=1), axis=1)
     radii = [np.sqrt(each.var(axis=1).sum(axis=1)) for each in (ours, theirs)]
-    chance = np.hypot(*radii) / np.sqrt(ours.shape[1])
+    sampling_error = np.hypot(*radii) / np.sqrt(ours.shape[1])
     widths = 100 * np.abs(radii[0] / radii[1] - 1)
-    most_radii, most_percent = (0.2, 5) if is_held else (None, None)
+    most_radii, most_percent = (0.2, 5) if has_limits else (None, None)
     return [
         Figure(f"{case}, {len(ours)} clouds: median radius", np.median(radii[0]), "m"),
         Figure(f"{case}: between centres, median", np.median(apart), "m"),
-        Figure(f"{case}: the same, by chance alone", np.median(chance), "m"),
+        Figure(f"{case}: the same, by chance alone", np.median(sampling_error), "m"),
         Figure(f"{case}: the largest", (apart / radii[0]).max(), "radii", most_radii),
         Figure(f"{case}: difference in radius, median", np.median(widths), "%", most_percent),
         Figure(f"{case}: the largest", widths.max(), "%"),
@@ -82,6 +87,7 @@ def cloud_figures(case: str, ours: np.ndarray, theirs: np.ndarray, is_held: bool
 
 
 def figures(out: Path) -> list[Figure]:
+    """Compare the two trackers over the real bed and over a level one, and draw them."""
     run_study("pamlico", out)
     matrix = read_dataset(out / "particles/connectivity.nc").isel(year=0)
     flow = Flow(sorted(out.glob("hydro/currents_*")))
@@ -97,13 +103,13 @@ def figures(out: Path) -> list[Figure]:
     ]
     # The two have the same physics only over a level bed and away from the shore.
     for bed, each in (("Real bed", flow), ("Level bed", level_bed(flow, out / "level"))):
-        *tracks, met_land = both(each, reefs, 50, 0)
+        *tracks, met_land = track_with_both(each, reefs, 50, 0)
         gaps = np.linalg.norm(tracks[0] - tracks[1], axis=2).max(axis=0)
-        way = np.linalg.norm(np.diff(tracks[0], axis=0), axis=2).sum(axis=0)
-        *spread, touched = both(each, reefs, 1000, 1)
+        lengths = np.linalg.norm(np.diff(tracks[0], axis=0), axis=2).sum(axis=0)
+        *spread, touched = track_with_both(each, reefs, 1000, 1)
         clouds = np.array([paths[-1].reshape(len(reefs), -1, 2) for paths in spread])
         found += [
-            Figure(f"{bed}: a track's length, median", np.median(way) / 1000, "km"),
+            Figure(f"{bed}: a track's length, median", np.median(lengths) / 1000, "km"),
             *track_figures(bed, gaps),
             *cloud_figures(bed, *clouds, False),
         ]
@@ -116,15 +122,15 @@ def figures(out: Path) -> list[Figure]:
 
 def _draw(flow: Flow, ours: np.ndarray, theirs: np.ndarray, *clouds: np.ndarray) -> None:
     mesh = flow.mesh
-    rim = np.c_[mesh.x, mesh.y][mesh.sides[mesh.neighbours < 0]] / 1000
+    boundary = np.c_[mesh.x, mesh.y][mesh.sides[mesh.neighbours < 0]] / 1000
     with drawing("oceantracker", 2, height=4.2) as panels:
         for axes, title in zip(
             panels, ("Tracks without diffusion", "Clouds after 7 days"), strict=True
         ):
-            axes.plot(*rim.T, color="#888888", linewidth=0.6)
+            axes.plot(*boundary.T, color=palette.LIGHT_GREY, linewidth=0.6)
             axes.set(title=title, xlabel="East (km)", ylabel="North (km)", aspect="equal")
             axes.set(xlim=(-85, 55), ylim=(-72, 62))
-        styles = ({"color": "#0072b2", "lw": 2.4}, {"color": "#e69f00", "lw": 0.8})
+        styles = ({"color": palette.BLUE, "lw": 2.4}, {"color": palette.ORANGE, "lw": 0.8})
         for tracks, cloud, style, label in zip(
             (ours, theirs), clouds, styles, ("spatfall", "OceanTracker"), strict=True
         ):

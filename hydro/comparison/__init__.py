@@ -1,1 +1,1 @@
-"""The model beside measurements."""
+"""The comparison of the modelled water with measurements at stations."""

@@ -1,4 +1,4 @@
-"""Each measurement, and what the model had there and then."""
+"""Pairs each measurement with the model's value at that station and time."""
 
 from datetime import timedelta
 
@@ -8,7 +8,7 @@ import xarray as xr
 
 from spatfall.core.errors import InputError, about, listing
 from spatfall.core.times import Period
-from spatfall.formats.series.samples import read_samples, sample_notes
+from spatfall.formats.series.samples import read_measurements
 from spatfall.hydro.settings.observations import ObservationSettings
 
 
@@ -19,21 +19,25 @@ def measurements(
     period: Period,
     stations: list[str],
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Those that can be scored, as period, variable, station, time and observed; and notes."""
+    """Return the measurements that can be scored, and notes on the rest.
+
+    The columns are period, variable, station, time and observed.
+    """
     variables, parts, notes = ["water_level", *carried], [], []
     for number, samples in enumerate(settings.samples):
         with about(f"samples.{number}"):
             if uncarried := [name for name in samples.columns if name not in variables]:
                 raise InputError(f"{uncarried[0]} is not carried", "Remove it.", key="columns")
-            found = read_samples(samples, variables)
-            notes += sample_notes(samples, variables)
-            strangers = sorted(set(found["station"]) - set(stations))
+            measured = read_measurements(samples, variables)
+            found = measured.samples
+            notes += measured.notes
+            unrecorded = sorted(set(found["station"]) - set(stations))
             parts.append(found[found["station"].isin(stations)])
             if parts[-1].empty:
-                cause = f"none of its stations ({listing(strangers)}) is recorded"
+                cause = f"none of its stations ({listing(unrecorded)}) is recorded"
                 raise InputError(cause, "Add them to hydro.output.stations.", samples.file)
-        if strangers:
-            notes.append(f"These stations are not recorded, so not scored: {listing(strangers)}.")
+        if unrecorded:
+            notes.append(f"These stations are not recorded, so not scored: {listing(unrecorded)}.")
     found = pd.concat(parts).rename(columns={"value": "observed"})
     found["time"] = pd.to_datetime(found["seconds"], unit="s")
 
@@ -52,7 +56,7 @@ def measurements(
 
 
 def with_model(measured: pd.DataFrame, recorded: xr.Dataset) -> pd.DataFrame:
-    """Adds the column `modelled`: linear in time, and NaN where the station was dry."""
+    """Add the column `modelled`: linear in time, and NaN where the station was dry."""
     pairs = measured.assign(modelled=np.nan)
     times = recorded["time"].values.astype("datetime64[s]").astype(float)
     for (variable, station), rows in pairs.groupby(["variable", "station"]):

@@ -9,31 +9,32 @@ ALL_STATIONS = "all"
 
 
 def skill(observed: Floats, modelled: Floats) -> dict[str, float]:
-    """NaN for a measure that the data cannot give, as when all observations are alike.
+    """Return the count, Nash-Sutcliffe efficiency, RMSE, RSR, bias, PBIAS and agreement.
 
-    PBIAS is in percent, and positive when the model is too high. `agreement` is Willmott's index.
+    PBIAS is in percent, and positive when the model is too high. `agreement` is Willmott's index. A
+    measure that the data cannot give, as when all observations are alike, is NaN.
     """
     errors, mean = modelled - observed, observed.mean()
-    squared, spread = float(errors @ errors), float(((observed - mean) ** 2).sum())
-    potential = float(((np.abs(modelled - mean) + np.abs(observed - mean)) ** 2).sum())
-    unexplained = squared / spread if np.ptp(observed) else np.nan
+    squared_error, total_variation = float(errors @ errors), float(((observed - mean) ** 2).sum())
+    potential_error = float(((np.abs(modelled - mean) + np.abs(observed - mean)) ** 2).sum())
+    unexplained = squared_error / total_variation if np.ptp(observed) else np.nan
     return {
         "count": len(errors),
         "nse": 1 - unexplained,
-        "rmse": np.sqrt(squared / len(errors)),
+        "rmse": np.sqrt(squared_error / len(errors)),
         "rsr": np.sqrt(unexplained),
         "bias": errors.mean(),
         "pbias": 100 * errors.mean() / mean if mean > 0 else np.nan,
-        "agreement": 1 - squared / potential if potential else np.nan,
+        "agreement": 1 - squared_error / potential_error if potential_error else np.nan,
     }
 
 
 def score_table(pairs: pd.DataFrame) -> pd.DataFrame:
-    """By period, variable and station, with all stations together first."""
+    """Return the skill by period, variable and station, with all stations together first."""
     rows = []
-    for (period, variable), both in pairs.dropna().groupby(["period", "variable"], sort=False):
-        for station, own in [(ALL_STATIONS, both), *both.groupby("station")]:
-            scores = skill(own["observed"].values, own["modelled"].values)
+    for (period, variable), all_pairs in pairs.dropna().groupby(["period", "variable"], sort=False):
+        for station, station_pairs in [(ALL_STATIONS, all_pairs), *all_pairs.groupby("station")]:
+            scores = skill(station_pairs["observed"].values, station_pairs["modelled"].values)
             if variable == "water_level":  # its zero is arbitrary
                 scores["pbias"] = np.nan
             rows.append({"period": period, "variable": variable, "station": station, **scores})

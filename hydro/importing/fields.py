@@ -13,19 +13,24 @@ NODE, CELL, EDGE = "node", "cell", "edge"
 
 
 class Timeline(NamedTuple):
+    """The times of one variable's records, in seconds since 1970."""
+
     name: str
-    """Of the variable, as the files have it."""
+    """The variable's name in the files."""
     seconds: Floats
 
 
 @dataclass(frozen=True)
 class Field:
+    """A quantity through a whole run, at one kind of location and perhaps in layers."""
+
     at: Callable[[float], Floats]
-    """The values at a time, by place and then layer; NaN where there are none."""
+    """The function that gives the values at a time, by location and then layer; NaN if none."""
     timelines: tuple[Timeline, ...] = ()
-    """Of the variables that it is made from. A constant has none."""
-    place: str = NODE
+    """The timelines of the variables that it is made from. A constant has none."""
+    location: str = NODE
     layers: int = 0
+    """The number of layers, or 0 if it has no such axis."""
 
     @property
     def seconds(self) -> Floats:
@@ -38,22 +43,23 @@ class Field:
         return own[(own >= start) & (own <= end)]
 
 
-def constant(values: Floats, place: str = NODE) -> Field:
-    return Field(lambda _: values, place=place)
+def constant_field(values: Floats, location: str = NODE) -> Field:
+    """Return a field that has these values at all times."""
+    return Field(lambda _: values, location=location)
 
 
 def derived(formula: Callable[..., Floats], *fields: Field) -> Field:
-    """A formula of other fields, without layers, at the places that they share."""
-    if len({field.place for field in fields}) > 1:
+    """Return a formula of other fields, without layers, at the location that they share."""
+    if len({field.location for field in fields}) > 1:
         names = listing(each.name for field in fields for each in field.timelines)
         raise InputError(f"{names} do not all lie at the same places", "Check names.")
     return Field(
         lambda seconds: formula(*(field.at(seconds) for field in fields)),
         tuple(timeline for field in fields for timeline in field.timelines),
-        fields[0].place,
+        fields[0].location,
     )
 
 
-def shallow(column: Field, dry_depth_m: float) -> Field:
-    """1 where that depth of water counts as dry."""
-    return derived(lambda metres: 1.0 * ~(metres > dry_depth_m), column)
+def dry_flags(total_depth: Field, dry_depth_m: float) -> Field:
+    """Return a field that is 1 where the total depth counts as dry, or is missing."""
+    return derived(lambda metres: np.where(metres > dry_depth_m, 0.0, 1.0), total_depth)

@@ -1,4 +1,4 @@
-"""The variables of other programs' NetCDF files."""
+"""Reads the variables and time axes of the NetCDF files that are imported."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,36 +11,45 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
+from spatfall.core.versions import check_version
 from spatfall.formats.output.netcdf import opened_raw
-from spatfall.hydro.importing.catalogue import Stored
-from spatfall.hydro.importing.clock import Clock, cf_clock
+from spatfall.hydro.importing.catalogue import StoredVariable
+from spatfall.hydro.importing.time_axes import TimeAxis, cf_time_axis
 
-_ABSURD = 1e20  # the default fill, and the 1e35 and 1e37 of ROMS, declared or not
+_MAX_VALID = 1e20  # the default fill, and the 1e35 and 1e37 of ROMS, declared or not
 
-Timing = tuple[str, Clock]
-"""A file's dimension of time, and its times."""
+TimeDimension = tuple[str, TimeAxis]
+"""The name of a file's dimension of time, and its times."""
 
 
 class Header(NamedTuple):
-    variables: list[Stored]
+    """What a run's NetCDF files declare, before any record is read."""
+
+    variables: list[StoredVariable]
     attributes: dict[str, str]
-    """The global ones of all the files."""
+    """The global attributes of all the files."""
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[netCDF4.Dataset]:
-    """Without the library's masking, which also hides values a rounding error out of range."""
+    """Open any program's NetCDF file, but refuse one of ours in a format that is too new.
+
+    The library's masking is off, since it also hides values that are a rounding error out of range.
+    """
     with opened_raw(path) as file:
+        if "spatfall_format" in file.ncattrs():
+            check_version(said(file, "spatfall_kind"), said(file, "spatfall_format"), path)
         file.set_auto_maskandscale(False)
         yield file
 
 
 def said(holder: Any, attribute: str) -> str:
+    """Return an attribute of a file or a variable as text, which is empty if it has none."""
     return str(holder.getncattr(attribute)).strip() if attribute in holder.ncattrs() else ""
 
 
-def cf_timing(file: netCDF4.Dataset, path: Path, *names: str) -> Timing | None:
-    """By the first of those variables that is there, or else by the one that CF marks as time."""
+def cf_time_dimension(file: netCDF4.Dataset, path: Path, *names: str) -> TimeDimension | None:
+    """Find a file's times in the first of `names` that it has, or else where CF marks them."""
     marked = [
         name
         for name, variable in file.variables.items()
@@ -48,28 +57,32 @@ def cf_timing(file: netCDF4.Dataset, path: Path, *names: str) -> Timing | None:
     ]
     for name in (*names, "time", *marked):
         if name in file.variables and (time := file[name]).ndim == 1 and _is_numeric(time):
-            readings = _unpacked(time, time[:])
-            readings = readings.astype("f4") if time.dtype == "f4" else readings
-            clock = cf_clock(path, readings, said(time, "units"), said(time, "calendar"))
-            return time.dimensions[0], clock
+            values = _unpacked(time, time[:])
+            values = values.astype("f4") if time.dtype == "f4" else values
+            time_axis = cf_time_axis(path, values, said(time, "units"), said(time, "calendar"))
+            return time.dimensions[0], time_axis
     return None
 
 
 def read_headers(
-    paths: Sequence[Path], timing: Callable[[netCDF4.Dataset, Path], Timing | None] = cf_timing
+    paths: Sequence[Path],
+    time_dimension: Callable[[netCDF4.Dataset, Path], TimeDimension | None] = cf_time_dimension,
 ) -> Header:
+    """List the variables of all these files, with `time_dimension` finding the times of each."""
     header = Header([], {})
     for path in paths:
         with opened(path) as file:
             header.attributes.update(_attributes(file))
-            time, clock = timing(file, path) or ("", None)
+            time, time_axis = time_dimension(file, path) or ("", None)
             for name, variable in file.variables.items():
                 sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
                 if 0 not in variable.shape:
-                    own = clock if sizes.pop(time, None) else None
+                    own_axis = time_axis if sizes.pop(time, None) else None
                     read = partial(_read, path, name, time)
                     header.variables.append(
-                        Stored(path, name, sizes, read, own, _attributes(variable), True)
+                        StoredVariable(
+                            path, name, sizes, read, own_axis, _attributes(variable), True
+                        )
                     )
     return header
 
@@ -95,11 +108,12 @@ def _read(path: Path, name: str, time: str, rows: slice) -> Floats:
 
 
 def _unpacked(variable: Any, raw: Any) -> Floats:
-    raw, has = np.asarray(raw), variable.ncattrs()
+    """Return stored values as floats, scaled and with NaN for fill values."""
+    raw, attribute_names = np.asarray(raw), variable.ncattrs()
     fills = [
         fill
         for name in ("_FillValue", "missing_value", "dry_Value")
-        if name in has and not isinstance(variable.getncattr(name), str)
+        if name in attribute_names and not isinstance(variable.getncattr(name), str)
         for fill in np.ravel(variable.getncattr(name))
     ]
     if not fills and raw.itemsize > 1:
@@ -108,5 +122,5 @@ def _unpacked(variable: Any, raw: Any) -> Floats:
         missing = np.isin(raw, np.array(fills, raw.dtype if raw.dtype.kind == "f" else float))
         values = raw.astype(float)
     scale, offset = getattr(variable, "scale_factor", 1), getattr(variable, "add_offset", 0)
-    values = np.where(missing | (np.abs(values) > _ABSURD), np.nan, values)
+    values = np.where(missing | (np.abs(values) > _MAX_VALID), np.nan, values)
     return values * float(scale) + float(offset)

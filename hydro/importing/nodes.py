@@ -1,4 +1,4 @@
-"""From a model's fields to ours: on the nodes, east and north, with a value everywhere."""
+"""Turns a model's fields into ours: on the nodes, east and north, with a value everywhere."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -8,99 +8,110 @@ from spatfall.core.errors import InputError
 from spatfall.core.times import spell
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.hydro.importing.fields import NODE, Field
-from spatfall.hydro.importing.source import Source
+from spatfall.hydro.importing.model_output import ModelOutput
 from spatfall.hydro.mesh.boundary import shore_directions
 from spatfall.hydro.mesh.mesh import Mesh
 
 _GRAVITY = 9.81
-_THIN_M = 0.5
-_HIGHEST_FROUDE = 3  # in thin water; more comes of dividing by a depth that is mostly error
+_SHALLOW_M = 0.5
+_MAX_FROUDE = 3  # in thin water; more comes of dividing by a depth that is mostly error
 _OVERSHOOT = 5  # how far a model's advection may carry a constituent out of its range
 
 
 class NodeWater:
-    """`to_compass` turns the model's currents to east and north, as a complex factor by node."""
+    """Reads an imported run's water at our nodes, checking each record.
 
-    def __init__(self, source: Source, mesh: Mesh, to_compass: np.ndarray) -> None:
-        self._source, self._mesh, self._to_compass = source, mesh, to_compass
+    `to_east_north` turns the model's currents to east and north, as a complex factor by node.
+    """
+
+    def __init__(self, source: ModelOutput, mesh: Mesh, to_east_north: np.ndarray) -> None:
+        self._source, self._mesh, self._to_east_north = source, mesh, to_east_north
         self._is_used = mesh.node_areas > 0
         self._shore, along = shore_directions(mesh)
         self._along_shore = along * np.exp(-1j * mesh.east[self._shore])
         self.slowed = self.lacking = 0
-        """How many values have been too fast for their depth, and missing in wet places."""
+        """How many currents have been too fast for their depth, and how many missing where wet."""
 
     def __call__(self, seconds: float) -> dict[str, Floats]:
-        """A dry node has the level of its bed, no current, and the nearest water's constituents."""
-        column, current, dry = self.flow(seconds)
-        if self._source.fields["u"].place != NODE:
+        """Return every field at a time, by node.
+
+        A dry node has the level of its bed, no current, and the nearest water's constituents.
+        """
+        total_depth, current, dry = self.flow(seconds)
+        if self._source.fields["u"].location != NODE:
             # Averaging leaves some flow towards the shore, which would drive larvae onto it.
             along = self._along_shore
             current[self._shore] = along * (current[self._shore] * along.conj()).real
-        fields = {"water_level": column - self._mesh.depth, "u": current.real, "v": current.imag}
+        fields = {
+            "water_level": total_depth - self._mesh.depth,
+            "u": current.real,
+            "v": current.imag,
+        }
         for name in CONSTITUENTS:
             if name in self._source.fields:
                 values = self._on_nodes(self._source.fields[name], seconds, dry)
-                fields[name] = self.constituent(name, values, column > 0, seconds)
+                fields[name] = self.constituent(name, values, total_depth > 0, seconds)
         return fields
 
     def flow(self, seconds: float) -> tuple[Floats, np.ndarray, dict[str, Flags]]:
-        """The depth of water, the current as east + i north, and the dry places of each kind."""
-        source, dry = self._source, self._dry_places(seconds)
+        """Return the total depth, the current as east + i north, and dry flags by location."""
+        source, dry = self._source, self._dry_locations(seconds)
         if not np.isfinite(source.fields["water_level"].at(seconds)).any():
-            raise self._missing("water level", seconds)
+            raise self._missing_error("water level", seconds)
         level, u, v = (
             self._on_nodes(source.fields[name], seconds, dry) for name in ("water_level", "u", "v")
         )
-        column = level + self._mesh.depth
-        wet = (column > source.dry_depth_m) & self._is_used
-        for place, is_dry in dry.items():
-            wet &= source.on_nodes(1.0 * ~is_dry, place) > 0
+        total_depth = level + self._mesh.depth
+        wet = (total_depth > source.dry_depth_m) & self._is_used
+        for location, is_dry in dry.items():
+            wet &= source.on_nodes(np.where(is_dry, 0.0, 1.0), location) > 0
         self._check("water_level", np.where(wet, level, 0), seconds)
-        column, known = np.where(wet, column, 0), np.isfinite(u) & np.isfinite(v)
+        total_depth, known = np.where(wet, total_depth, 0), np.isfinite(u) & np.isfinite(v)
         if (wet & ~known).sum() > wet.sum() / 2:
-            raise self._missing("current", seconds)
+            raise self._missing_error("current", seconds)
         self.lacking += int((wet & ~known).sum())
 
         current = np.where(wet & known, u, 0) + 1j * np.where(wet & known, v, 0)
-        fastest = _HIGHEST_FROUDE * np.sqrt(_GRAVITY * column)
-        too_fast = (column < _THIN_M) & (np.abs(current) > fastest)
+        fastest = _MAX_FROUDE * np.sqrt(_GRAVITY * total_depth)
+        too_fast = (total_depth < _SHALLOW_M) & (np.abs(current) > fastest)
         current[too_fast] *= fastest[too_fast] / np.abs(current[too_fast])
         self.slowed += int(too_fast.sum())
         self._check("u", np.abs(current), seconds)
-        return column, current * self._to_compass, dry
+        return total_depth, current * self._to_east_north, dry
 
     def constituent(self, name: str, values: Floats, wet: Flags, seconds: float) -> Floats:
+        """Check a constituent's values, and fill dry or missing nodes from the nearest water."""
         known = np.isfinite(values) & wet if wet.any() else np.isfinite(values)
         if not known.any():
-            raise self._missing(name, seconds)
+            raise self._missing_error(name, seconds)
         self._check(name, np.where(known, values, np.nan), seconds, _OVERSHOOT)
         values = values.clip(*VARIABLES[name].plausible)
         if not known.all():
-            places = np.c_[self._mesh.x, self._mesh.y]
-            nearest = KDTree(places[known], balanced_tree=False).query(places[~known])[1]
+            xy = np.c_[self._mesh.x, self._mesh.y]
+            nearest = KDTree(xy[known], balanced_tree=False).query(xy[~known])[1]
             values[~known] = values[known][nearest]
         return values
 
-    def _dry_places(self, seconds: float) -> dict[str, Flags]:
+    def _dry_locations(self, seconds: float) -> dict[str, Flags]:
         dry: dict[str, Flags] = {}
         for flag in self._source.dry:
-            dry[flag.place] = (flag.at(seconds) > 0.5) | dry.get(flag.place, False)
+            dry[flag.location] = (flag.at(seconds) > 0.5) | dry.get(flag.location, False)
         return dry
 
     def _on_nodes(self, field: Field, seconds: float, dry: dict[str, Flags]) -> Floats:
-        values = np.where(dry.get(field.place, False), np.nan, field.at(seconds))
-        return self._source.on_nodes(values, field.place)
+        values = np.where(dry.get(field.location, False), np.nan, field.at(seconds))
+        return self._source.on_nodes(values, field.location)
 
     def _check(self, name: str, values: Floats, seconds: float, margin: float = 0) -> None:
         low, high = VARIABLES[name].plausible
-        if len(absurd := np.flatnonzero((values < low - margin) | (values > high + margin))):
-            node, said = absurd[0], "current" if name == "u" else name.replace("_", " ")
+        if len(implausible := np.flatnonzero((values < low - margin) | (values > high + margin))):
+            node, words = implausible[0], "current" if name == "u" else name.replace("_", " ")
             raise InputError(
-                f"on {spell(seconds)}, the {said} is {values[node]:.4g} {VARIABLES[name].symbol} "
+                f"on {spell(seconds)}, the {words} is {values[node]:.4g} {VARIABLES[name].symbol} "
                 f"at node {self._mesh.node_numbers[node]} ({self._mesh.spell(node)})",
                 "Check that variable's units and fill value, and that the model ran soundly.",
             )
 
-    def _missing(self, said: str, seconds: float) -> InputError:
-        cause = f"the record of {spell(seconds)} has no {said} in most of the water"
+    def _missing_error(self, words: str, seconds: float) -> InputError:
+        cause = f"the record of {spell(seconds)} has no {words} in most of the water"
         return InputError(cause, "Make the file again, or end the study before it.")

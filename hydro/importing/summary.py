@@ -13,14 +13,14 @@ from spatfall.core.variables import VARIABLES
 from spatfall.formats.gis.projection import crs_code, parse_crs
 from spatfall.formats.output.netcdf import is_netcdf
 from spatfall.hydro.importing.fields import Field
-from spatfall.hydro.importing.imported import faults
+from spatfall.hydro.importing.imported import import_errors
 from spatfall.hydro.importing.netcdf import opened
-from spatfall.hydro.importing.readers import read_source, reader_of
+from spatfall.hydro.importing.readers import read_output, reader_of
 from spatfall.hydro.settings.importing import ImportSettings
 
 
 def is_flow(path: Path) -> bool:
-    """Whether this is a model's output through time. A mesh alone is not."""
+    """Return whether a file is a model's output through time. A mesh alone is not."""
     if not reader_of(path):
         return False
     if not is_netcdf(path):
@@ -31,48 +31,51 @@ def is_flow(path: Path) -> bool:
 
 
 def summarise(paths: Sequence[Path], crs: str | None = None) -> dict[str, Any]:
-    """The files of one run, with any mesh file that they need.
+    """Describe the files of one run, with any mesh file that they need, for `spatfall inspect`.
 
-    Figures are of the valid values where the model stores them, averaged over the depth.
+    Statistics are of the valid values where the model stores them, averaged over the depth.
     """
     settings = ImportSettings.model_construct(files=list(dict.fromkeys(paths)), crs=crs)
-    source = read_source(settings)
-    catalogue, listed, fields = source.catalogue, source.listed, source.daily | source.fields
+    output = read_output(settings)
+    catalogue, raw_mesh, fields = output.catalogue, output.raw_mesh, output.daily | output.fields
     timed = [fields[name] for name in ("u", *fields) if name in fields and fields[name].timelines]
-    timed += [source.column] if source.column else []
-    unused = (each for each in catalogue.variables if each.clock and each.sizes)
+    if output.total_depth:
+        timed.append(output.total_depth)
+    unused = (each for each in catalogue.variables if each.time_axis and each.sizes)
     timed = timed or [catalogue.field(each.name) for each in islice(unused, 1)]
     seconds = timed[0].seconds if timed else np.zeros(0)
-    is_dated = catalogue.dating.is_dated and len(seconds) > 0
-    crs = crs or (listed.crs if listed else None)
-    problems = faults(source)
-    if listed and not crs:
+    is_dated = catalogue.times.is_dated and len(seconds) > 0
+    crs = crs or (raw_mesh.crs if raw_mesh else None)
+    problems = import_errors(output)
+    if raw_mesh and not crs:
         problems.append(InputError("the files do not state their coordinate system", "Set crs."))
-    said = [f"To import them: {problem}" for problem in problems]
+    refusals = [f"To import them: {problem}" for problem in problems]
     return {
         "kind": "flow",
-        "format": source.format,
+        "format": output.format,
         "crs": crs and crs_code(parse_crs(crs)),
-        "nodes": source.node_count or None,
-        "triangles": sum(len(cell) - 2 for cell in listed.cells) if listed else None,
+        "nodes": output.node_count or None,
+        "triangles": sum(len(cell) - 2 for cell in raw_mesh.cells) if raw_mesh else None,
         "times": len(seconds),
         "start": from_seconds(seconds[0]).isoformat() if is_dated else None,
         "end": from_seconds(seconds[-1]).isoformat() if is_dated else None,
-        "variables": {name: _figures(name, fields[name]) for name in VARIABLES if name in fields},
-        "notes": list(dict.fromkeys([*said, *catalogue.warnings, *catalogue.notes])),
+        "variables": {
+            name: _statistics(name, fields[name]) for name in VARIABLES if name in fields
+        },
+        "notes": list(dict.fromkeys([*refusals, *catalogue.warnings, *catalogue.notes])),
     }
 
 
-def _figures(name: str, field: Field) -> dict[str, Any]:
-    count, total, least, most = 0, 0.0, np.inf, -np.inf
+def _statistics(name: str, field: Field) -> dict[str, Any]:
+    count, total, lowest, highest = 0, 0.0, np.inf, -np.inf
     for seconds in field.seconds:
         values = field.at(seconds)
         if len(valid := values[np.isfinite(values)]):
             count, total = count + len(valid), total + valid.sum()
-            least, most = min(least, valid.min()), max(most, valid.max())
-    figures = {"min": least, "mean": total / max(count, 1), "max": most}
+            lowest, highest = min(lowest, valid.min()), max(highest, valid.max())
+    statistics = {"min": lowest, "mean": total / max(count, 1), "max": highest}
     return {
         "unit": VARIABLES[name].symbol,
         "count": count,
-        **{key: float(value) if count else None for key, value in figures.items()},
+        **{key: float(value) if count else None for key, value in statistics.items()},
     }

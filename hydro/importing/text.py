@@ -17,8 +17,8 @@ _REMEDY = "Give the whole file, as the model wrote it."
 _BARE_EXPONENT = re.compile(rb"(?<=\d)(?=[+-]\d{3})")  # Fortran drops the E of 1.0E-100
 
 
-class Block(NamedTuple):
-    """Lines of numbers, and where to find them."""
+class LineBlock(NamedTuple):
+    """Some lines of numbers in a file, and the byte at which they start."""
 
     path: Path
     offset: int
@@ -26,7 +26,7 @@ class Block(NamedTuple):
     lines: int
 
     def read(self, columns: int) -> Floats:
-        """(line, column). More columns than those are passed over."""
+        """Read the numbers as (line, column). Any further columns are passed over."""
         with unpacked(self.path) as plain, plain.open("rb") as file:
             file.seek(self.offset)
             lines = list(islice(file, self.lines))
@@ -59,15 +59,16 @@ class Scanner:
         self._path, self._file, self._line = path, file, 0
 
     def heading(self) -> str:
-        """The next line with anything on it; empty at the end."""
+        """Read the next line that is not blank. At the end of the file it is empty."""
         for line in self._file:
             self._line += 1
             if text := line.removeprefix(b"\xef\xbb\xbf").decode("latin-1").strip(" \t\r\n\x1a"):
                 return text
         return ""
 
-    def block(self, lines: int) -> Block:
-        block = Block(self._path, self._file.tell(), self._line + 1, lines)
+    def block(self, lines: int) -> LineBlock:
+        """Step over that many lines, and return where to find them."""
+        block = LineBlock(self._path, self._file.tell(), self._line + 1, lines)
         found = sum(1 for _ in islice(self._file, lines))
         self._line += found
         if found < lines:
@@ -76,13 +77,16 @@ class Scanner:
 
     @property
     def bytes_read(self) -> int:
+        """The number of bytes up to the present line's end."""
         return self._file.tell()
 
     def error(self, cause: str) -> InputError:
+        """Return an error at the line last read."""
         return InputError(cause, _REMEDY, self._path, self._line)
 
 
 @contextmanager
 def scanning(path: Path) -> Iterator[Scanner]:
+    """Open a text file, compressed or not, for a scan."""
     with unpacked(path) as plain, plain.open("rb") as file:
         yield Scanner(path, file)

@@ -11,16 +11,20 @@ _CLEAR_OF_THE_SHORE = 1e-6  # of the way to a face's centre
 
 
 def off_mesh_m(mesh: Mesh, points: Floats) -> Floats:
-    """How far each of `points`, (point, xy), lies outside the mesh."""
-    return np.linalg.norm(points - _landed(mesh, points)[1], axis=1)
+    """Return how far each of `points`, (point, xy), lies outside the mesh, in metres."""
+    return np.linalg.norm(points - _nearest_inside(mesh, points)[1], axis=1)
 
 
 def through_water_m(mesh: Mesh, starts: Floats, ends: Floats) -> Floats:
-    """(start, end): straight where no shore is in the way, and else along the mesh's edges.
+    """Return the distances by water in metres, as (start, end).
 
-    A point outside the mesh first goes straight to it. Where no water joins two, it is infinite.
+    A way is straight where no shore is in it, and else runs along the mesh's edges. A point outside
+    the mesh first goes straight to it. Where no water joins two, the distance is infinite.
     """
-    (start_faces, wet_starts), (end_faces, wet_ends) = _landed(mesh, starts), _landed(mesh, ends)
+    (start_faces, wet_starts), (end_faces, wet_ends) = (
+        _nearest_inside(mesh, starts),
+        _nearest_inside(mesh, ends),
+    )
     nodes = np.c_[mesh.x, mesh.y]
     shore = shapely.STRtree(shapely.linestrings(nodes[mesh.sides[mesh.neighbours < 0]]))
     end_corners = mesh.faces[end_faces]
@@ -32,17 +36,17 @@ def through_water_m(mesh: Mesh, starts: Floats, ends: Floats) -> Floats:
         from_corners = dijkstra(mesh.distances, directed=False, indices=corners)
         to_nodes = (first_legs[:, None] + from_corners).min(axis=0)
         along_edges = (to_nodes[end_corners] + last_legs).min(axis=1)
-        sights = shapely.linestrings(np.stack(np.broadcast_arrays(start, wet_ends), axis=1))
-        blocked = shore.query(sights, predicate="intersects")[0]
-        distances[row] = shapely.length(sights)
+        straight_lines = shapely.linestrings(np.stack(np.broadcast_arrays(start, wet_ends), axis=1))
+        blocked = shore.query(straight_lines, predicate="intersects")[0]
+        distances[row] = shapely.length(straight_lines)
         distances[row, blocked] = along_edges[blocked]
     return off_mesh_m(mesh, starts)[:, None] + distances + off_mesh_m(mesh, ends)
 
 
-def _landed(mesh: Mesh, points: Floats) -> tuple[Ints, Floats]:
-    """Each point's nearest face, and the nearest place inside that."""
+def _nearest_inside(mesh: Mesh, points: Floats) -> tuple[Ints, Floats]:
+    """Return each point's nearest face, and the nearest position inside that."""
     shapes = shapely.points(points)
     faces = mesh.triangles.query_nearest(shapes, all_matches=False)[1]
-    ways = shapely.shortest_line(shapes, mesh.triangles.geometries[faces])
-    places = shapely.get_coordinates(ways)[1::2]
-    return faces, places + _CLEAR_OF_THE_SHORE * (mesh.centres[faces] - places)
+    lines = shapely.shortest_line(shapes, mesh.triangles.geometries[faces])
+    nearest = shapely.get_coordinates(lines)[1::2]
+    return faces, nearest + _CLEAR_OF_THE_SHORE * (mesh.centres[faces] - nearest)

@@ -1,4 +1,4 @@
-"""Reading a mesh file of any kind that we know, and writing our own."""
+"""Reads a mesh file of any format that we know, and writes our own."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +9,7 @@ from spatfall.core.errors import InputError, about, listing
 from spatfall.core.units import FOOT_M
 from spatfall.formats.output.netcdf import is_netcdf, opened, opened_raw, write_dataset
 from spatfall.hydro.mesh.assembly import Listed, assemble, check_open_boundaries, positions
-from spatfall.hydro.mesh.boundary import joined, with_open_boundaries
+from spatfall.hydro.mesh.boundary import join_segments, with_open_boundaries
 from spatfall.hydro.mesh.generation.depths import depths_by_rule, depths_from_soundings
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.readers.adcirc import read_adcirc
@@ -23,30 +23,37 @@ from spatfall.hydro.settings.mesh import MeshSource
 
 
 def read_mesh(path: Path, crs: str | None = None) -> Mesh:
+    """Read a mesh file with the default settings. `crs` is for a file that states none."""
     return load_mesh(MeshSource(file=path, crs=crs))
 
 
 def write_mesh(mesh: Mesh, path: Path) -> None:
+    """Write a mesh as our own UGRID NetCDF file."""
     write_dataset(mesh_dataset(mesh), path)
 
 
 def load_mesh(source: MeshSource, has_sea: bool = False) -> Mesh:
-    """If the study `has_sea` and the file marks just one line, that is the open boundary."""
+    """Read the mesh that a study names, and give it the open boundaries and depths asked for.
+
+    If the study `has_sea` and the file marks just one line, that is the open boundary.
+    """
     assert source.file
-    listed = read_listed(source.file)
-    if listed is None:
-        mesh, crs = _read_ours(source.file, source.crs)
-        marked = {str(at): nodes for at, nodes in enumerate(mesh.open_boundaries, start=1)}
+    raw_mesh = read_listed(source.file)
+    if raw_mesh is None:
+        mesh, crs = _read_native(source.file, source.crs)
+        marked = {str(number): nodes for number, nodes in enumerate(mesh.open_boundaries, start=1)}
         positive = "down"
     else:
-        if not (stated := source.crs or listed.crs):
+        if not (stated := source.crs or raw_mesh.crs):
             raise InputError(
                 "the mesh does not state its coordinate system",
                 "Set crs: EPSG:4326 for degrees, another EPSG code, or local for plain metres.",
                 source.file,
             )
-        mesh, crs, positive = assemble(listed, stated), stated, listed.positive
-        marked = {name: positions(listed, joined(part)) for name, part in listed.marked.items()}
+        mesh, crs, positive = assemble(raw_mesh, stated), stated, raw_mesh.positive
+        marked = {
+            name: positions(raw_mesh, join_segments(part)) for name, part in raw_mesh.marked.items()
+        }
     if source.open_boundaries is not None:
         mesh = with_open_boundaries(mesh, source.open_boundaries, marked)
     elif marked and not mesh.open_boundaries:
@@ -56,7 +63,7 @@ def load_mesh(source: MeshSource, has_sea: bool = False) -> Mesh:
 
 
 def read_listed(path: Path) -> Listed | None:
-    """None for one of our own files."""
+    """Read another program's mesh as its file lists it. Return None for one of our own files."""
     if is_netcdf(path):
         with opened_raw(path) as dataset:
             return None if "spatfall_format" in dataset.ncattrs() else read_ugrid(dataset, path)
@@ -64,10 +71,13 @@ def read_listed(path: Path) -> Listed | None:
     if is_binary_gmsh(path):
         return read_gmsh(Lines(path, remedy, as_text(path)))
     lines = Lines(path, remedy)
-    return (read_gmsh if is_gmsh(lines) else read_sms if is_sms(lines) else read_adcirc)(lines)
+    if is_gmsh(lines):
+        return read_gmsh(lines)
+    return read_sms(lines) if is_sms(lines) else read_adcirc(lines)
 
 
-def _read_ours(path: Path, crs: str | None) -> tuple[Mesh, str]:
+def _read_native(path: Path, crs: str | None) -> tuple[Mesh, str]:
+    """Return the mesh in one of our own files, and its crs. A newer format is refused."""
     with opened(path) as dataset:
         if "face_nodes" not in dataset:
             raise InputError("the file holds no mesh", "Give one from `spatfall mesh`.", path)
@@ -100,9 +110,9 @@ def _with_depths(mesh: Mesh, source: MeshSource, crs: str, is_flipped: bool) -> 
             depth, *notes = depths_from_soundings(mesh, source.soundings, crs)
     elif source.depth_rule:
         depth, *notes = depths_by_rule(mesh, source.depth_rule)
-    if len(lacking := np.flatnonzero(~np.isfinite(depth) & (mesh.node_areas > 0))):
-        some = f"the depth is missing at node {listing(mesh.node_numbers[lacking], 5)}"
-        cause = some if np.isfinite(depth).any() else "the mesh has no depths"
+    if len(missing := np.flatnonzero(~np.isfinite(depth) & (mesh.node_areas > 0))):
+        at_nodes = f"the depth is missing at node {listing(mesh.node_numbers[missing], 5)}"
+        cause = at_nodes if np.isfinite(depth).any() else "the mesh has no depths"
         raise InputError(cause, "Give soundings or a depth_rule beside the file.", source.file)
     depth = np.nan_to_num(depth)
     if source.least_depth_m is not None and (count := (depth < source.least_depth_m).sum()):

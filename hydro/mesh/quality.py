@@ -10,6 +10,7 @@ _SLIVER_DEG = 10
 
 
 def describe(mesh: Mesh) -> str:
+    """Return a mesh's size, edge lengths, least angle and depths, in two sentences."""
     lengths = mesh.edge_lengths
     return (
         f"{len(mesh.faces):,} triangles and {len(mesh.x):,} nodes, {mesh.is_open.sum()} of them on "
@@ -20,12 +21,15 @@ def describe(mesh: Mesh) -> str:
 
 
 def doubts(mesh: Mesh, level_m: float) -> list[str]:
-    """Slivers, detached pieces, and depths that look upside down."""
-    said = []
+    """Return warnings of slivers, detached pieces, and depths that look upside down.
+
+    `level_m` is the water level at the start of the run.
+    """
+    warnings = []
     angles = mesh.least_angles_deg
     if count := (angles < _SLIVER_DEG).sum():
         corners = mesh.faces[angles.argmin()]
-        said.append(
+        warnings.append(
             f"The mesh has {counted(count, 'sliver')}, with an angle under {_SLIVER_DEG}°. The "
             f"worst ({angles.min():.2g}°) joins nodes {listing(mesh.node_numbers[corners])} "
             f"at {mesh.spell(corners[0])}. Currents there may be noisy."
@@ -35,20 +39,20 @@ def doubts(mesh: Mesh, level_m: float) -> list[str]:
     areas = np.bincount(pieces, mesh.node_areas)
     detached = np.argsort(-areas, kind="stable")[1 : np.count_nonzero(areas)]
     if len(detached):
-        firsts = np.unique(pieces, return_index=True)[1][detached]
-        places = (
+        first_nodes = np.unique(pieces, return_index=True)[1][detached]
+        descriptions = (
             f"{areas[piece] / 1e4:,.3g} ha at node {mesh.node_numbers[node]} ({mesh.spell(node)})"
-            for piece, node in zip(detached, firsts, strict=True)
+            for piece, node in zip(detached, first_nodes, strict=True)
         )
-        said.append(
+        warnings.append(
             f"The mesh has {counted(len(detached), 'detached piece')}, which no water or larva "
-            f"from the rest can reach: {listing(places, 3)}."
+            f"from the rest can reach: {listing(descriptions, 3)}."
         )
 
     dry = mesh.node_areas[mesh.depth + level_m <= 0].sum() / mesh.areas.sum()
     if dry > 0.5:
-        said.append(
+        warnings.append(
             f"{dry:.0%} of the mesh is dry at the start, so the depths' sign looks reversed. "
             "If it is, set hydro.mesh.positive to the other of up and down."
         )
-    return said
+    return warnings

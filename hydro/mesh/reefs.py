@@ -22,46 +22,55 @@ _WORTH_A_NOTE = 0.01  # of a reef's area
 
 @dataclass(frozen=True, eq=False)
 class Reefs:
+    """Named reefs on a mesh, each cut into triangular patches."""
+
     mesh: Mesh
     outlines: Outlines
     patch_reef: Ints
+    """The index of each patch's reef."""
     patch_face: Ints
+    """The face in which each patch lies."""
     patch_corners: Floats
-    """(patch, corner, xy), anticlockwise."""
+    """The corners of each patch as (patch, corner, xy), anticlockwise."""
     notes: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()
+    """The names of the reefs that were left out for lying outside the mesh."""
 
     @property
     def names(self) -> list[str]:
+        """The reefs' names, in their order."""
         return list(self.outlines)
 
     @property
     def areas_m2(self) -> Floats:
-        """Of the whole outlines: oysters live also where a coarse mesh does not reach."""
+        """The area of each whole outline: oysters live also where a coarse mesh does not reach."""
         return shapely.area(list(self.outlines.values()))
 
     @cached_property
     def patch_areas(self) -> Floats:
+        """The area of each patch, in m²."""
         return shapely.area(shapely.polygons(self.patch_corners))
 
     @cached_property
     def averaging(self) -> sparse.csr_array:
-        """(reef, node): turns a field on the nodes into its mean over each reef."""
+        """The matrix, (reef, node), that turns a field on the nodes into each reef's mean."""
         centres = self.patch_corners.mean(axis=1)
         shares = self.patch_areas / np.bincount(self.patch_reef, self.patch_areas)[self.patch_reef]
         weights = self.mesh.weights(self.patch_face, *centres.T) * shares[:, None]
-        places = (np.repeat(self.patch_reef, 3), self.mesh.faces[self.patch_face].ravel())
+        indices = (np.repeat(self.patch_reef, 3), self.mesh.faces[self.patch_face].ravel())
         shape = (len(self.outlines), len(self.mesh.x))
-        return sparse.csr_array((weights.ravel(), places), shape=shape)
+        return sparse.csr_array((weights.ravel(), indices), shape=shape)
 
 
 def load_reefs(settings: ReefSettings, mesh: Mesh) -> Reefs:
+    """Read the reefs that a study names, and place them on the mesh."""
     outlines = read_reefs(settings, mesh.projection)
     with in_file(settings.file):
         return place_reefs(outlines, mesh, settings.outside_mesh)
 
 
 def place_reefs(outlines: Outlines, mesh: Mesh, outside_mesh: str = "error") -> Reefs:
+    """Cut outlines into patches. `outside_mesh` (error, move or drop) deals with one outside."""
     outside = [name for name, shape in outlines.items() if not len(_patches(shape, mesh)[0])]
     far = [name for name in outside if _distance_m(outlines[name], mesh) > _MISPLACED_M]
     if outside and (outside_mesh == "error" or (outside_mesh == "drop" and outside == [*outlines])):
@@ -83,16 +92,22 @@ def place_reefs(outlines: Outlines, mesh: Mesh, outside_mesh: str = "error") -> 
         lost = 1 - shapely.area(shapely.polygons(patches)).sum() / shape.area
         if lost > _WORTH_A_NOTE:
             notes.append(f"{lost:.0%} of reef {name} is beyond the mesh; larvae use the rest.")
-    owners = np.repeat(np.arange(len(placed)), [len(part) for part in faces])
-    notes += _overlaps(placed)
+    patch_reef = np.repeat(np.arange(len(placed)), [len(part) for part in faces])
+    notes += _overlap_notes(placed)
     dropped = tuple(name for name in outlines if name not in placed)
     return Reefs(
-        mesh, placed, owners, np.concatenate(faces), np.concatenate(corners), tuple(notes), dropped
+        mesh,
+        placed,
+        patch_reef,
+        np.concatenate(faces),
+        np.concatenate(corners),
+        tuple(notes),
+        dropped,
     )
 
 
 def _patches(outline: shapely.Geometry, mesh: Mesh) -> tuple[Ints, Floats]:
-    """The faces and corners of one reef's patches."""
+    """Return the faces and corners of one reef's patches."""
     faces = np.sort(mesh.triangles.query(outline, predicate="intersects"))
     overlaps = shapely.intersection(mesh.triangles.geometries[faces], outline)
     pieces, overlap = shapely.get_parts(overlaps, return_index=True)
@@ -122,22 +137,23 @@ def _distance_m(outline: shapely.Geometry, mesh: Mesh) -> float:
 
 
 def _moved_to_water(outline: shapely.Geometry, mesh: Mesh) -> shapely.Geometry:
-    """The outline, shifted to the nearest water below the datum, clear of the shore if it can."""
+    """Shift an outline to the nearest water below the datum, clear of the shore if it can be."""
     submerged = mesh.face_depths > 0
-    water = shapely.coverage_union_all(mesh.triangles.geometries[submerged | ~submerged.any()])
+    triangles = mesh.triangles.geometries
+    water = shapely.coverage_union_all(triangles[submerged] if submerged.any() else triangles)
     anchor = outline.representative_point()
     radius = shapely.hausdorff_distance(anchor, outline)
-    landing = shapely.shortest_line(anchor, water)
+    shift = shapely.shortest_line(anchor, water)
     for clearance in (radius, radius / 2, radius / 8):
-        room = water.buffer(-clearance)
-        if not room.is_empty and anchor.distance(room) < landing.length + 3 * radius:
-            landing = shapely.shortest_line(anchor, room)
+        clear_water = water.buffer(-clearance)
+        if not clear_water.is_empty and anchor.distance(clear_water) < shift.length + 3 * radius:
+            shift = shapely.shortest_line(anchor, clear_water)
             break
-    start, end = shapely.get_coordinates(landing)
+    start, end = shapely.get_coordinates(shift)
     return shapely.transform(outline, lambda points: points + end - start)
 
 
-def _overlaps(outlines: Outlines) -> list[str]:
+def _overlap_notes(outlines: Outlines) -> list[str]:
     names, shapes = list(outlines), np.array(list(outlines.values()))
     first, second = shapely.STRtree(shapes).query(shapes, predicate="intersects")
     return [

@@ -1,4 +1,4 @@
-"""A spatial setting turned into values on a mesh."""
+"""Turns a spatial setting into values on a mesh, and checks that they are in range."""
 
 from pathlib import Path
 
@@ -14,9 +14,11 @@ from spatfall.hydro.mesh.readers.adcirc import read_gr3_values, read_nodal_attri
 from spatfall.hydro.settings.mesh import Region, Spatial
 
 Range = tuple[float, float]
+"""The least and the greatest value that a setting may have."""
 
 
 def by_face(setting: Spatial, mesh: Mesh, allowed: Range) -> Floats:
+    """Return a spatial setting's value in each face."""
     values = _background(setting, mesh, allowed)[mesh.faces].mean(axis=1)
     for value, inside in _regions(setting, mesh, allowed):
         values[inside] = value
@@ -24,11 +26,12 @@ def by_face(setting: Spatial, mesh: Mesh, allowed: Range) -> Floats:
 
 
 def by_node(setting: Spatial, mesh: Mesh, allowed: Range) -> Floats:
+    """Return a spatial setting's value at each node."""
     return with_regions(_background(setting, mesh, allowed), setting, mesh, allowed)
 
 
 def with_regions(values: Floats, setting: Spatial, mesh: Mesh, allowed: Range) -> Floats:
-    """Lay the regions over values by node. A node on a region's edge takes a share of it."""
+    """Lay the regions over values by node, in place. A node on a region's edge takes a share."""
     for value, inside in _regions(setting, mesh, allowed):
         values += mesh.to_nodes(inside.astype(float)) * (value - values)
     return values
@@ -40,8 +43,8 @@ def _background(setting: Spatial, mesh: Mesh, allowed: Range) -> Floats:
     else:
         given = _read_node_values(setting.file, setting.column, mesh.node_numbers.tolist())
         values = np.array([given.get(number, np.nan) for number in mesh.node_numbers.tolist()])
-        if len(lacking := mesh.node_numbers[np.isnan(values)]):
-            cause = f"there is no value for node {listing(np.sort(lacking), 5)}"
+        if len(missing := mesh.node_numbers[np.isnan(values)]):
+            cause = f"there is no value for node {listing(np.sort(missing), 5)}"
             raise InputError(cause, "Use the file that belongs to this mesh.", setting.file)
     _check_range(values, allowed, setting.file)
     return values
@@ -55,18 +58,18 @@ def _read_node_values(path: Path, column: str | None, wanted: list[int]) -> dict
         return read_gr3_values(path)
     if layout == "fort.13":
         columns = read_nodal_attributes(path)
-        attribute = columns[_chosen(list(columns), column, path)]
+        attribute = columns[_choose_column(list(columns), column, path)]
         return {node: attribute.at(node) for node in wanted}
     table = read_table(path)
     nodes = table.column("node")
-    column = _chosen([name for name in table.header if name != nodes], column, path)
+    column = _choose_column([name for name in table.header if name != nodes], column, path)
     numbers = table.numbers(nodes, complete=True).astype(int).tolist()
     if len(set(numbers)) < len(numbers):
         raise InputError("a node is listed twice", "Keep one row for each.", path)
     return dict(zip(numbers, table.numbers(column).tolist(), strict=True))
 
 
-def _chosen(names: list[str], column: str | None, path: Path) -> str:
+def _choose_column(names: list[str], column: str | None, path: Path) -> str:
     if column is None and len(names) != 1:
         raise InputError(f"it holds {listing(names)}", "Set column to one of them.", path)
     found = [name for name in names if name.lower() == (column or name).lower()]

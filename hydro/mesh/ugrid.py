@@ -12,7 +12,7 @@ from spatfall.hydro.mesh.mesh import Mesh
 
 
 def mesh_dataset(mesh: Mesh, kind: str = "mesh") -> xr.Dataset:
-    """The mesh and its depths, to which fields on the nodes can be added."""
+    """Return the mesh and its depths as a file of that kind, to which fields can be added."""
     topology = {
         "cf_role": "mesh_topology",
         "long_name": "triangular mesh",
@@ -22,12 +22,12 @@ def mesh_dataset(mesh: Mesh, kind: str = "mesh") -> xr.Dataset:
         "face_dimension": "face",
     }
     connectivity = {"cf_role": "face_node_connectivity", "start_index": np.int32(0)}
-    places = coordinates(mesh.projection, mesh.x, mesh.y)
+    axes = coordinates(mesh.projection, mesh.x, mesh.y)
     dataset = xr.Dataset(
         {
             "mesh": ((), np.int32(0), topology),
             "face_nodes": (("face", "corner"), mesh.faces.astype(np.int32), connectivity),
-            **{f"node_{name}": ("node", *axis) for name, axis in places.items()},
+            **{f"node_{name}": ("node", *axis) for name, axis in axes.items()},
             "depth": ("node", mesh.depth, {**on_nodes(mesh, "depth"), "positive": "down"}),
         },
         attrs={**stamp(kind), "Conventions": "CF-1.9 UGRID-1.0"},
@@ -49,12 +49,13 @@ def mesh_dataset(mesh: Mesh, kind: str = "mesh") -> xr.Dataset:
 
 
 def on_nodes(mesh: Mesh, variable: str) -> dict[str, str]:
-    """The attributes of a field on this mesh's nodes."""
+    """Return the CF and UGRID attributes of a variable on this mesh's nodes."""
     mapped = {} if mesh.projection.crs is None else {"grid_mapping": "crs"}
     return {**VARIABLES[variable].attributes, "mesh": "mesh", "location": "node", **mapped}
 
 
 def dataset_mesh(dataset: xr.Dataset) -> Mesh:
+    """Return the mesh in a dataset that `mesh_dataset` began."""
     boundaries: tuple[np.ndarray, ...] = ()
     if "open_nodes" in dataset:
         ends = np.cumsum(dataset["open_sizes"].values)[:-1]
@@ -74,7 +75,7 @@ def dataset_mesh(dataset: xr.Dataset) -> Mesh:
 def coordinates(
     projection: Projection, x: Floats, y: Floats
 ) -> dict[str, tuple[Floats, dict[str, str]]]:
-    """Values and CF attributes of x and y, and of lon and lat where there are any."""
+    """Return the values and CF attributes of x and y, and of lon and lat where there are any."""
     found = {
         "x": (x, _axis("projection_x_coordinate", "m")),
         "y": (y, _axis("projection_y_coordinate", "m")),

@@ -5,7 +5,8 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from spatfall.core.settings.section import InputFiles, Section, Time, refusal
-from spatfall.hydro.settings.mesh import RimPart
+from spatfall.core.variables import Constituent
+from spatfall.hydro.settings.mesh import BoundarySelection
 
 Quantity = Literal["depth", "water_level", "water_depth", "u", "v", "salinity", "temperature"]
 
@@ -14,32 +15,39 @@ class ImportSettings(Section):
     """Another model's output, in place of the solver."""
 
     files: InputFiles
-    """One path or a list, with wildcards: all the files of one run, in any order."""
+    """All the files of one run, in any order: one path or a list, with wildcards."""
     crs: str | None = None
-    """An EPSG code, or local for plain metres. It wins over the files' own."""
+    """The coordinate system, in place of the files': an EPSG code, or local for plain metres."""
     start_date: Time | None = None
-    """When the model's clock read zero. It wins over the files' own date."""
+    """The time at which the model's clock read zero, in place of the files' own date."""
     start_dates: dict[str, Time] = {}
-    """The same by file name or pattern, such as `july/*`, for files that each count from zero."""
+    """A start date by file name or pattern, such as `july/*`, for files that each count from 0."""
     first_record: Time | None = None
-    """Or the time of the earliest record."""
+    """The time of the earliest record, in place of a start date or the files' own."""
     time_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
-    """Of the model's clock. It wins over the files' own."""
+    """The unit of the model's clock, in place of the files' own."""
     length_unit: Literal["m", "ft"] | None = None
-    """Of depths, levels, currents and local coordinates. It wins over the files' own."""
+    """The unit of depths, levels, currents and local coordinates, in place of the files' own."""
     names: dict[Quantity, str] = {}
-    """Each quantity's variable, when it has another name than the model's usual one."""
-    leave_out: list[Literal["salinity", "temperature", "tss", "oxygen"]] = []
-    """What the files hold but should not be taken."""
-    open_boundaries: list[RimPart] | None = None
-    """By default those that the files mark, or else where water crosses the rim. [] closes all."""
+    """The variable for each quantity that has another name than the model's usual one."""
+    leave_out: list[Constituent] = []
+    """The constituents that the files hold but that should not be imported."""
+    open_boundaries: list[BoundarySelection] | None = None
+    """The parts of the boundary through which larvae leave. An empty list closes all.
+
+    By default, those that the files mark, or else those that water crosses.
+    """
     dry_depth_m: float | None = Field(None, gt=0, le=1)
-    """Thinner water counts as dry. By default 0.05, or what spatfall's own files state."""
+    """The total depth in metres up to which a node is dry.
+
+    By default 0.05, or what spatfall's own files state.
+    """
     allow_gaps: bool = False
     """Whether the records may cover only parts of the study, such as its summers."""
 
     @classmethod
     def expand(cls, given: Any) -> Any:
+        """Take a bare path or list as the files."""
         return {"files": given} if isinstance(given, str | list) else given
 
     @model_validator(mode="after")

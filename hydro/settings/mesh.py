@@ -8,16 +8,17 @@ from spatfall.core.settings.section import InputFile, Position, Section
 from spatfall.hydro.settings.mesh_recipe import DepthRule, MeshRecipe, Soundings
 
 
-class RimPart(Section):
+class BoundarySelection(Section):
     """An open boundary: a name or number from the mesh file, or a list of points."""
 
     name: str | None = None
-    """An SMS nodestring, a Gmsh physical curve, or an ADCIRC open boundary's number."""
+    """The name or number of an SMS nodestring, Gmsh physical curve or ADCIRC open boundary."""
     points: Annotated[list[Position], Field(min_length=2)] | None = None
-    """The stretch of the rim that follows these points, from the first to the last."""
+    """Points along the mesh's boundary. It is open from the first of them to the last."""
 
     @classmethod
     def expand(cls, given: Any) -> Any:
+        """Take a bare list as points, and a bare word or number as a name."""
         if isinstance(given, list):
             return {"points": given}
         return {"name": given} if isinstance(given, str | int) else given
@@ -32,23 +33,27 @@ class MeshSource(Section):
     """A mesh file, or the recipe for one."""
 
     file: InputFile | None = None
-    """ADCIRC, SCHISM, SMS or AdH, Gmsh, or UGRID NetCDF; told apart by content."""
+    """The mesh file: ADCIRC, SCHISM, SMS or AdH, Gmsh, or UGRID NetCDF, told apart by content."""
     crs: str | None = None
     """The file's coordinate system: an EPSG code, or local for plain metres."""
     positive: Literal["down", "up"] | None = None
-    """Whether its values are depths or elevations, if not as its format has it."""
+    """Whether the file's values are depths (down) or elevations (up), if not as its format says."""
     depth_unit: Literal["m", "ft"] = "m"
-    """Of those values."""
+    """The unit of the file's depths or elevations."""
     soundings: Soundings | None = None
     """Measured depths, in place of the file's."""
     depth_rule: DepthRule | None = None
     """Assumed depths, in place of the file's."""
     least_depth_m: float | None = None
-    """Shallower nodes are deepened to this."""
-    open_boundaries: list[RimPart] | None = None
-    """By default those of an ADCIRC or SCHISM file. An empty list closes the basin."""
+    """The least depth below the datum, in metres. Shallower nodes are deepened to it."""
+    open_boundaries: list[BoundarySelection] | None = None
+    """The parts of the boundary that are open. An empty list closes the basin.
+
+    By default, those that the file marks as open, or else its one marked line if the study has a
+    sea.
+    """
     build: MeshRecipe | None = None
-    """Make the mesh from a shoreline, finer over the study's reefs."""
+    """The recipe that makes the mesh from a shoreline, finer over the study's reefs."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -65,15 +70,17 @@ class Region(Section):
     """A value for the triangles that meet every condition given."""
 
     value: float
+    """The value within the region, in the unit of the setting that it belongs to."""
     polygon: Annotated[list[Position], Field(min_length=3)] | None = None
-    """Corners, around the triangles' centres."""
+    """The corners of a polygon. The region has the triangles whose centres lie in it."""
     file: InputFile | None = None
-    """A GIS file of such polygons."""
+    """A GIS file of polygons. The region has the triangles whose centres lie in them."""
     material: int | None = None
-    """An SMS material, or a Gmsh physical surface."""
+    """The SMS material, or the Gmsh physical surface, of the region's triangles."""
     shallower_than_m: float | None = None
-    """By the depth below the datum."""
+    """The region's triangles have a mean depth below the datum of less than this, in metres."""
     deeper_than_m: float | None = None
+    """The region's triangles have a mean depth below the datum of at least this, in metres."""
 
     @model_validator(mode="after")
     def _is_somewhere(self) -> Self:
@@ -86,16 +93,17 @@ class Spatial(Section):
     """A quantity over the mesh: a number, or values by node, with regions laid over either."""
 
     value: float | None = None
-    """Wherever no region lies."""
+    """The value wherever no region lies."""
     file: InputFile | None = None
-    """Values by node: a SCHISM .gr3, an ADCIRC fort.13, or a table with a column `node`."""
+    """A file of values by node: a SCHISM .gr3, an ADCIRC fort.13, or a table with `node`."""
     column: str | None = None
     """The table's column, or the fort.13's attribute, when there are several."""
     regions: list[Region] = []
-    """Later ones cover earlier ones."""
+    """Regions with values of their own. Later ones cover earlier ones."""
 
     @classmethod
     def expand(cls, given: Any) -> Any:
+        """Take a bare number as the value everywhere."""
         return {"value": given} if isinstance(given, str | int | float) else given
 
     @model_validator(mode="after")

@@ -11,12 +11,13 @@ class Line(Section):
     """A line on the map: its points, or a file of lines."""
 
     points: Annotated[list[tuple[float, float]], Field(min_length=2)] | None = None
-    """In the water file's coordinates."""
+    """The line's points, in the water file's coordinates."""
     file: InputFile | None = None
-    """A GIS file; each line in it is one open boundary."""
+    """A GIS file in which each line is one open boundary."""
 
     @classmethod
     def expand(cls, given: Any) -> Any:
+        """Take a bare list as points."""
         return {"points": given} if isinstance(given, list) else given
 
     @model_validator(mode="after")
@@ -26,25 +27,25 @@ class Line(Section):
 
 
 class Soundings(Section):
-    """Measured depths."""
+    """A table of measured depths, which are interpolated to the nodes."""
 
     file: InputFile
     """A table of lon, lat (or x, y) and depth or depth_ft; or three bare columns, in metres."""
     crs: str | None = None
     """The table's coordinate system. By default, degrees for lon and lat, else the water file's."""
     positive: Literal["down", "up"] = "down"
-    """Whether the values are depths or elevations."""
+    """Whether the table's values are depths (down) or elevations (up)."""
 
 
 class DepthRule(Section):
     """Assumed depths: shore + (deepest − shore) × (1 − exp(−distance from shore / reach))."""
 
     shore_m: float
-    """Depth at the shore."""
+    """The depth below the datum at the shore, in metres."""
     deepest_m: float = Field(gt=0)
-    """Depth far from it."""
+    """The depth below the datum far from the shore, in metres."""
     reach_m: float = Field(gt=0)
-    """The distance from shore at which the bed has fallen 63% of the way."""
+    """The distance from shore in metres at which the bed has fallen 63% of the way."""
 
 
 class MeshRecipe(Section):
@@ -53,25 +54,25 @@ class MeshRecipe(Section):
     water: InputFile
     """A GIS file of the water's polygons."""
     crs: str | None = None
-    """Its coordinate system, when it states none or the wrong one."""
+    """The water file's coordinate system, when it states none or the wrong one."""
     open_boundary: Line | None = None
     """A line across the water or along its edge. Without one, the basin is closed."""
     inside: tuple[float, float] | None = None
     """A point in the part to keep. By default, the part with the reefs or the longest shore."""
     soundings: Soundings | None = None
-    """Measured depths, or else:"""
+    """Measured depths. Give either these or depth_rule."""
     depth_rule: DepthRule | None = None
     """Assumed depths, which the report labels as such."""
     largest_edge_m: float = Field(400, gt=0)
-    """Edge length in open water."""
+    """The edge length to aim for in open water, in metres."""
     shore_edge_m: float = Field(150, gt=0)
-    """Edge length along the shore, where its shape needs no shorter."""
+    """The edge length along the shore in metres, where its shape needs no shorter."""
     reef_edge_m: float | None = Field(None, gt=0)
-    """Edge length over the reefs. By default, half that of the shore."""
+    """The edge length over the reefs, in metres. By default, half that of the shore."""
     grading: float = Field(0.3, gt=0, le=1)
-    """Metres by which edges may lengthen per metre of distance."""
+    """The metres by which edges may lengthen for each metre of distance."""
     narrowest_m: float | None = Field(None, ge=0)
-    """Creeks narrower than this are left out. By default, half the shore's edge length."""
+    """The width in metres below which creeks are left out. By default, half of shore_edge_m."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

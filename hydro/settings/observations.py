@@ -10,5 +10,6 @@ class ObservationSettings(Section):
     """Measurements at the stations of `hydro.output.stations`, matched by name."""
 
     samples: list[Samples] = Field(min_length=1)
+    """The tables of measurements against which the model is scored."""
     periods: dict[str, tuple[Time, Time]] = {}
-    """Starts and ends by name, each scored apart. By default, the run after its ramp."""
+    """The start and end of each period to score, by name. By default, the run after its ramp."""

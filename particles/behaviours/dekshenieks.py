@@ -13,11 +13,11 @@ from spatfall.particles.tracker.larva import Larva
 
 EGG_UM, FEEDING_UM, COMPETENT_UM = 50.0, 75.0, 330.0
 _YOLK_GROWTH_UM_DAY = 12.5
-_LEAST_SWIMMING, _MOST_SWIMMING = 0.64, 0.83  # shares of the time
+_MIN_SWIMMING, _MAX_SWIMMING = 0.64, 0.83  # shares of the time
 
 # Each table's first column and first row are its axes.
 # fmt: off
-_BY_TEMPERATURE_AND_SALINITY = np.array([
+_GROWTH_FACTOR_BY_TEMPERATURE_AND_SALINITY = np.array([
     [0,  5, 7.5,  10,   12.5, 15,   17.5, 20,   25,   27.5],
     [15, 0, 0,    0,    0,    0,    0,    0,    0,    0],
     [18, 0, 0.47, 0.49, 0.52, 0.55, 0.56, 0.58, 0.56, 0.55],
@@ -49,42 +49,51 @@ _MM_S_BY_TEMPERATURE_AND_SIZE = np.array([
 
 
 def swim(larva: Larva) -> float:
-    """`memory` holds the share of its time that the larva swims rather than sinks."""
+    """Grow the larva, and return its upward speed in mm/s: its swimming less its sinking.
+
+    `memory` holds the share of its time that the larva swims rather than sinks.
+    """
     if not larva.size_um:
-        larva.size_um, larva.memory = EGG_UM, (_LEAST_SWIMMING + _MOST_SWIMMING) / 2
+        larva.size_um, larva.memory = EGG_UM, (_MIN_SWIMMING + _MAX_SWIMMING) / 2
     size = min(larva.size_um + growth_um_day(larva) * larva.step_s / 86_400, COMPETENT_UM)
     larva.size_um, larva.is_competent = size, size >= COMPETENT_UM
 
     change = larva.salinity_change_per_hour * larva.step_s / 3600
     swimming = larva.memory + 0.0622 * max(change, 0.0) + 0.0668 * min(change, 0.0)
-    larva.memory = swimming = min(max(swimming, _LEAST_SWIMMING), _MOST_SWIMMING)
-    speed = _look_up(_MM_S_BY_TEMPERATURE_AND_SIZE, larva.temperature, size)
+    larva.memory = swimming = min(max(swimming, _MIN_SWIMMING), _MAX_SWIMMING)
+    speed = _bilinear(_MM_S_BY_TEMPERATURE_AND_SIZE, larva.temperature, size)
     return swimming * speed - (1 - swimming) * 2.665 * math.exp(0.0058 * (size - 220))
 
 
 @formula
 def growth_um_day(larva: Larva) -> float:
-    factor = _look_up(_BY_TEMPERATURE_AND_SALINITY, larva.temperature, larva.salinity)
+    """Return the growth in µm a day: on yolk at first, and then by size, food and turbidity."""
+    factor = _bilinear(
+        _GROWTH_FACTOR_BY_TEMPERATURE_AND_SALINITY, larva.temperature, larva.salinity
+    )
     if larva.size_um <= FEEDING_UM:
         return factor * _YOLK_GROWTH_UM_DAY
     g_per_l = larva.tss / 1000
     factor *= 1 + 0.5 * g_per_l if g_per_l <= 0.1 else 0.375 * math.exp(-0.5 * (g_per_l - 2))
-    return factor * _look_up(_UM_DAY_BY_SIZE_AND_FOOD, larva.size_um, larva.food_mg_l)
+    return factor * _bilinear(_UM_DAY_BY_SIZE_AND_FOOD, larva.size_um, larva.food_mg_l)
 
 
 @formula
-def _look_up(table: Floats, down: float, across: float) -> float:
-    """Bilinear, and level beyond the edges."""
-    row, lower = _place(table[:, 0], down)
-    column, later = _place(table[0], across)
-    above = (1 - later) * table[row, column] + later * table[row, column + 1]
-    below = (1 - later) * table[row + 1, column] + later * table[row + 1, column + 1]
-    return (1 - lower) * above + lower * below
+def _bilinear(table: Floats, row_value: float, column_value: float) -> float:
+    """Interpolate in a table bilinearly, level beyond its edges."""
+    row, row_weight = _bracket(table[:, 0], row_value)
+    column, column_weight = _bracket(table[0], column_value)
+    above = (1 - column_weight) * table[row, column] + column_weight * table[row, column + 1]
+    below = (1 - column_weight) * table[row + 1, column] + column_weight * table[
+        row + 1, column + 1
+    ]
+    return (1 - row_weight) * above + row_weight * below
 
 
 @formula
-def _place(axis: Floats, value: float) -> tuple[int, float]:
-    at = 1
+def _bracket(axis: Floats, value: float) -> tuple[int, float]:
+    """Return the index of the axis's interval that holds `value`, and how far along it that is."""
+    index = 1
     for other in range(2, len(axis) - 1):
-        at += value >= axis[other]
-    return at, min(max((value - axis[at]) / (axis[at + 1] - axis[at]), 0.0), 1.0)
+        index += value >= axis[other]
+    return index, min(max((value - axis[index]) / (axis[index + 1] - axis[index]), 0.0), 1.0)

@@ -17,11 +17,13 @@ from spatfall.core.errors import InputError, listing, suggestion
 from spatfall.formats.text.reading import read_text
 from spatfall.particles.tracker.larva import CHOICES, SENSES, Larva, signature
 
-_PLAIN = "Keep to numbers, if, for, math and the file's own functions."
-_OF_CHANCE = {"random", "secrets", "default_rng"}
+_COMPILE_REMEDY = "Keep to numbers, if, for, math and the file's own functions."
+_RANDOM_NAMES = {"random", "secrets", "default_rng"}
 
 
 class Plugin:
+    """A user's behaviour: its file is parsed and checked when this is made, but not yet run."""
+
     def __init__(self, path: Path, function: str, constants: dict[str, float]) -> None:
         self._path, self._function, self._constants = path, function, constants
         try:
@@ -30,14 +32,16 @@ class Plugin:
             raise InputError(error.msg, "Correct it.", path, error.lineno) from None
         self._definition = self._find_definition()
         self.reads: set[str] = set()
+        """The larva's fields that the function reads."""
         self.sets: set[str] = set()
-        for definition in self._called():
+        """The larva's fields that the function sets."""
+        for definition in self._reachable_functions():
             self._scan(definition)
         # It sees only what the scan found, so it can never read water that was not loaded.
         self.signature = signature(self.reads | self.sets)
 
     def compiled(self) -> Callable[[Larva], float]:
-        """The function, with NaN in place of any exception."""
+        """Compile the function, and return it with NaN in place of any exception."""
         names = self._run_file()
         for name, value in names.items():
             if isinstance(value, FunctionType) and value.__globals__ is names:
@@ -46,9 +50,9 @@ class Plugin:
         try:
             inner.compile(self.signature.args)
         except KeyError as error:
-            raise self._unseen(str(error.args[0])) from None
+            raise self._unknown_field_error(str(error.args[0])) from None
         except (NumbaError, UnsupportedBytecodeError) as error:
-            raise self._in_plain_words(str(error)) from None
+            raise self._compile_error(str(error)) from None
         returned = inner.nopython_signatures[0].return_type
         if not isinstance(returned, numba.types.Integer | numba.types.Float):
             cause = f"{self._function} does not always return one number"
@@ -63,13 +67,15 @@ class Plugin:
         return swim
 
     def explain(self, larva: Larva) -> InputError:
-        """Why the compiled function failed on this larva, from running it as plain Python."""
-        seen = SimpleNamespace(**{name: larva[name].item() for name in SENSES | CHOICES})
-        sensed = (f"{name} {getattr(seen, name):.4g}" for name in sorted(self.reads & {*SENSES}))
+        """Return why the compiled function failed on this larva, by running it as plain Python."""
+        plain_larva = SimpleNamespace(**{name: larva[name].item() for name in SENSES | CHOICES})
+        sensed = (
+            f"{name} {getattr(plain_larva, name):.4g}" for name in sorted(self.reads & {*SENSES})
+        )
         circumstances = f"for a larva with {listing(sensed)}" if self.reads & {*SENSES} else ""
-        with self._at_their_line(circumstances):
-            self._run_file()[self._function](seen)
-        given = {"the speed": larva["rise_mm_s"]}
+        with self._errors_at_user_line(circumstances):
+            self._run_file()[self._function](plain_larva)
+        given = {"the speed": larva["upward_mm_s"]}
         given |= {name: larva[name] for name in ("wander_m2_s", "mortality_per_day") if larva[name]}
         found = listing(f"{name} {value:g}" for name, value in given.items())
         remedy = "Each must be a finite number, and only the speed may be negative."
@@ -90,8 +96,8 @@ class Plugin:
             raise InputError("it must take one argument", remedy, self._path, definition.lineno)
         return definition
 
-    def _called(self) -> list[ast.FunctionDef]:
-        """The function, and those of the file that it leads to."""
+    def _reachable_functions(self) -> list[ast.FunctionDef]:
+        """Return the function, and those of the file that it leads to."""
         known, called = self._definitions(), [self._definition]
         for definition in called:
             named = {node.id for node in ast.walk(definition) if isinstance(node, ast.Name)}
@@ -102,20 +108,20 @@ class Plugin:
 
     def _scan(self, definition: ast.FunctionDef) -> None:
         """Learn what it reads and sets, so that water which lacks it is refused beforehand."""
-        of_chance = _OF_CHANCE | {
+        random_names = _RANDOM_NAMES | {
             alias.asname or alias.name
             for node in ast.walk(self._tree)
             if isinstance(node, ast.ImportFrom | ast.Import)
             for alias in node.names
-            if _OF_CHANCE & {*f"{getattr(node, 'module', '')}.{alias.name}".split(".")}
+            if _RANDOM_NAMES & {*f"{getattr(node, 'module', '')}.{alias.name}".split(".")}
         }
         for node in ast.walk(definition):
             if not isinstance(node, ast.Attribute | ast.Name | ast.Subscript):
                 continue
-            if getattr(node, "attr", getattr(node, "id", "")) in of_chance:
+            if getattr(node, "attr", getattr(node, "id", "")) in random_names:
                 cause = "these random numbers would not follow from the study's seed"
                 raise self._error(cause, "Use larva.chance or larva.nature.", node.lineno)
-            name = str(_field(node))
+            name = str(_field_name(node))
             if isinstance(node.ctx, ast.Store) and name in SENSES:
                 remedy = f"A behaviour sets only {listing(CHOICES)}."
                 raise self._error(f"{name} cannot be set", remedy, node.lineno)
@@ -123,9 +129,12 @@ class Plugin:
                 (self.sets if isinstance(node.ctx, ast.Store) else self.reads).add(name)
 
     def _run_file(self) -> dict[str, Any]:
-        """The study's constants replace the file's where it sets them, so what follows has them."""
+        """Run the file and return its globals.
+
+        The study's constants replace the file's where it sets them, so that what follows has them.
+        """
         names: dict[str, Any] = {"__name__": self._path.stem, "__file__": str(self._path)}
-        with self._at_their_line():
+        with self._errors_at_user_line():
             for statement in self._tree.body:
                 exec(compile(ast.Module([statement], []), str(self._path), "exec"), names)
                 names |= {
@@ -140,7 +149,7 @@ class Plugin:
         return names
 
     @contextmanager
-    def _at_their_line(self, circumstances: str = "") -> Iterator[None]:
+    def _errors_at_user_line(self, circumstances: str = "") -> Iterator[None]:
         try:
             yield
         except (Exception, SystemExit) as error:
@@ -151,38 +160,42 @@ class Plugin:
             raise self._error(cause.strip(), "Correct it.", line) from None
 
     def _first_line(self, name: str) -> int | None:
-        nodes = (node for definition in self._called() for node in ast.walk(definition))
-        named = (node for node in nodes if name in (_field(node), getattr(node, "id", "")))
+        nodes = (
+            node for definition in self._reachable_functions() for node in ast.walk(definition)
+        )
+        named = (node for node in nodes if name in (_field_name(node), getattr(node, "id", "")))
         return min((getattr(node, "lineno", 0) for node in named), default=None)
 
-    def _unseen(self, name: str) -> InputError:
+    def _unknown_field_error(self, name: str) -> InputError:
         line = self._first_line(name)
         if name in SENSES | CHOICES:
             remedy = f"Write larva.{name} in a function that the file defines with def."
             return self._error(f"{name} is reached in a roundabout way", remedy, line)
         return self._error(f"a larva has no '{name}'", suggestion(name, SENSES | CHOICES), line)
 
-    def _in_plain_words(self, complaint: str) -> InputError:
-        complaint = re.sub(r"\x1b\[[\d;]*m", "", complaint)
+    def _compile_error(self, message: str) -> InputError:
+        message = re.sub(r"\x1b\[[\d;]*m", "", message)
         name = re.escape(self._path.name)
-        place = re.search(rf'{name}(?:", line | \(|:)(\d+)', complaint)
-        line = int(place[1]) if place else None
-        if found := re.search(r"name '(\w+)' is not defined", complaint):
+        location = re.search(rf'{name}(?:", line | \(|:)(\d+)', message)
+        line = int(location[1]) if location else None
+        if found := re.search(r"name '(\w+)' is not defined", message):
             remedy = f"Write larva.{found[1]}." if found[1] in SENSES else "Define or import it."
             return self._error(f"'{found[1]}' is not defined", remedy, self._first_line(found[1]))
-        if found := re.search(r"Untyped global name '(\w+)'", complaint):
-            remedy = f"Make a list or dict a tuple or a numpy array. {_PLAIN}"
+        if found := re.search(r"Untyped global name '(\w+)'", message):
+            remedy = f"Make a list or dict a tuple or a numpy array. {_COMPILE_REMEDY}"
             return self._error(f"'{found[1]}' cannot be used in compiled code", remedy, line)
-        lines = (each.strip() for each in complaint.splitlines())
+        lines = (each.strip() for each in message.splitlines())
         reason = next(each for each in lines if each and not each.startswith("Failed in"))
-        return self._error(f"this cannot be compiled ({reason[:160].rstrip('.:')})", _PLAIN, line)
+        return self._error(
+            f"this cannot be compiled ({reason[:160].rstrip('.:')})", _COMPILE_REMEDY, line
+        )
 
     def _error(self, cause: str, remedy: str, line: int | None = None) -> InputError:
         return InputError(cause, remedy, self._path, line or self._definition.lineno)
 
 
-def _field(node: ast.AST) -> object:
-    """The name in larva.name or larva["name"]."""
+def _field_name(node: ast.AST) -> object:
+    """Return the name in larva.name or larva["name"]."""
     if isinstance(node, ast.Subscript):
         return getattr(node.slice, "value", "")
     return getattr(node, "attr", "")

@@ -1,1 +1,1 @@
-"""The tracker's compiled kernels. `stepping` holds the time loop."""
+"""The tracker's compiled kernels. Start at `stepping`, which lists the parts of a time step."""

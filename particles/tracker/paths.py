@@ -1,168 +1,154 @@
-"""A step's straight path through the mesh: mirrored at the shore, ended by a reef or the sea."""
+"""A step's straight path through the mesh: reflected at the shore, ended by a reef or the sea."""
 
 import numpy as np
 
-from spatfall.core.arrays import Floats, Ints
+from spatfall.core.arrays import Floats
 from spatfall.core.compiled.jit import formula, part
 from spatfall.core.compiled.simd import unpacked
-from spatfall.particles.tracker.block import Block, Marks, everyone, mark, next_marked
-from spatfall.particles.tracker.currents import Interval, at_corner, sample
+from spatfall.particles.tracker.block import Block, Mask, mask_bit, pop_slot, slots
+from spatfall.particles.tracker.geometry import (
+    MAX_CROSSINGS,
+    OPEN_BOUNDARY,
+    SHORE,
+    Face,
+    Geometry,
+    barycentric,
+    find_exit,
+    is_outside,
+)
+from spatfall.particles.tracker.interpolation import DEPTH, RecordInterval, at_corner, interpolate
 from spatfall.particles.tracker.larva import (
-    EXPIRED,
     EXPORTED,
-    MET_SEA,
+    MET_OPEN_BOUNDARY,
     MET_SHORE,
     STRANDED,
     SWIMMING,
     Larvae,
 )
-from spatfall.particles.tracker.rules import Rules, Step
-from spatfall.particles.tracker.settlement import nears_bottom, settles
-from spatfall.particles.tracker.terrain import (
-    MOST_CROSSINGS,
-    SEA,
-    SHORE,
-    Face,
-    Terrain,
-    is_outside,
-    way_out,
-    weights,
-)
+from spatfall.particles.tracker.parameters import Parameters, Step
+from spatfall.particles.tracker.settlement import may_touch_bottom, settle_in_face
 
 
 @part
-def travel(
-    terrain: Terrain,
-    interval: Interval,
-    rules: Rules,
+def trace_path(
+    geometry: Geometry,
+    interval: RecordInterval,
+    parameters: Parameters,
     step: Step,
     block: Block,
     larvae: Larvae,
-    weight: float,
 ) -> None:
-    """Count the last current by `weight`, and take each probe to the face where its path ends."""
-    length_s, strays = step.length_s, Marks(0)
-    for at in everyone(block):
-        block.end_x[at] += weight * block.carried_s[at] * block.u[at]
-        block.end_y[at] += weight * block.carried_s[at] * block.v[at]
-        block.probe_x[at], block.probe_y[at] = block.x[at], block.y[at]
-        block.probe_face[at], block.left_s[at] = block.face[at], length_s
-    for at in everyone(block):
-        strays |= mark(at, _ends_elsewhere(terrain, block, at) & (block.state[at] == SWIMMING))
+    """Walk each probe from face to face until it is in the face where its path ends."""
+    length_s, leaving = step.length_s, Mask(0)
+    for i in slots(block):
+        block.probe_x[i], block.probe_y[i] = block.x[i], block.y[i]
+        block.probe_face[i], block.remaining_s[i] = block.face[i], length_s
+    for i in slots(block):
+        leaving |= mask_bit(i, _leaves_face(geometry, block, i) & (block.state[i] == SWIMMING))
 
-    for _ in range(MOST_CROSSINGS):
-        if not strays:
+    for _ in range(MAX_CROSSINGS):
+        if not leaving:
             return
         # Two passes, each short, let the processor work on several larvae at once.
-        waiting = strays
+        waiting = leaving
         while waiting:
-            at, waiting = next_marked(waiting)
-            face = terrain.faces[block.probe_face[at]]
-            start = weights(face, block.probe_x[at], block.probe_y[at])
-            block.side[at], block.share[at] = way_out(
-                start, weights(face, block.end_x[at], block.end_y[at])
-            )
-        waiting, strays = strays, Marks(0)
+            i, waiting = pop_slot(waiting)
+            face = geometry.faces[block.probe_face[i]]
+            start = barycentric(face, block.probe_x[i], block.probe_y[i])
+            end = barycentric(face, block.end_x[i], block.end_y[i])
+            block.exit_side[i], block.exit_fraction[i] = find_exit(start, end)
+        waiting, leaving = leaving, Mask(0)
         while waiting:
-            at, waiting = next_marked(waiting)
-            strays |= mark(at, _cross(terrain, interval, rules, step, block, larvae, at))
-    while strays:
-        at, strays = next_marked(strays)
-        _stop(block, at, SWIMMING)
+            i, waiting = pop_slot(waiting)
+            goes_on = _cross_side(geometry, interval, parameters, step, block, larvae, i)
+            leaving |= mask_bit(i, goes_on)
+    while leaving:
+        i, leaving = pop_slot(leaving)
+        _stop_at_probe(block, i, SWIMMING)
+
+
+@part
+def avoid_dry_ground(
+    geometry: Geometry, flow: Floats, parameters: Parameters, step: Step, block: Block
+) -> None:
+    """Cancel each move that would end on dry ground."""
+    end_time = step.start_fraction + step.length_fraction
+    for i in slots(block):
+        face = geometry.faces[block.probe_face[i]]
+        end = barycentric(face, block.end_x[i], block.end_y[i])
+        depth = interpolate(flow, face, end, end_time)[DEPTH]
+        if depth <= parameters.dry_depth_m and block.state[i] == SWIMMING:
+            block.end_x[i], block.end_y[i] = block.x[i], block.y[i]
+            block.probe_face[i] = block.face[i]
 
 
 @formula
-def _cross(
-    terrain: Terrain,
-    interval: Interval,
-    rules: Rules,
+def _cross_side(
+    geometry: Geometry,
+    interval: RecordInterval,
+    parameters: Parameters,
     step: Step,
     block: Block,
     larvae: Larvae,
-    at: int,
+    i: int,
 ) -> bool:
-    """Take the probe to its face's edge, and over it or back. Returns whether it must go on."""
-    face, side, share = terrain.faces[block.probe_face[at]], block.side[at], block.share[at]
-    is_over_bottom = block.can_settle[at] and nears_bottom(terrain, face, block, at)
-    if is_over_bottom and settles(terrain, face, block, at, larvae[block.place[at]], share):
-        return False
-    block.probe_x[at] += share * (block.end_x[at] - block.probe_x[at])
-    block.probe_y[at] += share * (block.end_y[at] - block.probe_y[at])
-    block.left_s[at] *= 1.0 - share
+    """Take the probe to its face's side, and over it or back. Return whether it must go on."""
+    face = geometry.faces[block.probe_face[i]]
+    side, fraction = block.exit_side[i], block.exit_fraction[i]
+    if block.can_settle[i] and may_touch_bottom(geometry, face, block, i):
+        larva = larvae[block.larva_index[i]]
+        if settle_in_face(geometry, face, block, i, larva, fraction):
+            return False
+    block.probe_x[i] += fraction * (block.end_x[i] - block.probe_x[i])
+    block.probe_y[i] += fraction * (block.end_y[i] - block.probe_y[i])
+    block.remaining_s[i] *= 1.0 - fraction
 
-    beyond, later = face.across[side], step.when + step.stride
-    if beyond >= 0 and not (
+    neighbour, end_time = face.neighbours[side], step.start_fraction + step.length_fraction
+    if neighbour >= 0 and not (
         interval.has_dry_ground
-        and _deepest(interval.flow, terrain.faces[np.uint32(beyond)], later) <= rules.dry_depth_m
+        and _greatest_depth(interval.flow, geometry.faces[np.uint32(neighbour)], end_time)
+        <= parameters.dry_depth_m
     ):
-        block.probe_face[at] = beyond
-        return _ends_elsewhere(terrain, block, at)
-    if beyond == SEA:
-        block.met[at] |= MET_SEA
-        if rules.exports:
-            return _stop(block, at, EXPORTED)
-    elif beyond == SHORE:
-        block.met[at] |= MET_SHORE
-        if step.age_s >= rules.strands_on_shore_s:
-            return _stop(block, at, STRANDED)
+        block.probe_face[i] = neighbour
+        return _leaves_face(geometry, block, i)
+    if neighbour == OPEN_BOUNDARY:
+        block.encounters[i] |= MET_OPEN_BOUNDARY
+        if parameters.open_boundary_exports:
+            _stop_at_probe(block, i, EXPORTED)
+            return False
+    elif neighbour == SHORE:
+        block.encounters[i] |= MET_SHORE
+        if step.age_s >= parameters.strands_from_age_s:
+            _stop_at_probe(block, i, STRANDED)
+            return False
+    _reflect(face, side, block, i)
+    return _leaves_face(geometry, block, i)
+
+
+@formula
+def _reflect(face: Face, side: int, block: Block, i: int) -> None:
+    """Mirror the end of the path in one side of a face."""
     inward_x, inward_y = face.gradients[side, 0], face.gradients[side, 1]
-    overshoot = weights(face, block.end_x[at], block.end_y[at])[side]
+    overshoot = barycentric(face, block.end_x[i], block.end_y[i])[side]
     overshoot *= 2.0 / (inward_x * inward_x + inward_y * inward_y)
-    block.end_x[at] -= overshoot * inward_x
-    block.end_y[at] -= overshoot * inward_y
-    return _ends_elsewhere(terrain, block, at)
-
-
-@part
-def seek_bottom(terrain: Terrain, step: Step, block: Block, larvae: Larvae, passage: Ints) -> None:
-    """On the last leg of the path. All that could settle are counted in `passage`."""
-    able = Marks(0)
-    for at in everyone(block):
-        able |= mark(at, (block.can_settle[at] > 0) & (block.state[at] == SWIMMING))
-    while able:
-        at, able = next_marked(able)
-        face, larva = terrain.faces[block.probe_face[at]], larvae[block.place[at]]
-        passage[block.probe_face[at]] += np.int64(larva.weight * step.length_s + 0.5)
-        if nears_bottom(terrain, face, block, at):
-            settles(terrain, face, block, at, larva, 1.0)
-
-
-@part
-def keep_wet(terrain: Terrain, flow: Floats, rules: Rules, step: Step, block: Block) -> None:
-    """A step that would end on dry ground is not taken."""
-    later = step.when + step.stride
-    for at in everyone(block):
-        face = terrain.faces[block.probe_face[at]]
-        depth = sample(flow, face, weights(face, block.end_x[at], block.end_y[at]), later)[2]
-        if depth <= rules.dry_depth_m and block.state[at] == SWIMMING:
-            block.end_x[at], block.end_y[at] = block.x[at], block.y[at]
-            block.probe_face[at] = block.face[at]
-
-
-@part
-def arrive(block: Block) -> None:
-    for at in everyone(block):
-        block.x[at], block.y[at] = block.end_x[at], block.end_y[at]
-        block.face[at] = block.probe_face[at]
-        is_too_old = (block.state[at] == SWIMMING) & (block.lived_s[at] >= block.last_s[at])
-        block.state[at] = EXPIRED if is_too_old else block.state[at]
+    block.end_x[i] -= overshoot * inward_x
+    block.end_y[i] -= overshoot * inward_y
 
 
 @formula
-def _ends_elsewhere(terrain: Terrain, block: Block, at: int) -> bool:
-    face = terrain.faces[block.probe_face[at]]
-    return is_outside(weights(face, block.end_x[at], block.end_y[at]))
+def _leaves_face(geometry: Geometry, block: Block, i: int) -> bool:
+    face = geometry.faces[block.probe_face[i]]
+    return is_outside(barycentric(face, block.end_x[i], block.end_y[i]))
 
 
 @formula
-def _stop(block: Block, at: int, state: int) -> bool:
-    block.state[at], block.end_x[at], block.end_y[at] = state, block.probe_x[at], block.probe_y[at]
-    return False
+def _stop_at_probe(block: Block, i: int, state: int) -> None:
+    block.state[i], block.end_x[i], block.end_y[i] = state, block.probe_x[i], block.probe_y[i]
 
 
 @formula
-def _deepest(flow: Floats, face: Face, when: float) -> float:
-    deepest = 0.0
+def _greatest_depth(flow: Floats, face: Face, time: float) -> float:
+    greatest = 0.0
     for corner in range(3):
-        deepest = max(deepest, unpacked(at_corner(flow, face, corner, when))[2])
-    return deepest
+        greatest = max(greatest, unpacked(at_corner(flow, face, corner, time))[DEPTH])
+    return greatest

@@ -1,63 +1,88 @@
-"""Settling: a competent larva stays once its path has lain long enough over hard bottom."""
+"""Settlement: a competent larva stays once its path has lain long enough over hard bottom."""
 
-from spatfall.core.arrays import Floats
+import numpy as np
+
+from spatfall.core.arrays import Floats, Ints
 from spatfall.core.compiled.jit import formula, part
-from spatfall.particles.tracker.block import Block
-from spatfall.particles.tracker.larva import Larva
-from spatfall.particles.tracker.terrain import Face, Piece, Terrain
+from spatfall.particles.tracker.block import Block, Mask, mask_bit, pop_slot, slots
+from spatfall.particles.tracker.geometry import BottomPiece, Face, Geometry
+from spatfall.particles.tracker.larva import SWIMMING, Larva, Larvae
+from spatfall.particles.tracker.parameters import Step
 
 _ROUNDING = 1e-9
 
 
+@part
+def settle(geometry: Geometry, step: Step, block: Block, larvae: Larvae, passage: Ints) -> None:
+    """Let larvae settle on the last leg of their paths, and count all that could in `passage`.
+
+    The legs in earlier faces are tried as the path is traced.
+    """
+    able = Mask(0)
+    for i in slots(block):
+        able |= mask_bit(i, (block.can_settle[i] > 0) & (block.state[i] == SWIMMING))
+    while able:
+        i, able = pop_slot(able)
+        face, larva = geometry.faces[block.probe_face[i]], larvae[block.larva_index[i]]
+        passage[block.probe_face[i]] += np.int64(larva.passage_weight * step.length_s + 0.5)
+        if may_touch_bottom(geometry, face, block, i):
+            settle_in_face(geometry, face, block, i, larva, 1.0)
+
+
 @formula
-def nears_bottom(terrain: Terrain, face: Face, block: Block, at: int) -> bool:
-    """Whether the rest of its path may touch a bottom in `face`: a quick test before `settles`."""
+def may_touch_bottom(geometry: Geometry, face: Face, block: Block, i: int) -> bool:
+    """Return whether the rest of the path meets the bounding box of any bottom in `face`."""
     is_near = False
     for piece in range(face.first_piece, face.end_piece):
-        is_near |= _meets_box(terrain.pieces[piece], block, at)
+        is_near |= _meets_box(geometry.pieces[piece], block, i)
     return is_near
 
 
 @part
-def settles(
-    terrain: Terrain, face: Face, block: Block, at: int, larva: Larva, length: float
+def settle_in_face(
+    geometry: Geometry, face: Face, block: Block, i: int, larva: Larva, fraction: float
 ) -> bool:
-    """On the share `length` of the way from its probe to its end, which lies within `face`."""
-    x, y, passed = block.probe_x[at], block.probe_y[at], 0.0
-    dx, dy = block.end_x[at] - x, block.end_y[at] - y
+    """Spend the larva's settling delay over the bottoms in `face`, and return whether it settles.
+
+    `fraction` is how much of the way from its probe to its end lies within that face.
+    """
+    x, y, passed = block.probe_x[i], block.probe_y[i], 0.0
+    dx, dy = block.end_x[i] - x, block.end_y[i] - y
     while True:
-        bottom, enters, leaves = -1, length, length
+        bottom, enters, leaves = -1, fraction, fraction
         for number in range(face.first_piece, face.end_piece):
-            piece = terrain.pieces[number]
-            if not _meets_box(piece, block, at):
+            piece = geometry.pieces[number]
+            if not _meets_box(piece, block, i):
                 continue
-            for patch in range(piece.first, piece.end):
-                start, end = _within(terrain.patch_corners[patch], x, y, dx, dy)
+            for patch in range(piece.first_patch, piece.end_patch):
+                start, end = _clip_to_triangle(geometry.patch_corners[patch], x, y, dx, dy)
                 # Where bottoms overlap, the one listed first takes the larva.
                 if max(start, passed) + _ROUNDING < min(end, enters):
                     bottom, enters, leaves = piece.bottom, max(start, passed), min(end, enters)
         if bottom < 0:
             return False
-        over_s = (leaves - enters) * block.left_s[at]
-        if over_s >= larva.patience_s:
-            reached = enters + larva.patience_s / block.left_s[at]
-            block.end_x[at], block.end_y[at] = x + reached * dx, y + reached * dy
-            block.state[at] = bottom
+        over_s = (leaves - enters) * block.remaining_s[i]
+        if over_s >= larva.settling_delay_s:
+            reached = enters + larva.settling_delay_s / block.remaining_s[i]
+            block.end_x[i], block.end_y[i] = x + reached * dx, y + reached * dy
+            block.state[i] = bottom
             return True
-        larva.patience_s -= over_s
+        larva.settling_delay_s -= over_s
         passed = leaves
 
 
 @formula
-def _meets_box(piece: Piece, block: Block, at: int) -> bool:
-    x, y, end_x, end_y = block.probe_x[at], block.probe_y[at], block.end_x[at], block.end_y[at]
+def _meets_box(piece: BottomPiece, block: Block, i: int) -> bool:
+    x, y, end_x, end_y = block.probe_x[i], block.probe_y[i], block.end_x[i], block.end_y[i]
     meets_in_x = (max(x, end_x) >= piece.low[0]) & (min(x, end_x) <= piece.high[0])
     return meets_in_x & (max(y, end_y) >= piece.low[1]) & (min(y, end_y) <= piece.high[1])
 
 
 @formula
-def _within(corners: Floats, x: float, y: float, dx: float, dy: float) -> tuple[float, float]:
-    """The shares of a path at which it enters and leaves a triangle."""
+def _clip_to_triangle(
+    corners: Floats, x: float, y: float, dx: float, dy: float
+) -> tuple[float, float]:
+    """Return the fractions of a path at which it enters and leaves a triangle."""
     enters, leaves = 0.0, 1.0
     for corner in range(3):
         from_x, from_y = corners[corner, 0], corners[corner, 1]

@@ -15,12 +15,14 @@ from spatfall.pipeline.stages.work import Estimate, Job, Outcome, Work
 
 
 def check(inputs: Inputs) -> Estimate:
+    """Read and check the measurements, and estimate the cost of scoring them."""
     measured, notes = _measurements(inputs)
     work = f"{len(measured):,} measurements at {measured['station'].nunique()} stations"
     return Estimate(work, 1, 70 * len(measured), notes=notes)
 
 
 def job(inputs: Inputs, work: Work) -> Job:
+    """Return the job that pairs each measurement with the model, and writes the scores."""
     return Job(lambda _: _write(inputs, work))
 
 
@@ -58,6 +60,7 @@ def _measurements(inputs: Inputs) -> tuple[pd.DataFrame, list[str]]:
 def _where_recorded(
     measured: pd.DataFrame, notes: list[str], record_times: Floats
 ) -> tuple[pd.DataFrame, list[str]]:
+    """Keep the measurements at times that an imported run has records for."""
     spans = covered_spans(record_times)
     within = [measured["time"].between(from_seconds(a), from_seconds(b)) for a, b in spans]
     kept = measured[np.any(within, axis=0)].reset_index(drop=True)

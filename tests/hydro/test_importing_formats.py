@@ -65,12 +65,12 @@ def assert_is_refused_or_read(paths, damaged, **settings):
 
 
 def test_adcirc_takes_its_date_from_base_date_and_keeps_its_open_boundary(tmp_path):
-    said = {"units": "seconds", "base_date": "2015-06-01 00:00:00   ! NCDATE"}
-    path = write_adcirc(tmp_path / "any", time=("time", 3600 * HOURS, said))
+    units = {"units": "seconds", "base_date": "2015-06-01 00:00:00   ! NCDATE"}
+    path = write_adcirc(tmp_path / "any", time=("time", 3600 * HOURS, units))
     result = converted(tmp_path, path, crs="local")
     assert_is_the_known_flow(result)
     assert result.run.mesh.open_listing.tolist() == MESH.open_listing.tolist()
-    assert "Water crosses the rim from x 4000" in result.notes
+    assert "Water crosses the boundary from x 4000" in result.notes
 
 
 def test_levels_stored_less_often_than_currents_are_interpolated(tmp_path):
@@ -223,8 +223,11 @@ def under_the_bed(values, junk):
 
 @pytest.mark.parametrize("junk", [9.96921e36, 0])
 def test_schism_counts_its_zone_behind_utc_and_ignores_levels_under_the_bed(tmp_path, junk):
-    said = {"base_date": " 2015  6  1  0.00  5.00", "units": "seconds since 2015-06-01T00:00:00+05"}
-    out2d = {"time": ("time", 3600 * HOURS, said), "elevation": (NODES, level(HOURS))}
+    units = {
+        "base_date": " 2015  6  1  0.00  5.00",
+        "units": "seconds since 2015-06-01T00:00:00+05",
+    }
+    out2d = {"time": ("time", 3600 * HOURS, units), "elevation": (NODES, level(HOURS))}
     paths = [write_netcdf(tmp_path / "out2d", SCHISM_MESH | out2d)]
     for name, values in {
         "zCoordinates": heights(),

@@ -4,6 +4,7 @@ import json
 import tracemalloc
 from datetime import datetime
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,8 +17,9 @@ from spatfall.core.errors import InputError
 from spatfall.core.times import from_seconds, to_seconds
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.formats.series.gaps import covered_spans
+from spatfall.hydro.flow import Flow
 from spatfall.hydro.importing.conversion import convert
-from spatfall.hydro.importing.summary import summarise
+from spatfall.hydro.importing.summary import is_flow, summarise
 from validation.basins import rectangle
 
 STUDY = """\
@@ -278,6 +280,49 @@ def test_an_import_is_scored_at_its_stations(spatfall, study):
     assert spatfall("run", study, "--until", "observations").status == 0
     pairs = pd.read_csv(study.parent / "runs/drift/observations/pairs.csv")
     assert_allclose(pairs["modelled"], [0.15, 0.4], atol=1e-5)
+
+
+@pytest.fixture
+def own_files(tmp_path):
+    """Our own currents and daily means, by kind."""
+    converted(tmp_path, write_adcirc(tmp_path / "fort.63.nc"), crs="local")
+    return {path.name.split("_")[0]: path for path in (tmp_path / "converted/hydro").iterdir()}
+
+
+def mark_format(path, version):
+    with netCDF4.Dataset(path, "a") as file:
+        file.spatfall_format = version
+
+
+@pytest.mark.parametrize("kind", ["currents", "daily"])
+@pytest.mark.parametrize(
+    ("version", "message"), [(99, "a newer spatfall wrote it"), ("one", "is not a version")]
+)
+def test_our_own_file_in_an_unknown_format_is_refused(own_files, kind, version, message):
+    paths = list(own_files.values())
+    assert len(load(paths).record_times) == 4
+    mark_format(own_files[kind], version)
+    for read in (
+        lambda: load(paths),
+        lambda: summarise(paths),
+        lambda: is_flow(own_files[kind]),
+        lambda: Flow([own_files["currents"]], [own_files["daily"]]),
+    ):
+        with pytest.raises(InputError, match=message) as caught:
+            read()
+        assert caught.value.file == own_files[kind]
+
+
+def test_a_newer_layout_of_ours_is_not_taken_for_another_programs_ugrid(spatfall, study, own_files):
+    path = own_files["currents"]
+    with netCDF4.Dataset(path, "a") as file:
+        file.renameVariable("face_nodes", "triangles")
+        file["mesh"].face_node_connectivity = "triangles"
+    mark_format(path, 99)
+    refused = spatfall("check", study, "--set", f"hydro.import.files={path}")
+    assert refused.status == 2
+    assert "in format 99" in refused.err
+    assert "Upgrade spatfall" in refused.err
 
 
 def test_our_own_seasonal_files_come_back_as_they_were(spatfall, tmp_path):

@@ -17,10 +17,10 @@ from spatfall.core.errors import InputError
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.formats.settings import ReefSettings
 from spatfall.hydro.flow import Flow
-from spatfall.hydro.importing.boundaries import with_crossed_rim_open
+from spatfall.hydro.importing.boundaries import with_inferred_open_boundaries
 from spatfall.hydro.mesh.reefs import load_reefs
 from spatfall.particles.connectivity import connectivity
-from spatfall.particles.remarks import findings
+from spatfall.particles.notes import fate_findings
 from spatfall.particles.tracker.larva import MET_DRY
 from validation import DATA
 from validation.drifts import tracker_on
@@ -101,13 +101,13 @@ def test_larvae_on_that_flat_pause_at_ebb_and_move_on_at_flood(tmp_path, beach):
     corners = np.c_[mesh.x, mesh.y][mesh.faces[(mesh.depth[mesh.faces] < 0.3).all(axis=1)]]
     tracker = tracker_on(flow, [shapely.union_all(shapely.polygons(corners))], time_step_s=60)
     larvae = tracker.spawn(np.zeros(200, int), np.arange(200), 1, flow.seconds[0])
-    pauses = tracker.follow(flow, larvae, flow.seconds[0], pause_every_s=600)
+    pauses = tracker.follow(flow, larvae, flow.seconds[0], yield_every_s=600)
     places = np.array([larvae["x"] + 1j * larvae["y"] for _ in pauses])
     assert np.isfinite(places).all()
     moves = ["".join("-m"[int(step != 0)] for step in path) for path in np.diff(places, axis=0).T]
     paused = np.array(["---m" in each for each in moves])
     assert paused.sum() > 20
-    assert (larvae["met"][paused] & MET_DRY).all()
+    assert (larvae["encounters"][paused] & MET_DRY).all()
 
 
 @pytest.mark.parametrize("rule", ["wait", "refloat", "strand"])
@@ -123,7 +123,7 @@ def test_each_rule_for_dry_ground_counts_its_larvae_in_irene(tmp_path, rule):
     touched = int(result["events"].sel(event="dry").sum())
     assert 0 < touched < 2000
     assert result["fate"].sel(outcome="stranded").sum() == (touched if rule == "strand" else 0)
-    assert f"{touched:,} were left dry" in " ".join(findings(tracker, result))
+    assert f"{touched:,} were left dry" in " ".join(fate_findings(tracker, result))
 
 
 def test_fvcom_runs_without_a_list_of_open_boundaries_and_says_which_it_chose(tmp_path):
@@ -220,10 +220,10 @@ def test_a_roms_grid_without_an_angle_is_turned_as_it_lies(tmp_path):
         ("pamlico/irene/*.nc", {"start": datetime(2011, 8, 21), "hours": 216}),
     ],
 )
-def test_the_rim_that_water_crosses_is_the_one_that_the_model_marks(files, settings):
+def test_the_boundary_that_water_crosses_is_the_one_that_the_model_marks(files, settings):
     run = load(DATA / files, **settings)
     flows = (run.water().flow(seconds)[:2] for seconds in run.record_times[::3])
-    found = with_crossed_rim_open(replace(run.mesh, open_boundaries=()), flows, None)
+    found = with_inferred_open_boundaries(replace(run.mesh, open_boundaries=()), flows, None)
     assert (found.is_open != run.mesh.is_open).sum() <= 0.03 * run.mesh.is_open.sum()
 
 

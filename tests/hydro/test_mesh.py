@@ -1,6 +1,9 @@
+"""Reading and writing meshes, and placing reefs on them."""
+
 import contextlib
 from dataclasses import replace
 
+import netCDF4
 import numpy as np
 import pytest
 import shapely
@@ -9,6 +12,7 @@ from hypothesis import strategies as st
 
 from cases import needs_data, write_fort14
 from spatfall.core.errors import InputError
+from spatfall.core.sources import imported_sources
 from spatfall.hydro.mesh.files import read_mesh, write_mesh
 from spatfall.hydro.mesh.mesh import OPEN
 from spatfall.hydro.mesh.reefs import place_reefs
@@ -83,6 +87,20 @@ def test_our_netcdf_gives_the_mesh_back(tmp_path):
     np.testing.assert_allclose(back.projection.to_lon_lat(back.x, back.y)[0], plain.x - 76)
     with pytest.raises(InputError, match="If they are degrees"):
         read_mesh(degrees, "local")
+
+
+def test_our_netcdf_in_a_newer_format_is_refused(tmp_path):
+    write_mesh(rectangle(100, 100, (2, 2), 5), tmp_path / "m.nc")
+    with netCDF4.Dataset(tmp_path / "m.nc", "a") as file:
+        file.spatfall_format = 99
+    with pytest.raises(InputError, match=r"m\.nc: a newer spatfall wrote it, in format 99"):
+        read_mesh(tmp_path / "m.nc")
+
+
+def test_reading_a_mesh_imports_only_the_meshers_depths():
+    imported = imported_sources(["spatfall.hydro.mesh.files", "spatfall.hydro.mesh.spatial"])
+    mesher = [name for name in imported if name.startswith("spatfall.hydro.mesh.generation.")]
+    assert mesher == ["spatfall.hydro.mesh.generation.depths"]
 
 
 @needs_data

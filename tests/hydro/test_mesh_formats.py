@@ -127,7 +127,7 @@ def test_a_tide_runs_into_san_diego_bay():
     sea = [[-117.257, 32.73], [-117.35, 32.69], [-117.33, 32.54], [-117.124, 32.525]]
     path = DATA / "meshes/sms/SanDiego.3dm"
     mesh = load(path, crs="EPSG:32611", open_boundaries=[sea])
-    with pytest.raises(InputError, match="no stretch of the mesh's rim follows"):
+    with pytest.raises(InputError, match="no part of the mesh's boundary follows"):
         load(path, crs="EPSG:32611", open_boundaries=[[[-117.26, 32.7], [-117.13, 32.6]]])
     level = simulate(mesh, 1.5, open_boundary=tide(0.6)).currents["water_level"][-12:]
     ranges = np.ptp(level.values[:, mesh.depth > 2], axis=0)

@@ -1,3 +1,5 @@
+"""Generating a mesh from a shoreline, by `spatfall mesh`."""
+
 import numpy as np
 import pytest
 import shapely

@@ -10,9 +10,9 @@ from spatfall.core.errors import InputError
 from spatfall.formats.output.netcdf import write_dataset
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.ugrid import mesh_dataset
-from spatfall.particles import remarks
 from spatfall.particles.behaviours import dekshenieks, north
 from spatfall.particles.connectivity import connectivity
+from spatfall.particles.notes import competence_warnings, setup_notes
 from spatfall.particles.settings import ParticleSettings
 from spatfall.particles.tracker.larva import DIED, LARVA
 from validation.basins import rectangle
@@ -40,7 +40,7 @@ def history(flow, field, every_s=3600, **settings):
 
 
 @pytest.mark.parametrize(
-    ("swim", "age_days", "above_bed_m", "chance_of_up", "best_mm_s"),
+    ("swim", "age_days", "above_bed_m", "up_probability", "top_mm_s"),
     [
         (north.virginica, 1, 3, 0.9, 0.5 + 2.5 * 0.5 / 13.5),
         (north.virginica, 3, 3, 0.51, 0.5 + 2.5 * 2.5 / 13.5),
@@ -54,14 +54,16 @@ def history(flow, field, every_s=3600, **settings):
     ],
 )
 def test_norths_choices_amount_to_our_speed_and_diffusivity(
-    swim, age_days, above_bed_m, chance_of_up, best_mm_s
+    swim, age_days, above_bed_m, up_probability, top_mm_s
 ):
     random = np.random.default_rng(0)
-    speeds = np.where(random.random(10**6) < chance_of_up, 1, -1) * random.random(10**6) * best_mm_s
+    speeds = (
+        np.where(random.random(10**6) < up_probability, 1, -1) * random.random(10**6) * top_mm_s
+    )
     one = larva(
         age_days=age_days, above_bed_m=above_bed_m, competent_day=14, is_competent=age_days > 14
     )
-    assert swim(one) == pytest.approx(speeds.mean(), abs=0.002 * best_mm_s)
+    assert swim(one) == pytest.approx(speeds.mean(), abs=0.002 * top_mm_s)
     assert one.wander_m2_s == pytest.approx((speeds / 1000).var() * 30 / 2, rel=0.005)
 
 
@@ -69,21 +71,24 @@ def test_norths_larvae_mature_and_die_at_their_own_ages(tmp_path):
     flow = write_flow(tmp_path, CHANNEL, 25)
     tracker = tracker_on(flow, HOME, behaviour="north", competent_day=14, last_day=21)
     larvae = tracker.spawn(np.zeros(20_000, int), np.arange(20_000), 1, RELEASE_S)
-    competent, further = larvae["competent_day"], larvae["last_s"] / DAY - larvae["competent_day"]
+    competent, further = (
+        larvae["competent_day"],
+        larvae["lifespan_s"] / DAY - larvae["competent_day"],
+    )
     moments = [competent.mean(), competent.std(), further.mean(), further.std()]
     assert moments == pytest.approx([14, 0.5, 7, 0.5], abs=0.012)
-    assert larvae["last_s"].max() <= tracker.settings.longest_life_days * DAY == 24 * DAY
+    assert larvae["lifespan_s"].max() <= tracker.settings.longest_life_days * DAY == 24 * DAY
 
 
 def test_young_larvae_rise_and_outrun_the_mean_and_competent_ones_sink_and_lag(tmp_path):
-    flow, way = write_flow(tmp_path, CHANNEL, 1.4, u=0.05), 0.05 * 1.4 * DAY
+    flow, distance = write_flow(tmp_path, CHANNEL, 1.4, u=0.05), 0.05 * 1.4 * DAY
     assert north.kjelland(larva(is_competent=True, above_bed_m=3)) == -3
     start, young = drift(flow, HOME, behaviour="kjelland")
     assert young["height"].mean() > 0.6
-    assert (young["x"] - start["x"]).mean() > way
+    assert (young["x"] - start["x"]).mean() > distance
     start, old = drift(flow, HOME, behaviour="kjelland", competent_day=0.4)
     assert (old["height"] * 6 < 1.5).mean() > 0.85
-    assert (old["x"] - start["x"]).mean() < 0.95 * way
+    assert (old["x"] - start["x"]).mean() < 0.95 * distance
 
 
 @pytest.mark.parametrize(
@@ -97,7 +102,7 @@ def test_dekshenieks_larvae_are_competent_at_a_size(tmp_path, temperature, salin
     )
     assert (end["state"] == 0).all()
     assert (end["size_um"] == 330).all()
-    assert end["lived_s"] / DAY == pytest.approx(days, rel=0.06)
+    assert end["age_s"] / DAY == pytest.approx(days, rel=0.06)
 
 
 def test_dekshenieks_larvae_swim_and_sink_by_size_salt_and_mud():
@@ -118,8 +123,8 @@ def test_larvae_that_never_grow_up_draw_a_warning(tmp_path):
     flow = write_flow(tmp_path, CHANNEL, 2, temperature=14, salinity=20)
     tracker = tracker_on(flow, HOME, behaviour="dekshenieks", larvae_per_reef=5)
     by_year = connectivity(tracker, flow, [RELEASE_S], 1).by_year
-    assert "were not yet competent" in remarks.warnings(tracker, by_year)[0]
-    notes = " ".join(remarks.beforehand([tracker]))
+    assert "were not yet competent" in competence_warnings(tracker, by_year)[0]
+    notes = " ".join(setup_notes([tracker]))
     assert "food is assumed to be 4 mg/L" in notes
     assert "no use for competent_day" in notes
 
@@ -212,7 +217,7 @@ def test_a_stage_can_be_the_competent_one_and_have_its_own_mortality(tmp_path):
     _, end = drift(write_flow(tmp_path, CHANNEL, 1), HOME, 4000, behaviour={"stages": stages})
     assert (end["state"] == 0).mean() == pytest.approx(np.exp(-1), abs=0.02)
     assert set(end["state"]) == {0, DIED}
-    assert end["lived_s"][end["state"] == 0].min() > 0.5 * DAY
+    assert end["age_s"][end["state"] == 0].min() > 0.5 * DAY
 
 
 @pytest.mark.parametrize(

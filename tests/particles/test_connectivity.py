@@ -11,7 +11,7 @@ import xarray as xr
 from spatfall.core.tasks import one_by_one
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.hydro import flow as flow_module
-from spatfall.particles import census, tracks
+from spatfall.particles import fates, tracks
 from spatfall.particles.connectivity import connectivity
 from spatfall.pipeline.cluster.local import task_map
 from validation.basins import rectangle
@@ -21,7 +21,7 @@ DAY = 86_400
 MESH = rectangle(6000, 1000, (12, 2), 4, "e")
 REEFS = [shapely.box(100, 0, 300, 1000), shapely.box(4000, 0, 4200, 300)]
 USUAL = {"larvae_per_reef": 1000, "replicates": 2, "competent_day": 0.2, "last_day": 1}
-STIRRED = {"behaviour": "kjelland", "horizontal_diffusivity_m2_s": 1}
+SWIMMERS = {"behaviour": "kjelland", "horizontal_diffusivity_m2_s": 1}
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +79,9 @@ def test_the_sampling_error_is_the_scatter_between_seeds(flow):
 
 
 def test_a_year_is_the_sum_of_its_releases(flow):
-    by_year, by_release, passage = results(flow, days=(0, 0.7, 1.4), larvae_per_reef=100, **STIRRED)
+    by_year, by_release, passage = results(
+        flow, days=(0, 0.7, 1.4), larvae_per_reef=100, **SWIMMERS
+    )
     assert by_release["fate"].sum("release").equals(by_year["fate"].sum("year"))
     np.testing.assert_allclose(by_release["probability"].mean("release"), by_year["probability"][0])
     np.testing.assert_allclose(
@@ -97,16 +99,16 @@ def test_the_map_holds_the_time_that_competent_larvae_spend(flow):
 
 
 def test_the_seed_alone_decides_the_result(flow, monkeypatch):
-    first = results(flow, mortality=0.2, **STIRRED)
-    assert not first.by_year.identical(results(flow, seed=2, mortality=0.2, **STIRRED).by_year)
-    monkeypatch.setattr(census, "_BATCH_SIZES", (333, 333))
-    again = results(flow, mapper=task_map(2, lambda share: None), mortality=0.2, **STIRRED)
+    first = results(flow, mortality=0.2, **SWIMMERS)
+    assert not first.by_year.identical(results(flow, seed=2, mortality=0.2, **SWIMMERS).by_year)
+    monkeypatch.setattr(fates, "_BATCH_SIZES", (333, 333))
+    again = results(flow, mapper=task_map(2, lambda share: None), mortality=0.2, **SWIMMERS)
     assert all(map(xr.Dataset.identical, first, again))
 
 
 def test_adding_a_reef_leaves_other_larvae_alone(flow):
-    more = results(flow, [*REEFS, shapely.box(0, 0, 50, 50)], **STIRRED).by_year["fate"]
-    assert more.sel(source=["A", "B"]).equals(results(flow, **STIRRED).by_year["fate"])
+    more = results(flow, [*REEFS, shapely.box(0, 0, 50, 50)], **SWIMMERS).by_year["fate"]
+    assert more.sel(source=["A", "B"]).equals(results(flow, **SWIMMERS).by_year["fate"])
 
 
 def test_the_matrix_of_three_touching_reefs_is_the_sum_of_the_tracks(flow, tmp_path, monkeypatch):
@@ -115,7 +117,7 @@ def test_the_matrix_of_three_touching_reefs_is_the_sum_of_the_tracks(flow, tmp_p
     touching = [shapely.box(x, 0, x + 1000, 500) for x in (0, 1000, 2000)]
     sample = {"larvae": 10**6, "releases": "all", "every_s": 1000}
     tracker = tracker_on(
-        flow, touching, **USUAL | STIRRED | {"larvae_per_reef": 100}, tracks=sample
+        flow, touching, **USUAL | SWIMMERS | {"larvae_per_reef": 100}, tracks=sample
     )
     releases = [RELEASE_S, RELEASE_S + 1.01 * DAY]
     result = connectivity(tracker, flow, releases, 1).by_year.sel(year=2015)
@@ -143,20 +145,20 @@ def test_the_matrix_of_three_touching_reefs_is_the_sum_of_the_tracks(flow, tmp_p
 
 
 def test_memory_and_reading_do_not_grow_with_the_number_of_files(tmp_path, monkeypatch):
-    mesh, reads, costs = rectangle(6000, 1000, (40, 10), 4), [], []
-    for days in (10, 200):
+    mesh, reads, costs = rectangle(6000, 1000, (50, 12), 4), [], []
+    for days in (10, 70):
         (tmp_path / str(days)).mkdir()
-    flows = {n: write_flow(tmp_path / str(n), mesh, n, 2 * n + 1, n, u=0.01) for n in (10, 200)}
-    read = flow_module._packed
-    monkeypatch.setattr(flow_module, "_packed", lambda *what: reads.append(1) or read(*what))
-    for days in (10, 10, 200):  # the first loads the compiled code
+    flows = {n: write_flow(tmp_path / str(n), mesh, n, 2 * n + 1, n, u=0.01) for n in (10, 70)}
+    read = flow_module._read_packed
+    monkeypatch.setattr(flow_module, "_read_packed", lambda *what: reads.append(1) or read(*what))
+    for days in (10, 10, 70):  # the first loads the compiled code
         flow = flows[days]
         tracker = tracker_on(flow, REEFS, last_day=0.5, larvae_per_reef=250, time_step_s=7200)
         releases, before = RELEASE_S + DAY * np.arange(days), len(reads)
-        peak = peak_bytes(lambda: census.take_census(tracker, flow, releases, 1))  # noqa: B023
+        peak = peak_bytes(lambda: fates.count_fates(tracker, flow, releases, 1))  # noqa: B023
         costs.append((peak, (len(reads) - before) / len(releases)))
     # All that may be kept of a release is its counts: less than one field of one record.
-    assert costs[2][0] < costs[1][0] + 190 * mesh.depth.nbytes
+    assert costs[2][0] < costs[1][0] + 60 * mesh.depth.nbytes
     assert costs[2][1] < 1.1 * costs[1][1]
 
 

@@ -1,5 +1,6 @@
 """Larvae at the shore, on drying flats and at open boundaries."""
 
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 import shapely
 
 from spatfall.particles.connectivity import connectivity
-from spatfall.particles.remarks import findings
+from spatfall.particles.notes import fate_findings
 from spatfall.particles.tracker.larva import EXPIRED, EXPORTED, MET_SHORE, STRANDED
 from validation.basins import rectangle
 from validation.drifts import RELEASE_S, drift, tracker_on, write_flow
@@ -23,12 +24,13 @@ def test_none_is_lost_or_frozen_in_an_l_shaped_bay_with_an_island(tmp_path):
     land = shapely.box(1000, 1000, 2000, 2000) | shapely.box(400, 400, 600, 600)
     mesh = without(rectangle(2000, 2000, (20, 20), 3, jitter=0), land)
     flow = write_flow(tmp_path, mesh, 0.5, u=0.2, v=0.2)
-    tracker = tracker_on(flow, HOME * 1, horizontal_diffusivity_m2_s=20, competent_day=0.4999999)
+    tracker = tracker_on(flow, HOME, horizontal_diffusivity_m2_s=20, competent_day=0.4999999)
     larvae = tracker.spawn(np.zeros(10_000, int), np.arange(10_000), 1, RELEASE_S)
-    *_, before, last = (larvae.copy() for _ in tracker.follow(flow, larvae, RELEASE_S, None, 120))
+    steps = tracker.follow(flow, larvae, RELEASE_S, yield_every_s=120)
+    x_before, x_last = deque((larvae["x"].copy() for _ in steps), maxlen=2)
     assert (larvae["state"] == EXPIRED).all()
-    assert (larvae["met"] == MET_SHORE).all()
-    assert (last["x"] != before["x"]).all()
+    assert (larvae["encounters"] == MET_SHORE).all()
+    assert (x_last != x_before).all()
     water = (shapely.box(0, 0, 2000, 2000) - land).buffer(1e-6)
     assert shapely.contains_xy(water, larvae["x"], larvae["y"]).all()
 
@@ -46,7 +48,7 @@ def test_the_shore_can_strand_larvae_from_an_age(tmp_path):
     _, end = drift(flow, HOME, edges={"shore": "strand", "strand_from_day": 0.5})
     assert (end["state"] == STRANDED).all()
     assert end["x"] == pytest.approx(1000)
-    assert end["lived_s"] == pytest.approx(43_200, abs=400)
+    assert end["age_s"] == pytest.approx(43_200, abs=400)
 
 
 @pytest.mark.parametrize(("rule", "state"), [("export", EXPORTED), ("reflect", EXPIRED)])
@@ -73,16 +75,16 @@ def ebbing(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rule", "stranded", "said"),
+    ("rule", "stranded", "words"),
     [("wait", 0, "waited"), ("refloat", 0, "were moved"), ("strand", 50, "were lost")],
 )
-def test_each_rule_for_dry_ground_says_how_many_it_touched(ebbing, rule, stranded, said):
+def test_each_rule_for_dry_ground_says_how_many_it_touched(ebbing, rule, stranded, words):
     reefs = [*HOME, shapely.box(1500, 0, 1600, 99)]
     tracker = tracker_on(ebbing, reefs, edges={"dry": rule}, larvae_per_reef=50)
     result = connectivity(tracker, ebbing, [RELEASE_S], 1).by_year
     assert result["events"].sel(event="dry").values.tolist() == [[50, 0]]
     assert result["fate"].sel(outcome="stranded").values.tolist() == [[stranded, 0]]
-    assert f"50 were left dry and {said}" in findings(tracker, result)[1]
+    assert f"50 were left dry and {words}" in fate_findings(tracker, result)[1]
 
 
 def test_refloated_larvae_follow_the_waters_edge(ebbing):

@@ -15,23 +15,26 @@ from validation.drifts import drift, write_flow
 HOME = [shapely.box(0, 0, 100, 500)]
 
 
-@pytest.fixture
-def run(tmp_path):
-    flow = write_flow(tmp_path, rectangle(20_000, 500, (20, 1), 6), 2, u=0.05, salinity=18)
+@pytest.fixture(scope="module")
+def flow(tmp_path_factory):
+    channel = rectangle(20_000, 500, (20, 1), 6)
+    return write_flow(tmp_path_factory.mktemp("flow"), channel, 2, u=0.05, salinity=18)
 
+
+@pytest.fixture
+def run(flow, tmp_path):
     def ends(code, count=50, **behaviour):
         (path := tmp_path / "my_larva.py").write_text(textwrap.dedent(code).lstrip())
         chosen = {"file": path, **behaviour} if behaviour else f"{path}:swim"
         return drift(flow, HOME, count, behaviour=chosen, competent_day=1)[1]
 
-    ends.flow = flow
     return ends
 
 
-def test_a_copy_of_a_built_in_behaviour_takes_the_same_paths(run):
+def test_a_copy_of_a_built_in_behaviour_takes_the_same_paths(flow, run):
     lines = inspect.getsource(north).splitlines()
     plain = [line for line in lines if not line.startswith(("from spatfall", "@"))]
-    ours = drift(run.flow, HOME, 50, behaviour="kjelland", competent_day=1)[1]
+    ours = drift(flow, HOME, 50, behaviour="kjelland", competent_day=1)[1]
     theirs = run("\n".join(plain).replace(": Larva", ""), function="kjelland")
     assert theirs["x"] == pytest.approx(ours["x"], rel=1e-9)
 

@@ -1,3 +1,5 @@
+"""The schedule of releases."""
+
 from datetime import datetime
 
 import numpy as np

@@ -121,7 +121,7 @@ def test_mortality_by_rate_and_by_water_add_up(tmp_path):
     _, end = drift(flow, [HOME], 20_000, **settings)
     # Fresher than 10 from day 0.5, and than 6 from day 1.5.
     assert (end["state"] != DIED).mean() == pytest.approx(np.exp(-0.2 - 0.5 - 0.4 - 0.4), abs=0.008)
-    assert (end["lived_s"] <= 43_200).mean() == pytest.approx(1 - np.exp(-0.175), abs=0.008)
+    assert (end["age_s"] <= 43_200).mean() == pytest.approx(1 - np.exp(-0.175), abs=0.008)
 
 
 def test_mortality_by_water_needs_that_water(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from spatfall.particles.tracker import column
+from spatfall.particles.tracker import water_column
 from validation import larval_theory
 from validation.basins import by_node, rectangle
 from validation.drifts import drift, write_flow
@@ -37,27 +37,34 @@ def test_a_mixed_column_stays_mixed_at_any_step(dt):
     for _ in range(10):
         cosines = np.cos(np.pi * random.random(len(heights)))
         heights = [
-            column.stirred(h, 3.0, 0.01, dt, c) for h, c in zip(heights, cosines, strict=True)
+            water_column.turbulent_walk(h, 3.0, 0.01, dt, c)
+            for h, c in zip(heights, cosines, strict=True)
         ]
     np.testing.assert_allclose(np.histogram(heights, 10, (0, 1))[0] / 4000, 1, atol=0.05)
 
 
-def test_stirring_has_vissers_drift_and_variance():
-    depth, shear, dt, z = 5.0, 0.01, 1.0, 1.0
+def test_the_turbulent_walk_has_vissers_drift_and_variance():
+    depth, u_star, dt, z = 5.0, 0.01, 1.0, 1.0
     cosines = np.cos(np.pi * (np.arange(500) + 0.5) / 500)
-    moves = depth * np.array([column.stirred(z / depth, depth, shear, dt, c) for c in cosines]) - z
-    assert moves.mean() == pytest.approx(0.41 * shear * (1 - 2 * z / depth) * dt, rel=0.01)
-    assert moves.var() == pytest.approx(2 * 0.41 * shear * z * (1 - z / depth) * dt, rel=0.01)
+    moves = (
+        depth
+        * np.array([water_column.turbulent_walk(z / depth, depth, u_star, dt, c) for c in cosines])
+        - z
+    )
+    assert moves.mean() == pytest.approx(0.41 * u_star * (1 - 2 * z / depth) * dt, rel=0.01)
+    assert moves.var() == pytest.approx(2 * 0.41 * u_star * z * (1 - z / depth) * dt, rel=0.01)
 
 
 def test_the_log_profile_averages_to_the_depth_mean():
-    heights, mean = (np.arange(4000) + 0.5) / 4000, column.profile_mean(4.0)
-    assert np.mean([column.current_share(h, 4.0, mean) for h in heights]) == pytest.approx(1, 1e-3)
+    heights, mean = (np.arange(4000) + 0.5) / 4000, water_column.log_profile_mean(4.0)
+    assert np.mean([water_column.current_ratio(h, 4.0, mean) for h in heights]) == pytest.approx(
+        1, 1e-3
+    )
 
 
 def test_our_logarithm_is_the_librarys():
     for value in np.geomspace(1e-3, 1e8, 999):
-        assert column.logarithm(value) == pytest.approx(np.log(value), abs=2e-9)
+        assert water_column.fast_log(value) == pytest.approx(np.log(value), abs=2e-9)
 
 
 @pytest.mark.parametrize("goal", ["above_bed_m", "below_surface_m"])

@@ -13,6 +13,8 @@ import xugrid
 
 from cases import write_fort14, write_shapes
 from spatfall.pipeline.runner import Runner
+from spatfall.pipeline.stages import particles
+from spatfall.pipeline.stages.work import Work
 from spatfall.pipeline.study.file import StudyFile
 from validation.basins import rectangle
 
@@ -70,13 +72,26 @@ def test_the_settings_in_effect_are_saved_with_their_defaults(out):
     assert saved["particles.scheme"] == "rk4"
 
 
+@pytest.mark.parametrize(
+    ("change", "count"),
+    [("tracks.larvae=300", 6), ("tracks.larvae=0", 4), ("larvae_per_reef=10000", 10)],
+)
+def test_the_estimate_counts_every_task_of_the_job(spatfall, out, monkeypatch, change, count):
+    """Each of two behaviours has a task for each batch of two releases, and one for its tracks."""
+    check, checked = particles.check, []
+    monkeypatch.setattr(particles, "check", lambda inputs: checked.append(inputs) or check(inputs))
+    assert spatfall("check", "study.yaml", "--set", f"particles.{change}").status == 0
+    job = particles.job(checked[0], Work(out / "new", out / "checkpoints"))
+    assert check(checked[0]).tasks == len(job.tasks) == count
+
+
 def test_editing_a_behaviour_reruns_the_larvae_alone(spatfall, out, tmp_path):
     table, other = out / "particles/connectivity.csv", out / "particles/compare/passive"
     before = table.read_text(), (other / table.name).read_text()
     (tmp_path / "mine.py").write_text(SWIM.replace("-2.0", "2.0"))
-    said = spatfall("run", "study.yaml").out
-    assert re.search(r"hydro +reused", said)
-    assert "input changed: mine.py" in said
+    printed = spatfall("run", "study.yaml").out
+    assert re.search(r"hydro +reused", printed)
+    assert "input changed: mine.py" in printed
     assert table.read_text() != before[0]
     assert (other / table.name).read_text() == before[1]
 

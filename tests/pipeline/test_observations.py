@@ -49,14 +49,14 @@ def test_the_measures_of_fit():
 
 
 def test_a_gauge_is_scored_without_rerunning_the_water(spatfall, study, tmp_path):
-    said = spatfall("run", study).out
-    assert "whole run, water level: RMSE 0.1 and NSE 0.92 over 35 measurements" in said
-    assert "not scored: elsewhere" in said
+    printed = spatfall("run", study).out
+    assert "whole run, water level: RMSE 0.1 and NSE 0.92 over 35 measurements" in printed
+    assert "not scored: elsewhere" in printed
     page = (tmp_path / "runs/gauged/report.html").read_text()
     assert "misses water level by 0.1 m" in page
     assert 'id="stations"' in page
-    said = spatfall("run", study, "--set", "observations.samples.0.datum_m=-0.9").out
-    assert said.split()[:2] == ["hydro", "reused"]
+    printed = spatfall("run", study, "--set", "observations.samples.0.datum_m=-0.9").out
+    assert printed.split()[:2] == ["hydro", "reused"]
     assert pd.read_csv(tmp_path / "runs/gauged/observations/scores.csv")["rmse"].max() < 2e-3
 
 
@@ -78,10 +78,12 @@ def test_refusals(spatfall, study, change, message):
 
 
 def test_a_killed_run_goes_on_to_the_same_result(spatfall, study, tmp_path):
-    options = ["run", str(study), "--set", "end=2016-06-01", "--until", "hydro"]
+    """What is left to do includes months without currents, and a new year's daily file."""
+    period = ["--set", "start=2015-09-01", "--set", "end=2016-01-15"]
+    options = ["run", str(study), *period, "--until", "hydro"]
     command = [sys.executable, "-c", "from spatfall.pipeline.cli import main; main()", *options]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None and not list(tmp_path.glob("runs/**/currents_2015-07.nc")):
+        while process.poll() is None and not list(tmp_path.glob("runs/**/currents_2015-10.nc")):
             time.sleep(0.01)
         process.kill()
     assert "going on from where it stopped" in spatfall(*options).err

@@ -1,4 +1,8 @@
-"""One reader for each model, and telling from a file's contents which it needs."""
+"""One reader for each model, chosen by a file's contents.
+
+A reader is a module with `recognises`, which takes an open NetCDF file or a file's first bytes, and
+`read`, which returns a `ModelOutput`.
+"""
 
 import codecs
 from collections.abc import Callable, Sequence
@@ -7,6 +11,7 @@ from pathlib import Path
 from spatfall.core.errors import InputError
 from spatfall.formats.output.netcdf import is_netcdf
 from spatfall.formats.text.compression import head
+from spatfall.hydro.importing.model_output import ModelOutput
 from spatfall.hydro.importing.netcdf import opened
 from spatfall.hydro.importing.readers import (
     adcirc,
@@ -14,27 +19,29 @@ from spatfall.hydro.importing.readers import (
     adh,
     anuga,
     fvcom,
-    own,
+    native,
     roms,
     schism,
     selafin,
     ugrid,
 )
-from spatfall.hydro.importing.source import Source
 from spatfall.hydro.mesh.assembly import Listed
 from spatfall.hydro.mesh.readers.adcirc import read_adcirc
 from spatfall.hydro.mesh.readers.lines import Lines
 from spatfall.hydro.mesh.readers.sms import is_sms, read_sms
 from spatfall.hydro.settings.importing import ImportSettings
 
-Reader = Callable[[Sequence[Path], ImportSettings], Source]
+Reader = Callable[[Sequence[Path], ImportSettings], ModelOutput]
 
-_NETCDF = (own, anuga, adcirc, schism, fvcom, roms, ugrid)  # most of them are UGRID too
+_NETCDF = (native, anuga, adcirc, schism, fvcom, roms, ugrid)  # most of them are UGRID too
 _TEXT = (adh, adcirc_text)
-_KNOWN = "Give output of ADCIRC, SCHISM, FVCOM, D-Flow FM, ROMS, TELEMAC, AdH or ANUGA, or UGRID."
+_KNOWN_FORMATS = (
+    "Give output of ADCIRC, SCHISM, FVCOM, D-Flow FM, ROMS, TELEMAC, AdH or ANUGA, or UGRID."
+)
 
 
 def reader_of(path: Path) -> Reader | None:
+    """Return the reader of a file, or None if it is no output that we know, such as a mesh."""
     if is_netcdf(path):
         with opened(path) as file:
             return next((each.read for each in _NETCDF if each.recognises(file)), None)
@@ -52,30 +59,31 @@ def reader_of(path: Path) -> Reader | None:
     return reader
 
 
-def read_source(settings: ImportSettings) -> Source:
+def read_output(settings: ImportSettings) -> ModelOutput:
+    """Read the headers of one run's files, and of any mesh file among them."""
     readers = {path: reader_of(path) for path in settings.files}
     meshes = [_text_mesh(path) for path, reader in readers.items() if not reader]
     outputs = {path: reader for path, reader in readers.items() if reader}
     if not outputs:
         raise InputError("this is only a mesh", "Add the files of output.", meshes[0].path)
     first, reader = next(iter(outputs.items()))
-    if strangers := [path for path in outputs if outputs[path] is not reader]:
+    if others := [path for path in outputs if outputs[path] is not reader]:
         cause = f"it is in another format than {first.name}"
-        raise InputError(cause, "Give the files of one run.", strangers[0])
+        raise InputError(cause, "Give the files of one run.", others[0])
     if len(meshes) > 1:
         cause = f"it is a second mesh, beside {meshes[0].path.name}"
         raise InputError(cause, "Leave one out.", meshes[1].path)
-    source = reader(list(outputs), settings)
+    output = reader(list(outputs), settings)
     if meshes:
-        source.take_mesh(meshes[0])
-    source.complete()
-    for quantity in settings.names.keys() - source.catalogue.asked:
-        raise InputError(f"has no effect on {source.format}", "Remove it.", key=f"names.{quantity}")
-    return source
+        output.add_mesh(meshes[0])
+    output.derive_missing()
+    for quantity in settings.names.keys() - output.catalogue.requested:
+        raise InputError(f"has no effect on {output.format}", "Remove it.", key=f"names.{quantity}")
+    return output
 
 
 def _text_mesh(path: Path) -> Listed:
     if is_netcdf(path) or head(path).count(b"\0\0\0"):
-        raise InputError("this is not a model's output that spatfall knows", _KNOWN, path)
-    lines = Lines(path, f"It is no text output either. {_KNOWN}")
+        raise InputError("this is not a model's output that spatfall knows", _KNOWN_FORMATS, path)
+    lines = Lines(path, f"It is no text output either. {_KNOWN_FORMATS}")
     return (read_sms if is_sms(lines) else read_adcirc)(lines)

@@ -9,49 +9,52 @@ import numpy as np
 
 from spatfall.core.errors import InputError
 from spatfall.hydro.importing.catalogue import Catalogue
-from spatfall.hydro.importing.clock import parse_origin
-from spatfall.hydro.importing.netcdf import Timing, cf_timing, read_headers, said
-from spatfall.hydro.importing.source import Source, degrees_crs, listed_mesh
+from spatfall.hydro.importing.meshes import degrees_crs, mesh_from_variables
+from spatfall.hydro.importing.model_output import ModelOutput
+from spatfall.hydro.importing.netcdf import TimeDimension, cf_time_dimension, read_headers, said
+from spatfall.hydro.importing.time_axes import parse_origin
 from spatfall.hydro.mesh.readers.adcirc import wall_notes
 from spatfall.hydro.settings.importing import ImportSettings
 
 
 def recognises(file: netCDF4.Dataset) -> bool:
+    """Return whether a NetCDF file is ADCIRC's."""
     return {"x", "y", "element"} <= file.variables.keys()
 
 
-def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
-    header = read_headers(paths, _timing)
+def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:
+    """Find the mesh, open boundaries, level and currents in ADCIRC's NetCDF files."""
+    header = read_headers(paths, _time_dimension)
     catalogue = Catalogue(header.variables, settings)
-    listed = listed_mesh(catalogue, "x", "y", "element", "nele")
+    raw_mesh = mesh_from_variables(catalogue, "x", "y", "element", "nele")
     if header.attributes.get("ics") != "1":  # Cartesian, whatever the coordinates are called
-        listed.crs = degrees_crs(catalogue, "x", listed)
-    source = Source("ADCIRC", catalogue, listed)
+        raw_mesh.crs = degrees_crs(catalogue, "x", raw_mesh)
+    output = ModelOutput("ADCIRC", catalogue, raw_mesh)
     # A mesh with no open boundary has no such variables; one cut from a larger has neither kind.
-    source.marks_boundaries = "nbdv" in catalogue or "nbvv" in catalogue
+    output.marks_boundaries = "nbdv" in catalogue or "nbvv" in catalogue
     if "nbdv" in catalogue:
-        listed.open_boundaries = _open_boundaries(catalogue)
+        raw_mesh.open_boundaries = _open_boundaries(catalogue)
     if "ibtype" in catalogue:
-        listed.notes += wall_notes(set(catalogue.constant("ibtype").astype(int)), listed.path)
-    source.take("depth", "depth")
-    source.take("water_level", "zeta")
-    source.take_currents(("u-vel", "v-vel"))
-    source.take("salinity")
-    source.take("temperature")
-    return source
+        raw_mesh.notes += wall_notes(set(catalogue.constant("ibtype").astype(int)), raw_mesh.path)
+    output.add_quantity("depth", "depth")
+    output.add_quantity("water_level", "zeta")
+    output.add_currents(("u-vel", "v-vel"))
+    output.add_quantity("salinity")
+    output.add_quantity("temperature")
+    return output
 
 
-def _timing(file: netCDF4.Dataset, path: Path) -> Timing | None:
-    if not (timing := cf_timing(file, path)):
+def _time_dimension(file: netCDF4.Dataset, path: Path) -> TimeDimension | None:
+    if not (time_dimension := cf_time_dimension(file, path)):
         return None
-    dimension, clock = timing
+    dimension, time_axis = time_dimension
     base_date = said(file["time"], "base_date") if "time" in file.variables else ""
-    origin = clock.origin or parse_origin(base_date)
-    return dimension, replace(clock, unit=clock.unit or "seconds", origin=origin)
+    origin = time_axis.origin or parse_origin(base_date)
+    return dimension, replace(time_axis, unit=time_axis.unit or "seconds", origin=origin)
 
 
 def _open_boundaries(catalogue: Catalogue) -> list[Sequence[int]]:
-    """Listed end to end; or, in older files, as a padded table."""
+    """Read the open boundaries: listed end to end, or in older files as a padded table."""
     nodes = np.nan_to_num(catalogue.constant("nbdv")).astype(int)
     sizes = np.nan_to_num(catalogue.constant("nvdll")).astype(int).ravel()
     if nodes.ndim == 2:

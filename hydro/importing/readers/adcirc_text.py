@@ -15,11 +15,11 @@ import numpy as np
 from spatfall.core import limits
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.hydro.importing.catalogue import Catalogue, Stored
-from spatfall.hydro.importing.clock import Clock
+from spatfall.hydro.importing.catalogue import Catalogue, StoredVariable
 from spatfall.hydro.importing.fields import NODE, derived
-from spatfall.hydro.importing.source import Source
-from spatfall.hydro.importing.text import Block, scanning
+from spatfall.hydro.importing.model_output import ModelOutput
+from spatfall.hydro.importing.text import LineBlock, scanning
+from spatfall.hydro.importing.time_axes import TimeAxis
 from spatfall.hydro.importing.units import SPEED
 from spatfall.hydro.mesh.readers.lines import leading_numbers
 from spatfall.hydro.settings.importing import ImportSettings
@@ -31,6 +31,7 @@ _AT_STATIONS = re.compile(r"fort\.[67][12]\b")
 
 
 def recognises(head: bytes) -> bool:
+    """Return whether a file's first bytes are those of ADCIRC's text output."""
     lines = head.decode("latin-1").split("\n")[1:3]
     if len(lines) < 2:
         return False
@@ -38,33 +39,34 @@ def recognises(head: bytes) -> bool:
     return len(sizes) == 5 and sizes[4] in _NAMES and len(first) in (2, 4)
 
 
-def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
+def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:
+    """Find the level and currents in ADCIRC's text files, which hold no mesh."""
     variables = [_variable(path) for path in paths]
     for stored in variables:
         if stored.sizes[NODE] != variables[0].sizes[NODE]:
             cause = f"it has {stored.sizes[NODE]:,} places, unlike {variables[0].path.name}"
             raise InputError(cause, "Give fort.63 and fort.64, not stations.", stored.path)
     catalogue = Catalogue(variables, settings)
-    catalogue.places[NODE] = NODE
-    source = Source("ADCIRC text", catalogue, None)
-    source.take("water_level", "elevation")
-    source.take_currents(("velocity", "velocity"))
+    catalogue.locations[NODE] = NODE
+    output = ModelOutput("ADCIRC text", catalogue, None)
+    output.add_quantity("water_level", "elevation")
+    output.add_currents(("velocity", "velocity"))
     if wind := catalogue.first_of("wind"):
-        source.fields["wind_speed"] = derived(_speed, catalogue.field(wind, SPEED))
+        output.fields["wind_speed"] = derived(_speed, catalogue.field(wind, SPEED))
     for path in paths:
         if _OF_WEATHER.search(path.name) or _AT_STATIONS.search(path.name):
             what = "weather" if _OF_WEATHER.search(path.name) else "values"
-            where = " at stations" * bool(_AT_STATIONS.search(path.name))
+            where = " at stations" if _AT_STATIONS.search(path.name) else ""
             cause = f"by its name it holds {what}{where}, not the water on the mesh"
-            source.refusals.append(InputError(cause, "Give fort.63 and fort.64.", path))
-    return source
+            output.current_errors.append(InputError(cause, "Give fort.63 and fort.64.", path))
+    return output
 
 
 def _speed(wind: Floats) -> Floats:
     return np.hypot(wind[..., 0], wind[..., 1])
 
 
-def _variable(path: Path) -> Stored:
+def _variable(path: Path) -> StoredVariable:
     times, records = [], []
     with scanning(path) as scanner:
         scanner.block(1)
@@ -91,16 +93,16 @@ def _variable(path: Path) -> Stored:
 
     sizes = {NODE: nodes} | ({"component": 2} if columns == 2 else {})
     name = (_WEATHER if _OF_WEATHER.search(path.name) else _NAMES)[columns]
-    return Stored(path, name, sizes, read_records, Clock(path, np.array(times), "s"))
+    return StoredVariable(path, name, sizes, read_records, TimeAxis(path, np.array(times), "s"))
 
 
-def _record(block: Block, default: float, nodes: int, columns: int) -> Floats:
+def _record(block: LineBlock, default: float, nodes: int, columns: int) -> Floats:
     table = block.read(1 + columns)
     numbers, is_full = table[:, 0], len(table) == nodes
     is_next = (np.diff(numbers, prepend=0) > 0) & (numbers == numbers.round())
-    sound = is_next & (is_full | (numbers <= nodes))
-    if not sound.all():
-        line = block.first_line + int(sound.argmin())
+    is_valid = is_next & (is_full | (numbers <= nodes))
+    if not is_valid.all():
+        line = block.first_line + int(is_valid.argmin())
         raise InputError("expected the next node's number", "Make it again.", block.path, line)
     values = np.full((nodes, columns), default)
     values[slice(None) if is_full else numbers.astype(int) - 1] = table[:, 1:]

@@ -14,11 +14,11 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.times import DAY_S
-from spatfall.hydro.importing.catalogue import Catalogue, Stored
-from spatfall.hydro.importing.clock import Clock, Origin
+from spatfall.hydro.importing.catalogue import Catalogue, StoredVariable
 from spatfall.hydro.importing.fields import NODE
-from spatfall.hydro.importing.source import Source
-from spatfall.hydro.importing.text import Block, Scanner, scanning
+from spatfall.hydro.importing.model_output import ModelOutput
+from spatfall.hydro.importing.text import LineBlock, Scanner, scanning
+from spatfall.hydro.importing.time_axes import TimeAxis, TimeOrigin
 from spatfall.hydro.importing.units import LENGTH
 from spatfall.hydro.mesh.readers.lines import leading_numbers
 from spatfall.hydro.settings.importing import ImportSettings
@@ -30,21 +30,25 @@ _CARD = re.compile(r"[A-Z][A-Z_]+")
 
 @dataclass
 class _Dataset:
+    """One variable's cards, and the time and lines of each of its records."""
+
     is_vector: bool
     cards: dict[str, str]
     times: list[float] = field(default_factory=list)
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[LineBlock] = field(default_factory=list)
 
 
 def recognises(head: bytes) -> bool:
+    """Return whether a file's first bytes are those of an SMS ASCII dataset."""
     return head.removeprefix(b"\xef\xbb\xbf").upper().split()[:1] == [b"DATASET"]
 
 
-def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
+def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:
+    """Find the total depth, currents and constituents in AdH's datasets, by their names."""
     catalogue = Catalogue([stored for path in paths for stored in _variables(path)], settings)
-    catalogue.places[NODE] = NODE
+    catalogue.locations[NODE] = NODE
 
-    def called(pattern: str, is_vector: bool = False) -> list[str]:
+    def matching(pattern: str, is_vector: bool = False) -> list[str]:
         return [
             stored.name
             for stored in catalogue.variables
@@ -52,19 +56,19 @@ def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
             and ("component" in stored.sizes) == is_vector
         ]
 
-    source = Source("AdH", catalogue, None)
-    source.take("water_level", *called(r"water surface|\bwse\b|water level"))
-    if name := catalogue.find("water_depth", *called(r"^(water )?depth\b(?!.av)|overland head")):
-        source.column = source.plain(name, LENGTH)
-    source.take_currents(*((name, name) for name in called("vel", is_vector=True)))
-    source.take("salinity", *called("salinity"))
-    source.take("temperature", *called("temperature"))
+    output = ModelOutput("AdH", catalogue, None)
+    output.add_quantity("water_level", *matching(r"water surface|\bwse\b|water level"))
+    if name := catalogue.find("water_depth", *matching(r"^(water )?depth\b(?!.av)|overland head")):
+        output.total_depth = output.unlayered(name, LENGTH)
+    output.add_currents(*((name, name) for name in matching("vel", is_vector=True)))
+    output.add_quantity("salinity", *matching("salinity"))
+    output.add_quantity("temperature", *matching("temperature"))
     if not settings.length_unit:
         catalogue.notes.append("AdH's files state no unit. Metres are assumed; see length_unit.")
-    return source
+    return output
 
 
-def _variables(path: Path) -> list[Stored]:
+def _variables(path: Path) -> list[StoredVariable]:
     datasets: list[_Dataset] = []
     shared: dict[str, str] = {}
     with scanning(path) as scanner:
@@ -99,14 +103,18 @@ def _add_record(dataset: _Dataset, value: str, scanner: Scanner) -> None:
     dataset.blocks.append(scanner.block(count("ND")))
 
 
-def _stored(path: Path, dataset: _Dataset) -> Stored:
+def _stored(path: Path, dataset: _Dataset) -> StoredVariable:
+    columns = 2 if dataset.is_vector else 1
+
     def read_records(rows: slice) -> Floats:
-        values = np.array([block.read(1 + dataset.is_vector) for block in dataset.blocks[rows]])
+        values = np.array([block.read(columns) for block in dataset.blocks[rows]])
         return values if dataset.is_vector else values[..., 0]
 
     unit, origin = dataset.cards.get("TIMEUNITS", "").lower(), None
     if day := leading_numbers(dataset.cards.get("RT_JULIAN", "")):
-        origin = Origin(1970, 1, 1, float(np.round((day[0] - _JULIAN_DAY_OF_1970) * DAY_S)))
-    clock = Clock(path, np.array(dataset.times), _UNITS_BY_CODE.get(unit, unit), origin)
+        origin = TimeOrigin(1970, 1, 1, float(np.round((day[0] - _JULIAN_DAY_OF_1970) * DAY_S)))
+    time_axis = TimeAxis(path, np.array(dataset.times), _UNITS_BY_CODE.get(unit, unit), origin)
     sizes = {NODE: dataset.blocks[0].lines} | ({"component": 2} if dataset.is_vector else {})
-    return Stored(path, dataset.cards.get("NAME", "unnamed"), sizes, read_records, clock)
+    return StoredVariable(
+        path, dataset.cards.get("NAME", "unnamed"), sizes, read_records, time_axis
+    )

@@ -13,16 +13,12 @@ from spatfall.core.arrays import Floats
 from spatfall.core.times import DAY_S, parse_time, to_seconds
 from spatfall.formats.gis.projection import LON_LAT
 from spatfall.hydro.importing.catalogue import Catalogue
-from spatfall.hydro.importing.clock import Clock, Origin
 from spatfall.hydro.importing.fields import CELL, Field, derived
-from spatfall.hydro.importing.netcdf import Timing, cf_timing, read_headers
-from spatfall.hydro.importing.source import (
-    Source,
-    chosen_coordinates,
-    has_coordinates,
-    layer_mean,
-    listed_mesh,
-)
+from spatfall.hydro.importing.layers import layer_mean
+from spatfall.hydro.importing.meshes import chosen_coordinates, has_coordinates, mesh_from_variables
+from spatfall.hydro.importing.model_output import ModelOutput
+from spatfall.hydro.importing.netcdf import TimeDimension, cf_time_dimension, read_headers
+from spatfall.hydro.importing.time_axes import TimeAxis, TimeOrigin
 from spatfall.hydro.mesh.assembly import Listed, positions
 from spatfall.hydro.settings.importing import ImportSettings
 
@@ -30,66 +26,73 @@ _DEGREES, _PLANE = ("lon", "lat"), ("x", "y")
 
 
 def recognises(file: netCDF4.Dataset) -> bool:
+    """Return whether a NetCDF file is FVCOM's."""
     return {"node", "nele"} <= file.dimensions.keys() and (
         "nv" in file.variables or "siglay" in file.dimensions
     )
 
 
-def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
-    header = read_headers(paths, _timing)
+def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:
+    """Find the mesh, the depth-mean water and the wet flags in FVCOM's files."""
+    header = read_headers(paths, _time_dimension)
     catalogue = Catalogue(header.variables, settings)
     names = chosen_coordinates(catalogue, _DEGREES, _PLANE)
-    listed = listed_mesh(catalogue, *names, "nv", "nele")
-    listed.crs = LON_LAT if names == _DEGREES else None
-    source, mean = Source("FVCOM", catalogue, listed), partial(_depth_mean, catalogue, listed)
-    source.take("depth", "h")
-    source.take("water_level", "zeta")
-    source.take_currents(("ua", "va"), ("u", "v"), mean=mean)
-    source.take("salinity", "salinity", mean=mean)
-    source.take("temperature", "temp", mean=mean)
+    raw_mesh = mesh_from_variables(catalogue, *names, "nv", "nele")
+    raw_mesh.crs = LON_LAT if names == _DEGREES else None
+    output, mean = (
+        ModelOutput("FVCOM", catalogue, raw_mesh),
+        partial(_depth_mean, catalogue, raw_mesh),
+    )
+    output.add_quantity("depth", "h")
+    output.add_quantity("water_level", "zeta")
+    output.add_currents(("ua", "va"), ("u", "v"), mean=mean)
+    output.add_quantity("salinity", "salinity", mean=mean)
+    output.add_quantity("temperature", "temp", mean=mean)
     for name in ("wet_nodes", "wet_cells"):
         if name in catalogue:
-            source.dry.append(derived(lambda wet: 1 - wet, catalogue.field(name)))
+            output.dry.append(derived(lambda wet: 1 - wet, catalogue.field(name)))
 
     # The currents are called eastward even in a Cartesian run, where they lie along x and y.
     system = header.attributes.get("CoordinateSystem", "").lower()
-    source.is_eastward = system in ("georeferenced", "spherical")
+    output.is_eastward = system in ("georeferenced", "spherical")
     if names == _DEGREES and system == "cartesian":
         if has_coordinates(catalogue, _PLANE):
-            _turn_to_compass(source, listed)
+            _rotate_to_east_north(output, raw_mesh)
         else:
             catalogue.notes.append("The run's x and y are not stored, so x is taken to point east.")
-    return source
+    return output
 
 
-def _timing(file: netCDF4.Dataset, path: Path) -> Timing | None:
-    """`time` is in single precision, so the days and milliseconds or the text are better."""
-    if "Itime2" in file.variables and (days := cf_timing(file, path, "Itime")):
-        dimension, clock = days
-        if "Itime" in file.variables and file["Itime2"].shape == clock.readings.shape:
-            readings = clock.readings + file["Itime2"][:] / (1000 * DAY_S)
-            return dimension, replace(clock, readings=readings, unit="days")
-    timing = cf_timing(file, path)
-    if "Times" in file.variables and not (timing and timing[1].readings.dtype == "f8"):
+def _time_dimension(file: netCDF4.Dataset, path: Path) -> TimeDimension | None:
+    """Find the times, by days and milliseconds or by text, since `time` has single precision."""
+    if "Itime2" in file.variables and (days := cf_time_dimension(file, path, "Itime")):
+        dimension, time_axis = days
+        if "Itime" in file.variables and file["Itime2"].shape == time_axis.values.shape:
+            values = time_axis.values + file["Itime2"][:] / (1000 * DAY_S)
+            return dimension, replace(time_axis, values=values, unit="days")
+    time_dimension = cf_time_dimension(file, path)
+    if "Times" in file.variables and not (
+        time_dimension and time_dimension[1].values.dtype == "f8"
+    ):
         with suppress(ValueError, TypeError):  # a run without dates leaves the text blank
             text = file["Times"][:]
             lines = netCDF4.chartostring(text) if text.ndim == 2 else text
             seconds = np.array([to_seconds(parse_time(line)) for line in lines])
-            return file["Times"].dimensions[0], Clock(path, seconds, "s", Origin(1970, 1, 1))
-    return timing
+            return file["Times"].dimensions[0], TimeAxis(path, seconds, "s", TimeOrigin(1970, 1, 1))
+    return time_dimension
 
 
-def _depth_mean(catalogue: Catalogue, listed: Listed, values: Field) -> Field | None:
-    shares = _shares(catalogue)
-    if shares is None or shares.shape[-1] != values.layers:
+def _depth_mean(catalogue: Catalogue, raw_mesh: Listed, values: Field) -> Field | None:
+    fractions = _layer_fractions(catalogue)
+    if fractions is None or fractions.shape[-1] != values.layers:
         return None
-    if values.place == CELL and shares.ndim == 2:
-        shares = shares[positions(listed, listed.cells)].mean(axis=1)
-    return derived(partial(layer_mean, thickness=shares), values)
+    if values.location == CELL and fractions.ndim == 2:
+        fractions = fractions[positions(raw_mesh, raw_mesh.cells)].mean(axis=1)
+    return derived(partial(layer_mean, thickness=fractions), values)
 
 
-def _shares(catalogue: Catalogue) -> Floats | None:
-    """Each layer's share of the depth, by node; None unless the layers fill the column."""
+def _layer_fractions(catalogue: Catalogue) -> Floats | None:
+    """Return each layer's fraction of the depth by node, or None unless the layers fill it."""
     if "siglev" in catalogue:
         levels = catalogue.field("siglev").at(0)
     elif "siglay" in catalogue:  # each layer's middle lies halfway between its levels
@@ -100,25 +103,27 @@ def _shares(catalogue: Catalogue) -> Floats | None:
         levels = np.array(found).T
     else:
         return None
-    shares = np.abs(np.diff(levels))
-    return shares if np.allclose(shares.sum(axis=-1), 1, atol=0.01) else None
+    fractions = np.abs(np.diff(levels))
+    return fractions if np.allclose(fractions.sum(axis=-1), 1, atol=0.01) else None
 
 
-def _turn_to_compass(source: Source, listed: Listed) -> None:
-    """The file's own two pairs of coordinates show how its plane is turned, whatever it is.
+def _rotate_to_east_north(output: ModelOutput, raw_mesh: Listed) -> None:
+    """Rotate the currents, by how the file's own two pairs of coordinates show its plane to lie.
 
     Mercator's map has east along its real axis, and one conformal map is an analytic function
     of another. The argument of that function's derivative is the angle from east to x.
     """
-    if not {"u", "v"} <= source.fields.keys():
+    if not {"u", "v"} <= output.fields.keys():
         return
-    x, y = map(source.catalogue.constant, _PLANE)
+    x, y = map(output.catalogue.constant, _PLANE)
     plane = (x - x.mean() + 1j * (y - y.mean())) / max(np.ptp(x), np.ptp(y))
-    longitudes = (listed.x - listed.x[0] + 180) % 360 - 180
-    mercator = np.radians(longitudes) + 1j * np.arcsinh(np.tan(np.radians(listed.y)))
-    u, v = source.fields["u"], source.fields["v"]
-    places = plane[positions(listed, listed.cells)].mean(axis=1) if u.place == CELL else plane
-    slope = np.polyval(np.polyder(np.polyfit(plane, mercator, 2)), places)
+    longitudes = (raw_mesh.x - raw_mesh.x[0] + 180) % 360 - 180
+    mercator = np.radians(longitudes) + 1j * np.arcsinh(np.tan(np.radians(raw_mesh.y)))
+    u, v = output.fields["u"], output.fields["v"]
+    points = (
+        plane[positions(raw_mesh, raw_mesh.cells)].mean(axis=1) if u.location == CELL else plane
+    )
+    slope = np.polyval(np.polyder(np.polyfit(plane, mercator, 2)), points)
     cos, sin = np.cos(np.angle(slope)), np.sin(np.angle(slope))
-    source.fields["u"] = derived(lambda along, across: cos * along - sin * across, u, v)
-    source.fields["v"] = derived(lambda along, across: sin * along + cos * across, u, v)
+    output.fields["u"] = derived(lambda along, across: cos * along - sin * across, u, v)
+    output.fields["v"] = derived(lambda along, across: sin * along + cos * across, u, v)

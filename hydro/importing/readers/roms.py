@@ -2,7 +2,7 @@
 
 Each wet rho point becomes a cell with its corners at the psi points, so the coast is the model's
 own and a channel one cell wide stays open. The outermost rho points hold boundary values: they
-count in the means at the rim's nodes, but are not cells.
+count in the means at boundary nodes, but are not cells.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,8 +18,10 @@ from spatfall.core.errors import InputError
 from spatfall.formats.gis.projection import LON_LAT
 from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.fields import Field, derived
-from spatfall.hydro.importing.netcdf import cf_timing, read_headers
-from spatfall.hydro.importing.source import Source, chosen_coordinates, even_weights, layer_mean
+from spatfall.hydro.importing.layers import layer_mean
+from spatfall.hydro.importing.meshes import chosen_coordinates, even_weights
+from spatfall.hydro.importing.model_output import ModelOutput
+from spatfall.hydro.importing.netcdf import cf_time_dimension, read_headers
 from spatfall.hydro.importing.units import ANGLE, LENGTH, SPEED
 from spatfall.hydro.mesh.assembly import Listed
 from spatfall.hydro.mesh.readers.lines import leading_numbers
@@ -34,18 +36,20 @@ _CURRENTS = (  # depth means first
     ("u_eastward", "v_northward"),
 )
 _ECCENTRICITY_SQUARED = 0.00669438  # WGS 84
-_TOLERATED_TURN = np.radians(5)
+_MAX_ANGLE_ERROR = np.radians(5)
 
 
 def recognises(file: netCDF4.Dataset) -> bool:
+    """Return whether a NetCDF file is on a ROMS grid."""
     return {"eta_rho", "xi_rho"} <= file.dimensions.keys()
 
 
-def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
-    header = read_headers(paths, lambda file, path: cf_timing(file, path, "ocean_time"))
+def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:
+    """Turn a ROMS grid into a mesh, and find the depth-mean water at its rho points."""
+    header = read_headers(paths, lambda file, path: cf_time_dimension(file, path, "ocean_time"))
     catalogue = Catalogue(header.variables, settings)
-    source = Source("ROMS", catalogue, None)
-    grid = _Grid(source, header.attributes)
+    output = ModelOutput("ROMS", catalogue, None)
+    grid = _Grid(output, header.attributes)
     for quantity, usual, kind in (
         ("depth", "h", LENGTH),
         ("water_level", "zeta", LENGTH),
@@ -53,19 +57,23 @@ def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
         ("temperature", "temp", "temperature"),
     ):
         if name := catalogue.find(quantity, usual):
-            source.add(quantity, name, grid.at_rho(name, kind), grid.depth_mean)
-    _take_currents(source, grid)
-    if {"depth", "water_level"} <= source.fields.keys():
-        source.column = derived(np.add, source.fields["water_level"], source.fields["depth"])
+            output.add_depth_mean(quantity, name, grid.at_rho(name, kind), grid.depth_mean)
+    _add_currents(output, grid)
+    if {"depth", "water_level"} <= output.fields.keys():
+        output.total_depth = derived(np.add, output.fields["water_level"], output.fields["depth"])
     if "wetdry_mask_rho" in catalogue:
-        source.dry.append(derived(lambda wet: 1.0 * ~(wet > 0.5), grid.at_rho("wetdry_mask_rho")))
-    return source
+        output.dry.append(
+            derived(lambda wet: np.where(wet > 0.5, 0.0, 1.0), grid.at_rho("wetdry_mask_rho"))
+        )
+    return output
 
 
 class _Grid:
-    def __init__(self, source: Source, about: Mapping[str, str]) -> None:
-        catalogue = source.catalogue
-        self._source, self._catalogue, self._about = source, catalogue, about
+    """A ROMS Arakawa C grid. Making one adds its mesh to the output, if it has coordinates."""
+
+    def __init__(self, output: ModelOutput, attributes: Mapping[str, str]) -> None:
+        catalogue = output.catalogue
+        self._output, self._catalogue, self._attributes = output, catalogue, attributes
         sizes = {key: size for each in catalogue.variables for key, size in each.sizes.items()}
         self._shape = sizes.get("eta_rho", 0), sizes.get("xi_rho", 0)
         if min(self._shape) < 3:
@@ -84,7 +92,10 @@ class _Grid:
             self._find_axes(x, y, names == _DEGREES)
 
     def at_rho(self, name: str, kind: str = "", staggered: int | None = None) -> Field:
-        """(point, layer), NaN on land. `staggered` is the axis along which it lies between them."""
+        """Return a variable at the rho points, as (point, layer), with NaN on land.
+
+        `staggered` is the axis along which it is stored between them.
+        """
         shape = tuple(self._catalogue[name].sizes.values())
         fits = [{size - (axis == staggered), size} for axis, size in enumerate(self._shape)]
         if len(shape) not in (2, 3) or shape[-2] not in fits[0] or shape[-1] not in fits[1]:
@@ -93,25 +104,25 @@ class _Grid:
         def flattened(values: Floats) -> Floats:
             values = np.moveaxis(values, 0, -1) if len(shape) == 3 else values[..., None]
             if staggered is not None:
-                values = _between_sides(values, self._is_water, staggered)
+                values = _destagger(values, self._is_water, staggered)
             values = np.where(self._is_water[..., None], values, np.nan)
             return values.reshape(-1, *shape[:-2])
 
         flat = derived(flattened, self._catalogue.field(name, kind))
-        return replace(flat, place=_RHO, layers=shape[0] if len(shape) == 3 else 0)
+        return replace(flat, location=_RHO, layers=shape[0] if len(shape) == 3 else 0)
 
     def depth_mean(self, values: Field) -> Field | None:
-        """In either transform, a layer's share of the depth does not vary with the level."""
+        """Average over the s-layers. In either transform, their fractions ignore the level."""
         stretching, hc = self._vertical("Cs_w"), self._vertical("hc")
         if not len(stretching) and len(middles := self._vertical("Cs_r")) > 1:
             stretching = np.r_[-1, (middles[1:] + middles[:-1]) / 2, 0]
         if (
             len(stretching) != values.layers + 1
             or not len(hc)
-            or "depth" not in self._source.fields
+            or "depth" not in self._output.fields
         ):
             return None
-        h, s = self._source.fields["depth"].at(0)[:, None], np.linspace(-1, 0, len(stretching))
+        h, s = self._output.fields["depth"].at(0)[:, None], np.linspace(-1, 0, len(stretching))
         if self._transform() == 1:
             heights = (hc[0] * s + (h - hc[0]) * stretching) / np.where(h == 0, np.nan, h)
         else:
@@ -119,19 +130,25 @@ class _Grid:
         return derived(partial(layer_mean, thickness=np.diff(heights)), values)
 
     def _vertical(self, name: str) -> Floats:
-        """A variable; or, as CROCO has it, a global attribute."""
+        """Read a parameter of the s-coordinate: a variable, or in CROCO a global attribute."""
         if name in self._catalogue:
             return self._catalogue.constant(name).ravel()
-        return np.array(leading_numbers(self._about.get(name, "").strip("[]")))
+        return np.array(leading_numbers(self._attributes.get(name, "").strip("[]")))
 
     def _transform(self) -> int:
-        """Files from before there was a second do not say."""
+        """Return Vtransform. Files from before there was a second do not state it."""
         if len(stated := self._vertical("Vtransform")):
             return int(stated[0])
-        called = (
-            self._catalogue["s_rho"].said("standard_name") if "s_rho" in self._catalogue else ""
+        standard_name = (
+            self._catalogue["s_rho"].attribute("standard_name")
+            if "s_rho" in self._catalogue
+            else ""
         )
-        return 2 if called.endswith("g2") or self._about.get("VertCoordType") == "NEW" else 1
+        return (
+            2
+            if standard_name.endswith("g2") or self._attributes.get("VertCoordType") == "NEW"
+            else 1
+        )
 
     def _on_rho(self, name: str) -> Floats:
         values = self._catalogue.constant(name)
@@ -152,35 +169,35 @@ class _Grid:
         return np.ones(self._shape, dtype=bool)
 
     def _add_mesh(self, x: Floats, y: Floats, crs: str | None) -> None:
-        around = _corners(np.arange(x.size).reshape(x.shape))  # (psi point, 4 rho points)
-        psi = np.arange(len(around)).reshape(np.subtract(x.shape, 1))
+        rho_around = _corners(np.arange(x.size).reshape(x.shape))  # (psi point, 4 rho points)
+        psi = np.arange(len(rho_around)).reshape(np.subtract(x.shape, 1))
         cells = _corners(psi)[self._is_water[1:-1, 1:-1].ravel()]
         used = np.unique(cells)
-        around, numbers = around[used], np.arange(1, len(used) + 1)
-        self._source.listed = Listed(
+        rho_around, numbers = rho_around[used], np.arange(1, len(used) + 1)
+        self._output.raw_mesh = Listed(
             self._catalogue[_DEGREES[0] if crs else _PLANE[0]].path,
             numbers,
-            x.ravel()[around].mean(axis=1),
-            y.ravel()[around].mean(axis=1),
+            x.ravel()[rho_around].mean(axis=1),
+            y.ravel()[rho_around].mean(axis=1),
             None,
             (np.searchsorted(used, cells) + 1).tolist(),
             "down",
             crs,
         )
-        self._source.weights[_RHO] = even_weights(
-            np.repeat(numbers - 1, 4), around, (len(used), x.size)
+        self._output.weights[_RHO] = even_weights(
+            np.repeat(numbers - 1, 4), rho_around, (len(used), x.size)
         )
         # Only the grid's edge can be open, and there only where the boundary point is water.
         is_edge = np.pad(np.zeros(np.subtract(x.shape, 2), dtype=bool), 1, constant_values=True)
-        self._source.may_open = (is_edge & self._is_water).ravel()[around].any(axis=1)
+        self._output.may_open = (is_edge & self._is_water).ravel()[rho_around].any(axis=1)
 
     def _find_axes(self, x: Floats, y: Floats, in_degrees: bool) -> None:
-        squeeze = _east_per_north(y) if in_degrees else 1
-        eta, xi = (np.gradient(x, axis=k) * squeeze + 1j * np.gradient(y, axis=k) for k in (0, 1))
+        aspect = _east_per_north(y) if in_degrees else 1
+        eta, xi = (np.gradient(x, axis=k) * aspect + 1j * np.gradient(y, axis=k) for k in (0, 1))
         angle = np.angle(xi)
         if in_degrees and "angle" in self._catalogue:
             stated = self.at_rho("angle", ANGLE).at(0).reshape(self._shape)
-            agrees = np.abs(np.angle(xi * np.exp(-1j * stated))) < _TOLERATED_TURN
+            agrees = np.abs(np.angle(xi * np.exp(-1j * stated))) < _MAX_ANGLE_ERROR
             if agrees.sum() > self._is_water.sum() / 2:
                 angle = np.where(np.isfinite(stated), stated, angle)
             else:
@@ -193,41 +210,41 @@ class _Grid:
 
 
 def _east_per_north(latitudes: Floats) -> Floats:
-    """The length of a degree of longitude over that of a degree of latitude."""
+    """Return the length of a degree of longitude over that of a degree of latitude."""
     sin, cos = np.sin(np.radians(latitudes)), np.cos(np.radians(latitudes))
     return cos * (1 - _ECCENTRICITY_SQUARED * sin**2) / (1 - _ECCENTRICITY_SQUARED)
 
 
 def _corners(points: np.ndarray) -> np.ndarray:
-    """(square, 4): the points around each square of a grid, in turn."""
+    """Return the points around each square of a grid in turn, as (square, 4)."""
     corners = points[:-1, :-1], points[:-1, 1:], points[1:, 1:], points[1:, :-1]
     return np.stack(corners, axis=-1).reshape(-1, 4)
 
 
-def _between_sides(values: Floats, is_water: Flags, axis: int) -> Floats:
-    """The mean of the currents through each cell's two sides; none passes a side on land."""
+def _destagger(values: Floats, is_water: Flags, axis: int) -> Floats:
+    """Return the mean of the currents through each cell's two sides. None passes a side on land."""
     water = np.moveaxis(is_water, axis, 0)
     sides = np.moveaxis(values, axis, 0)[: len(water) - 1]  # a cut by index keeps one too many
     sides = np.where((water[1:] & water[:-1])[..., None], sides, 0)
     sides = np.concatenate([sides[:1], sides, sides[-1:]])
     known = np.nan_to_num(sides)  # a side that has dried may be filled
-    is_lacking = np.isnan(sides[1:]) & np.isnan(sides[:-1])
-    return np.moveaxis(np.where(is_lacking, np.nan, (known[1:] + known[:-1]) / 2), 0, axis)
+    is_missing = np.isnan(sides[1:]) & np.isnan(sides[:-1])
+    return np.moveaxis(np.where(is_missing, np.nan, (known[1:] + known[:-1]) / 2), 0, axis)
 
 
-def _take_currents(source: Source, grid: _Grid) -> None:
-    catalogue = source.catalogue
+def _add_currents(output: ModelOutput, grid: _Grid) -> None:
+    catalogue = output.catalogue
     usual = next((pair for pair in _CURRENTS if all(name in catalogue for name in pair)), ("", ""))
     u_name, v_name = catalogue.find("u", usual[0]), catalogue.find("v", usual[1])
     if not u_name or not v_name:
         return
-    source.is_eastward = "eastward" in u_name + catalogue[u_name].said("standard_name")
+    output.is_eastward = "eastward" in u_name + catalogue[u_name].attribute("standard_name")
     is_staggered = list(catalogue[u_name].sizes)[-2:] != ["eta_rho", "xi_rho"]
-    source.is_eastward &= not is_staggered
+    output.is_eastward &= not is_staggered
     for quantity, name, axis in (("u", u_name, 1), ("v", v_name, 0)):
         values = grid.at_rho(name, SPEED, axis if is_staggered else None)
-        source.add(quantity, name, values, grid.depth_mean)
-    if not source.is_eastward and {"u", "v"} <= source.fields.keys():
-        along = source.fields["u"], source.fields["v"]
-        source.fields["u"] = derived(lambda u, v: u * grid.xi.real + v * grid.eta.real, *along)
-        source.fields["v"] = derived(lambda u, v: u * grid.xi.imag + v * grid.eta.imag, *along)
+        output.add_depth_mean(quantity, name, values, grid.depth_mean)
+    if not output.is_eastward and {"u", "v"} <= output.fields.keys():
+        along = output.fields["u"], output.fields["v"]
+        output.fields["u"] = derived(lambda u, v: u * grid.xi.real + v * grid.eta.real, *along)
+        output.fields["v"] = derived(lambda u, v: u * grid.xi.imag + v * grid.eta.imag, *along)

@@ -12,11 +12,13 @@ import netCDF4
 import numpy as np
 
 from spatfall.formats.gis.projection import LON_LAT
-from spatfall.hydro.importing.catalogue import Catalogue, Stored
-from spatfall.hydro.importing.clock import Origin
+from spatfall.hydro.importing.catalogue import Catalogue, StoredVariable
 from spatfall.hydro.importing.fields import CELL, NODE, Field, derived
-from spatfall.hydro.importing.netcdf import Timing, cf_timing, read_headers, said
-from spatfall.hydro.importing.source import Source, degrees_crs, level_mean, listed_mesh
+from spatfall.hydro.importing.layers import level_mean
+from spatfall.hydro.importing.meshes import degrees_crs, mesh_from_variables
+from spatfall.hydro.importing.model_output import ModelOutput
+from spatfall.hydro.importing.netcdf import TimeDimension, cf_time_dimension, read_headers, said
+from spatfall.hydro.importing.time_axes import TimeOrigin
 from spatfall.hydro.importing.units import LENGTH
 from spatfall.hydro.mesh.readers.lines import leading_numbers
 from spatfall.hydro.settings.importing import ImportSettings
@@ -32,70 +34,78 @@ _DRY_FLAGS = ("dryFlagNode", "dryFlagElement", "wetdry_node", "wetdry_elem")
 
 
 def recognises(file: netCDF4.Dataset) -> bool:
+    """Return whether a NetCDF file is SCHISM's."""
     return "nSCHISM_hgrid_node" in file.dimensions
 
 
-def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
-    catalogue = Catalogue(_with_one_origin(read_headers(paths, _timing).variables), settings)
-    catalogue.places |= {"nSCHISM_hgrid_node": NODE, "nSCHISM_hgrid_face": CELL}
-    source = Source("SCHISM", catalogue, None)
+def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:
+    """Find the mesh, the depth-mean water and the dry flags in SCHISM's files."""
+    catalogue = Catalogue(
+        _with_one_origin(read_headers(paths, _time_dimension).variables), settings
+    )
+    catalogue.locations |= {"nSCHISM_hgrid_node": NODE, "nSCHISM_hgrid_face": CELL}
+    output = ModelOutput("SCHISM", catalogue, None)
     if all(name in catalogue for name in _MESH):
-        source.listed = listed_mesh(catalogue, *_MESH, "nSCHISM_hgrid_face")
-        source.listed.crs = degrees_crs(catalogue, _MESH[0], source.listed)
+        output.raw_mesh = mesh_from_variables(catalogue, *_MESH, "nSCHISM_hgrid_face")
+        output.raw_mesh.crs = degrees_crs(catalogue, _MESH[0], output.raw_mesh)
         if "coordinate_system_flag" in catalogue:
             is_spherical = (catalogue.constant("coordinate_system_flag") == 2).all()
-            source.listed.crs = LON_LAT if is_spherical else source.listed.crs
-    mean = partial(_depth_mean, source)
-    source.take("depth", "depth")
-    source.take("water_level", "elevation", "elev")
-    source.take_currents(*_CURRENTS, mean=mean)
-    source.take("salinity", "salinity", "salt", mean=mean)
-    source.take("temperature", "temperature", "temp", mean=mean)
-    source.dry += [catalogue.field(name) for name in _DRY_FLAGS if name in catalogue]
-    return source
+            output.raw_mesh.crs = LON_LAT if is_spherical else output.raw_mesh.crs
+    mean = partial(_depth_mean, output)
+    output.add_quantity("depth", "depth")
+    output.add_quantity("water_level", "elevation", "elev")
+    output.add_currents(*_CURRENTS, mean=mean)
+    output.add_quantity("salinity", "salinity", "salt", mean=mean)
+    output.add_quantity("temperature", "temperature", "temp", mean=mean)
+    output.dry += [catalogue.field(name) for name in _DRY_FLAGS if name in catalogue]
+    return output
 
 
-def _timing(file: netCDF4.Dataset, path: Path) -> Timing | None:
-    """`base_date` is the year, month, day, hour and utc_start: the hours *behind* UTC.
+def _time_dimension(file: netCDF4.Dataset, path: Path) -> TimeDimension | None:
+    """Find the times, and their origin from `base_date`.
 
-    SCHISM copies utc_start into the units with its sign unchanged, where CF reads it as ahead.
+    That is the year, month, day, hour and utc_start: the hours *behind* UTC. SCHISM copies
+    utc_start into the units with its sign unchanged, where CF reads it as ahead.
     """
-    if not (timing := cf_timing(file, path)):
+    if not (time_dimension := cf_time_dimension(file, path)):
         return None
-    dimension, clock = timing
-    origin = clock.origin
+    dimension, time_axis = time_dimension
+    origin = time_axis.origin
     base = leading_numbers(said(file["time"], "base_date")) if "time" in file.variables else []
     if len(base) == 5 and np.isfinite(base).all():
         year, month, day, hour, behind = base
-        written = Origin(int(year), int(month), int(day), 3600 * int(hour))
+        written = TimeOrigin(int(year), int(month), int(day), 3600 * int(hour))
         if origin is None or origin[:4] == written[:4]:
             origin = written._replace(seconds=3600 * hour, zone_s=-3600 * behind)
         elif behind:  # another program has rewritten the units, with one sign or the other
             origin = None
-    return dimension, replace(clock, unit=clock.unit or "seconds", origin=origin)
+    return dimension, replace(time_axis, unit=time_axis.unit or "seconds", origin=origin)
 
 
-def _with_one_origin(variables: list[Stored]) -> list[Stored]:
-    """Some versions date only out2d."""
-    clocks = {stored.clock for stored in variables if stored.clock}
-    origins = {clock.origin for clock in clocks if clock.origin}
+def _with_one_origin(variables: list[StoredVariable]) -> list[StoredVariable]:
+    """Give every file the origin that one states, since some versions date only out2d."""
+    time_axes = {stored.time_axis for stored in variables if stored.time_axis}
+    origins = {time_axis.origin for time_axis in time_axes if time_axis.origin}
     if len(origins) != 1:
         return variables
-    dated = {clock: replace(clock, origin=next(iter(origins))) for clock in clocks}
-    return [replace(each, clock=dated[each.clock]) if each.clock else each for each in variables]
+    dated = {time_axis: replace(time_axis, origin=next(iter(origins))) for time_axis in time_axes}
+    return [
+        replace(each, time_axis=dated[each.time_axis]) if each.time_axis else each
+        for each in variables
+    ]
 
 
-def _depth_mean(source: Source, values: Field) -> Field | None:
-    name = source.catalogue.first_of("zCoordinates", "zcor")
-    if name and "depth" in source.fields and values.place == NODE:
-        heights = source.catalogue.field(name, LENGTH)
+def _depth_mean(output: ModelOutput, values: Field) -> Field | None:
+    name = output.catalogue.first_of("zCoordinates", "zcor")
+    if name and "depth" in output.fields and values.location == NODE:
+        heights = output.catalogue.field(name, LENGTH)
         if heights.layers == values.layers:
             # Levels under the bed are filled, or hold anything. Raised to it, they have no weight.
             return derived(
                 lambda each, z, depth: level_mean(each, np.maximum(z, -depth[:, None])),
                 values,
                 heights,
-                source.fields["depth"],
+                output.fields["depth"],
             )
     if values.layers == 2:  # a run in two dimensions: one layer, from the bed to the surface
         return derived(lambda each: each.mean(axis=-1), values)

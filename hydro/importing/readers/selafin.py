@@ -17,10 +17,12 @@ import numpy as np
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
 from spatfall.formats.text.compression import unpacked
-from spatfall.hydro.importing.catalogue import Catalogue, Stored
-from spatfall.hydro.importing.clock import Clock, Origin
+from spatfall.hydro.importing.catalogue import Catalogue, StoredVariable
 from spatfall.hydro.importing.fields import NODE, Field, derived
-from spatfall.hydro.importing.source import Source, level_mean, listed_mesh
+from spatfall.hydro.importing.layers import level_mean
+from spatfall.hydro.importing.meshes import mesh_from_variables
+from spatfall.hydro.importing.model_output import ModelOutput
+from spatfall.hydro.importing.time_axes import TimeAxis, TimeOrigin
 from spatfall.hydro.importing.units import LENGTH
 from spatfall.hydro.settings.importing import ImportSettings
 
@@ -32,12 +34,16 @@ _CURRENTS = (("VELOCITY U", "VELOCITY V"), ("VITESSE U", "VITESSE V"))
 
 
 def recognises(head: bytes) -> bool:
+    """Return whether a file's first bytes are those of a Selafin file, in either byte order."""
     return head[:4] in _ORDERS and head[4 + _TITLE_BYTES : 8 + _TITLE_BYTES] == head[:4]
 
 
-def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
+def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:
+    """Find the mesh and the depth-mean water in TELEMAC's files, by English or French names."""
     catalogue = Catalogue([stored for path in paths for stored in _variables(path)], settings)
-    source = Source("TELEMAC", catalogue, listed_mesh(catalogue, "x", "y", "cells", "cell"))
+    output = ModelOutput(
+        "TELEMAC", catalogue, mesh_from_variables(catalogue, "x", "y", "cells", "cell")
+    )
     heights = None
     if name := catalogue.first_of("ELEVATION Z", "COTE Z"):
         heights = catalogue.field(name, LENGTH)
@@ -46,53 +52,58 @@ def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
         return derived(level_mean, values, heights) if heights and heights.layers else None
 
     if heights and heights.layers:
-        source.fields["water_level"] = derived(lambda z: z[:, -1], heights)
-        source.fields["depth"] = derived(lambda z: -z[:, 0], heights)
+        output.fields["water_level"] = derived(lambda z: z[:, -1], heights)
+        output.fields["depth"] = derived(lambda z: -z[:, 0], heights)
     else:
-        source.take("water_level", "FREE SURFACE", "SURFACE LIBRE")
+        output.add_quantity("water_level", "FREE SURFACE", "SURFACE LIBRE")
         if name := catalogue.find("depth", *_BEDS):
-            source.fields["depth"] = derived(np.negative, source.plain(name, LENGTH))
+            output.fields["depth"] = derived(np.negative, output.unlayered(name, LENGTH))
         if name := catalogue.find("water_depth", "WATER DEPTH", "HAUTEUR D'EAU"):
-            source.column = source.plain(name, LENGTH)
-    if not source.column and {"water_level", "depth"} <= source.fields.keys():
-        source.column = derived(np.add, source.fields["water_level"], source.fields["depth"])
-    source.take_currents(*_CURRENTS, mean=mean)
-    source.take("salinity", "SALINITY", "SALINITE", mean=mean)
-    source.take("temperature", "TEMPERATURE", mean=mean)
-    return source
+            output.total_depth = output.unlayered(name, LENGTH)
+    if not output.total_depth and {"water_level", "depth"} <= output.fields.keys():
+        output.total_depth = derived(np.add, output.fields["water_level"], output.fields["depth"])
+    output.add_currents(*_CURRENTS, mean=mean)
+    output.add_quantity("salinity", "SALINITY", "SALINITE", mean=mean)
+    output.add_quantity("temperature", "TEMPERATURE", mean=mean)
+    return output
 
 
-class _Records:
+class _FortranRecords:
+    """Reads the Fortran records of a Selafin file in order."""
+
     def __init__(self, path: Path, file: BinaryIO) -> None:
         self._path, self._file, self.size = path, file, os.fstat(file.fileno()).st_size
         self.order = _ORDERS[file.read(4)]
         file.seek(0)
 
     def next(self, *lengths: int) -> bytes:
-        mark = self._file.read(4)
-        length = int.from_bytes(mark, "big" if self.order == ">" else "little")
+        """Read the next record, which must have one of these lengths in bytes."""
+        marker = self._file.read(4)
+        length = int.from_bytes(marker, "big" if self.order == ">" else "little")
         if length in lengths and length < self.size:
             content = self._file.read(length)
-            if self._file.read(4) == mark:
+            if self._file.read(4) == marker:
                 return content
         raise self.damaged()
 
     def integers(self, count: int) -> list[int]:
+        """Read a record of `count` integers."""
         return np.frombuffer(self.next(4 * count), f"{self.order}i4").tolist()
 
     def reals(self, count: int) -> Floats:
-        """The length tells the precision; the title does not always."""
+        """Read a record of `count` reals. Its length tells the precision; the title may not."""
         content = self.next(4 * count, 8 * count)
         return np.frombuffer(content, f"{self.order}f{len(content) // count}")
 
     def damaged(self) -> InputError:
+        """Return the error for a file that cannot be read at the present offset."""
         cause = f"this Selafin file is damaged or cut short near byte {self._file.tell():,}"
         return InputError(cause, "Make or copy it again.", self._path)
 
 
-def _variables(path: Path) -> list[Stored]:
+def _variables(path: Path) -> list[StoredVariable]:
     with unpacked(path) as plain, plain.open("rb") as file:
-        records = _Records(path, file)
+        records = _FortranRecords(path, file)
         records.next(_TITLE_BYTES)
         labels = [records.next(32).decode("latin-1") for _ in range(sum(records.integers(2)))]
         parameters = records.integers(10)
@@ -123,30 +134,32 @@ def _variables(path: Path) -> list[Stored]:
     ]
     # A geometry file has the bed at one time, which is no part of the run's.
     is_geometry = len(times) == 1 and not any(u in "".join(labels) for u, _ in _CURRENTS)
-    clock = None if is_geometry else Clock(path, np.array(times), "s", origin)
+    time_axis = None if is_geometry else TimeAxis(path, np.array(times), "s", origin)
     sizes = ({"plane": planes} if planes > 1 else {}) | {NODE: nodes}
     for number, label in enumerate(labels if times else []):
         offsets = range(start + time_bytes + number * field_bytes, records.size, step_bytes)
         read_records = partial(_read, path, offsets, tuple(sizes.values()))
         name, unit = label[:16].strip().upper(), label[16:].strip(" ?\0")
-        variables.append(Stored(path, name, sizes, read_records, clock, {"units": unit}))
+        variables.append(
+            StoredVariable(path, name, sizes, read_records, time_axis, {"units": unit})
+        )
     return variables
 
 
-def _origin(date: list[int]) -> Origin | None:
+def _origin(date: list[int]) -> TimeOrigin | None:
     year, month, day, hour, minute, second = date
     is_default = (year, month, day) == _DEFAULT_DATE
-    return None if is_default else Origin(year, month, day, 3600 * hour + 60 * minute + second)
+    return None if is_default else TimeOrigin(year, month, day, 3600 * hour + 60 * minute + second)
 
 
-def _constant(path: Path, name: str, values: Floats, *dimensions: str) -> Stored:
+def _constant(path: Path, name: str, values: Floats, *dimensions: str) -> StoredVariable:
     sizes = dict(zip(dimensions, values.shape, strict=True))
-    return Stored(path, name, sizes, lambda _: values[None])
+    return StoredVariable(path, name, sizes, lambda _: values[None])
 
 
 def _read(path: Path, offsets: range, shape: tuple[int, ...], rows: slice) -> Floats:
     with unpacked(path) as plain, plain.open("rb") as file, np.errstate(invalid="ignore"):
-        records, found = _Records(path, file), []
+        records, found = _FortranRecords(path, file), []
         for offset in offsets[rows]:
             file.seek(offset)
             found.append(records.reals(int(np.prod(shape))).reshape(shape))

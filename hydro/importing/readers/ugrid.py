@@ -9,18 +9,17 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, listing
-from spatfall.hydro.importing.catalogue import Catalogue, Stored
-from spatfall.hydro.importing.fields import CELL, EDGE, NODE, Field, constant, derived
-from spatfall.hydro.importing.netcdf import read_headers, said
-from spatfall.hydro.importing.source import (
-    Source,
+from spatfall.hydro.importing.catalogue import Catalogue, StoredVariable
+from spatfall.hydro.importing.fields import CELL, EDGE, NODE, Field, constant_field, derived
+from spatfall.hydro.importing.layers import layer_mean, level_mean
+from spatfall.hydro.importing.meshes import (
     degrees_crs,
     even_weights,
-    layer_mean,
-    level_mean,
-    listed_mesh,
-    node_indices,
+    mesh_from_variables,
+    zero_based_nodes,
 )
+from spatfall.hydro.importing.model_output import ModelOutput
+from spatfall.hydro.importing.netcdf import read_headers, said
 from spatfall.hydro.importing.units import LENGTH
 from spatfall.hydro.mesh.readers.foreign_ugrid import BEDS, stated_crs
 from spatfall.hydro.mesh.readers.lines import leading_numbers
@@ -38,7 +37,7 @@ _LEVELS = (
     "zeta",
     "eta",
 )
-_COLUMNS = ("waterdepth", "sea_floor_depth_below_sea_surface")
+_TOTAL_DEPTHS = ("waterdepth", "sea_floor_depth_below_sea_surface")
 _CURRENTS = (
     ("ucxa", "ucya"),
     ("ucx", "ucy"),
@@ -54,138 +53,161 @@ _BEDS = {"node_z": "up", "flowelem_bl": "up", **BEDS}
 
 
 def recognises(file: netCDF4.Dataset) -> bool:
+    """Return whether a NetCDF file has a UGRID mesh with faces."""
     return any(said(each, "face_node_connectivity") for each in file.variables.values())
 
 
-def read(paths: Sequence[Path], settings: ImportSettings) -> Source:
+def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:
+    """Find the mesh and the depth-mean water in UGRID files, by D-Flow's names or CF's."""
     header = read_headers(paths)
     catalogue = Catalogue(header.variables, settings)
     is_d_flow = "d-flow" in header.attributes.get("source", "").lower()
-    source = Source("D-Flow FM" if is_d_flow else "UGRID", catalogue, None)
-    mesh = _take_mesh(source)
-    called = partial(_called, catalogue, mesh)
+    output = ModelOutput("D-Flow FM" if is_d_flow else "UGRID", catalogue, None)
+    mesh = _add_mesh(output)
+    matching = partial(_matching, catalogue, mesh)
 
-    source.take("water_level", *called(*_LEVELS))
-    if name := catalogue.find("water_depth", *called(*_COLUMNS)):
-        source.column = source.plain(name, LENGTH)
-    _take_bed(source, mesh)
-    mean = partial(_depth_mean, source, mesh)
-    pairs = [pair for u, v in _CURRENTS for pair in zip(called(u), called(v), strict=False)]
+    output.add_quantity("water_level", *matching(*_LEVELS))
+    if name := catalogue.find("water_depth", *matching(*_TOTAL_DEPTHS)):
+        output.total_depth = output.unlayered(name, LENGTH)
+    _add_bed(output, mesh)
+    mean = partial(_depth_mean, output, mesh)
+    pairs = [pair for u, v in _CURRENTS for pair in zip(matching(u), matching(v), strict=False)]
     pairs.sort(key=lambda pair: len(catalogue[pair[0]].sizes))  # depth means first
-    source.take_currents(*pairs, mean=mean)
+    output.add_currents(*pairs, mean=mean)
     if name := catalogue.find("u", *(u for u, _ in pairs)):
         # Early versions of D-Flow say eastward of a current along x.
-        source.is_eastward = "eastward" in catalogue[name].said("standard_name") and not is_d_flow
-    source.take("salinity", *called(*_SALINITIES), mean=mean)
-    source.take("temperature", *called(*_TEMPERATURES), mean=mean)
-    return source
+        output.is_eastward = (
+            "eastward" in catalogue[name].attribute("standard_name") and not is_d_flow
+        )
+    output.add_quantity("salinity", *matching(*_SALINITIES), mean=mean)
+    output.add_quantity("temperature", *matching(*_TEMPERATURES), mean=mean)
+    return output
 
 
-def _called(catalogue: Catalogue, mesh: Stored, *labels: str) -> list[str]:
-    """The variables on this mesh with those names or standard names, in that order."""
+def _matching(catalogue: Catalogue, mesh: StoredVariable, *labels: str) -> list[str]:
+    """Return the variables on this mesh with those names or standard names, in that order."""
     return [
         stored.name
         for label in labels
         for stored in catalogue.variables
-        if catalogue.places.keys() & stored.sizes.keys()
-        and label in (stored.said("standard_name"), _short_name(stored, mesh))
+        if catalogue.locations.keys() & stored.sizes.keys()
+        and label in (stored.attribute("standard_name"), _short_name(stored, mesh))
     ]
 
 
-def _short_name(stored: Stored, mesh: Stored) -> str:
+def _short_name(stored: StoredVariable, mesh: StoredVariable) -> str:
     return stored.name.removeprefix(f"{mesh.name}_").lower()
 
 
-def _take_mesh(source: Source) -> Stored:
-    catalogue = source.catalogue
-    topologies = [each for each in catalogue.variables if each.said("node_coordinates")]
-    meshes = [each for each in topologies if each.said("face_node_connectivity")]
-    if len(meshes) != 1 or len(names := meshes[0].said("node_coordinates").split()[:2]) < 2:
+def _add_mesh(output: ModelOutput) -> StoredVariable:
+    catalogue = output.catalogue
+    topologies = [each for each in catalogue.variables if each.attribute("node_coordinates")]
+    meshes = [each for each in topologies if each.attribute("face_node_connectivity")]
+    if len(meshes) != 1 or len(names := meshes[0].attribute("node_coordinates").split()[:2]) < 2:
         cause = f"the files hold {len(meshes)} whole UGRID meshes with faces"
         raise InputError(cause, "Give files with one.")
     (mesh,), (x, y) = meshes, names
     if others := [each.name for each in topologies if each is not mesh]:
         catalogue.notes.append(f"The one-dimensional network ({listing(others)}) is left out.")
-    if catalogue[x].said("standard_name") in ("latitude", "projection_y_coordinate"):
+    if catalogue[x].attribute("standard_name") in ("latitude", "projection_y_coordinate"):
         x, y = y, x
-    corners = mesh.said("face_node_connectivity")
-    listed = source.listed = listed_mesh(catalogue, x, y, corners, mesh.said("face_dimension"))
-    listed.crs = degrees_crs(catalogue, x, listed) or stated_crs(
+    corners = mesh.attribute("face_node_connectivity")
+    raw_mesh = output.raw_mesh = mesh_from_variables(
+        catalogue, x, y, corners, mesh.attribute("face_dimension")
+    )
+    raw_mesh.crs = degrees_crs(catalogue, x, raw_mesh) or stated_crs(
         each.attributes for each in catalogue.variables
     )
-    source.coordinate_unit = catalogue[x].said("units")
-    if mesh.said("edge_node_connectivity") in catalogue:
-        _take_edges(source, mesh)
+    output.coordinate_unit = catalogue[x].attribute("units")
+    if mesh.attribute("edge_node_connectivity") in catalogue:
+        _add_edges(output, mesh)
     return mesh
 
 
-def _take_edges(source: Source, mesh: Stored) -> None:
+def _add_edges(output: ModelOutput, mesh: StoredVariable) -> None:
     catalogue, name, nodes = (
-        source.catalogue,
-        mesh.said("edge_node_connectivity"),
-        source.node_count,
+        output.catalogue,
+        mesh.attribute("edge_node_connectivity"),
+        output.node_count,
     )
     table, dimensions = catalogue.constant(name), list(catalogue[name].sizes)
     if table.shape[-1] != 2:
         table, dimensions = table.T, dimensions[::-1]
-    edges = node_indices(catalogue, name, table, nodes) if table.shape[1:] == (2,) else None
+    edges = zero_based_nodes(catalogue, name, table, nodes) if table.shape[1:] == (2,) else None
     if edges is None or edges.min() < 0 or edges.max() >= nodes:
         raise InputError(f"{name} does not join the mesh's nodes", "Export it again.", mesh.path)
-    catalogue.places[dimensions[0]] = EDGE
-    source.weights[EDGE] = even_weights(edges, np.arange(edges.size) // 2, (nodes, len(edges)))
-    for kinds in _called(catalogue, mesh, "edge_type"):
-        meanings = catalogue[kinds].said("flag_meanings").split()
-        flags = leading_numbers(catalogue[kinds].said("flag_values").strip("[]"))
+    catalogue.locations[dimensions[0]] = EDGE
+    output.weights[EDGE] = even_weights(edges, np.arange(edges.size) // 2, (nodes, len(edges)))
+    for kinds in _matching(catalogue, mesh, "edge_type"):
+        meanings = catalogue[kinds].attribute("flag_meanings").split()
+        flags = leading_numbers(catalogue[kinds].attribute("flag_values").strip("[]"))
         by_meaning = dict(zip(meanings, flags, strict=False))
         if "boundary" in by_meaning:
-            # An internal edge on the rim is where the mesh was cut from a larger one.
+            # An internal edge on the boundary is where the mesh was cut from a larger one.
             passable = [by_meaning.get(meaning, np.nan) for meaning in ("boundary", "internal")]
-            source.open_edges = edges[np.isin(catalogue.constant(kinds), passable)]
-            source.marks_boundaries = True
+            output.open_edges = edges[np.isin(catalogue.constant(kinds), passable)]
+            output.marks_boundaries = True
 
 
-def _take_bed(source: Source, mesh: Stored) -> None:
-    """At nodes if it is whole there; D-Flow leaves them blank when the cells hold the bed."""
-    catalogue = source.catalogue
-    ways = {name: way for label, way in _BEDS.items() for name in _called(catalogue, mesh, label)}
-    usual = [name for name in ways if not catalogue[name].clock and len(catalogue[name].sizes) == 1]
+def _add_bed(output: ModelOutput, mesh: StoredVariable) -> None:
+    """Add the bed: at nodes if it is whole there. D-Flow leaves them blank when cells hold it."""
+    catalogue = output.catalogue
+    positives = {
+        name: positive
+        for label, positive in _BEDS.items()
+        for name in _matching(catalogue, mesh, label)
+    }
+    usual = [
+        name
+        for name in positives
+        if not catalogue[name].time_axis and len(catalogue[name].sizes) == 1
+    ]
     given = catalogue.find("depth")
     beds: dict[str, Field] = {}
     for name in [given] if given else usual:
-        way = catalogue[name].said("positive").lower() or ways.get(name, "down")
-        bed = source.plain(name, LENGTH)
-        beds.setdefault(bed.place, derived(np.negative, bed) if way == "up" else bed)
-    level = source.fields.get("water_level")
-    if level and not source.column and level.place in beds:
-        source.column = derived(np.add, level, beds[level.place])
-    if not level and source.column and source.column.place in beds:
-        source.fields["water_level"] = derived(
-            np.subtract, source.column, beds[source.column.place]
+        positive = catalogue[name].attribute("positive").lower() or positives.get(name, "down")
+        bed = output.unlayered(name, LENGTH)
+        beds.setdefault(bed.location, derived(np.negative, bed) if positive == "up" else bed)
+    level = output.fields.get("water_level")
+    if level and not output.total_depth and level.location in beds:
+        output.total_depth = derived(np.add, level, beds[level.location])
+    if not level and output.total_depth and output.total_depth.location in beds:
+        output.fields["water_level"] = derived(
+            np.subtract, output.total_depth, beds[output.total_depth.location]
         )
     if NODE in beds and CELL in beds and not np.isfinite(by_node := beds[NODE].at(0)).all():
-        from_cells = source.on_nodes(beds[CELL].at(0), CELL)
-        beds[NODE] = constant(np.where(np.isfinite(by_node), by_node, from_cells))
+        from_cells = output.on_nodes(beds[CELL].at(0), CELL)
+        beds[NODE] = constant_field(np.where(np.isfinite(by_node), by_node, from_cells))
     if beds:
-        source.fields["depth"] = beds.get(NODE) or next(iter(beds.values()))
+        output.fields["depth"] = beds.get(NODE) or next(iter(beds.values()))
 
 
-def _depth_mean(source: Source, mesh: Stored, values: Field) -> Field | None:
-    """By the heights of the layers' interfaces: stored, or from sigma and z levels as CF has it."""
-    catalogue, level, column = source.catalogue, source.fields.get("water_level"), source.column
-    for name in _called(catalogue, mesh, "flowelem_zw"):
+def _depth_mean(output: ModelOutput, mesh: StoredVariable, values: Field) -> Field | None:
+    """Average by the heights of the layers' interfaces: stored, or from CF's sigma and z levels."""
+    catalogue, level, total_depth = (
+        output.catalogue,
+        output.fields.get("water_level"),
+        output.total_depth,
+    )
+    for name in _matching(catalogue, mesh, "flowelem_zw"):
         heights = catalogue.field(name, LENGTH)
-        if (heights.place, heights.layers) == (values.place, values.layers + 1):
+        if (heights.location, heights.layers) == (values.location, values.layers + 1):
             return derived(lambda each, z: layer_mean(each, np.abs(np.diff(z))), values, heights)
     sigma = _axis(catalogue, mesh, values.layers + 1, "interface_sigma", "ocean_sigma_coordinate")
     z = _axis(catalogue, mesh, values.layers + 1, "interface_z")
     if z is None and sigma is not None:
         return derived(partial(layer_mean, thickness=np.abs(np.diff(sigma))), values)
-    if z is not None and level and column and level.place == column.place == values.place:
+    if (
+        z is not None
+        and level
+        and total_depth
+        and level.location == total_depth.location == values.location
+    ):
         limits = [each for each in catalogue.variables if _short_name(each, mesh) == "sigmazdepth"]
         limit = float(catalogue.constant(limits[0].name).max() if limits else -np.nanmax(z))
         thickness = partial(_z_thickness, z, sigma, limit)
         return derived(
-            lambda each, *rest: layer_mean(each, thickness(*rest)), values, level, column
+            lambda each, *rest: layer_mean(each, thickness(*rest)), values, level, total_depth
         )
     sigma = _axis(catalogue, mesh, values.layers, "layer_sigma", "ocean_sigma_coordinate")
     if z is not None or sigma is None or not np.isfinite(sigma).all():
@@ -195,14 +217,14 @@ def _depth_mean(source: Source, mesh: Stored, values: Field) -> Field | None:
     ends = (-1, 0) if sigma[0] < sigma[-1] else (0, -1)
     halfway = np.r_[ends[0], (sigma[1:] + sigma[:-1]) / 2, ends[1]]
     is_whole = len(sigma) > 1 and (sigma > -1).all() and (sigma < 0).all()
-    shares = np.abs(np.diff(halfway))
-    return derived(partial(layer_mean, thickness=shares), values) if is_whole else None
+    fractions = np.abs(np.diff(halfway))
+    return derived(partial(layer_mean, thickness=fractions), values) if is_whole else None
 
 
-def _axis(catalogue: Catalogue, mesh: Stored, size: int, *labels: str) -> Floats | None:
+def _axis(catalogue: Catalogue, mesh: StoredVariable, size: int, *labels: str) -> Floats | None:
     for stored in catalogue.variables:
-        is_named = {stored.said("standard_name"), _short_name(stored, mesh)} & set(labels)
-        if is_named and list(stored.sizes.values()) == [size] and not stored.clock:
+        is_named = {stored.attribute("standard_name"), _short_name(stored, mesh)} & set(labels)
+        if is_named and list(stored.sizes.values()) == [size] and not stored.time_axis:
             values = catalogue.field(stored.name).at(0)
             if np.isfinite(values).any():
                 return values
@@ -210,13 +232,13 @@ def _axis(catalogue: Catalogue, mesh: Stored, size: int, *labels: str) -> Floats
 
 
 def _z_thickness(
-    z: Floats, sigma: Floats | None, limit: float, level: Floats, column: Floats
+    z: Floats, sigma: Floats | None, limit: float, level: Floats, total_depth: Floats
 ) -> Floats:
-    """Of fixed layers, perhaps under sigma layers that reach down to the depth `limit`."""
-    top, bed = level[:, None], (level - column)[:, None]
+    """Return the thickness of z-layers, perhaps under sigma layers that reach the depth `limit`."""
+    top, bed = level[:, None], (level - total_depth)[:, None]
     heights = z + 0 * top
     if sigma is not None:
         heights = np.where(np.isfinite(sigma), top + sigma * (top - np.maximum(bed, -limit)), z)
     highest, lowest = (-1, 0) if np.nanmean(np.diff(heights)) > 0 else (0, -1)
-    heights[:, highest], heights[:, lowest] = level, level - column
+    heights[:, highest], heights[:, lowest] = level, level - total_depth
     return np.abs(np.diff(heights.clip(bed, top)))

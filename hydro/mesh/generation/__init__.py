@@ -1,1 +1,1 @@
-"""From a shoreline to a graded mesh with depths."""
+"""Mesh generation: from a shoreline to a graded mesh with depths."""

@@ -1,4 +1,4 @@
-"""A recipe carried out: shoreline to outline, to triangles, to depths."""
+"""Carries out a mesh recipe: from a shoreline to an outline, to triangles, to depths."""
 
 from dataclasses import replace
 
@@ -12,13 +12,14 @@ from spatfall.formats.gis.reefs import read_reefs
 from spatfall.formats.gis.shapes import read_layer
 from spatfall.formats.settings import ReefSettings
 from spatfall.hydro.mesh.generation.depths import depths_by_rule, depths_from_soundings
-from spatfall.hydro.mesh.generation.outline import coarsened, estuary, without_creeks
-from spatfall.hydro.mesh.generation.triangles import triangulate
+from spatfall.hydro.mesh.generation.outline import coarsened, select_estuary, without_creeks
+from spatfall.hydro.mesh.generation.triangulation import triangulate
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.settings.mesh_recipe import Line, MeshRecipe
 
 
 def build_mesh(recipe: MeshRecipe, reefs: ReefSettings | None = None) -> Mesh:
+    """Generate the mesh that a recipe describes, finer over any reefs."""
     if recipe.reef_edge_m and reefs is None:
         raise InputError(
             "there are no reefs to refine", "Add reefs, or remove it.", key="reef_edge_m"
@@ -39,7 +40,7 @@ def build_mesh(recipe: MeshRecipe, reefs: ReefSettings | None = None) -> Mesh:
         marker = shapely.MultiPoint([outline.representative_point() for outline in outlines])
 
     narrowest_m = recipe.shore_edge_m / 2 if recipe.narrowest_m is None else recipe.narrowest_m
-    water = estuary(without_creeks(water, narrowest_m), lines, marker)
+    water = select_estuary(without_creeks(water, narrowest_m), lines, marker)
     water = coarsened(water, recipe.shore_edge_m, lines)
     points, faces = triangulate(water, lines, outlines, recipe)
     x, y = points.T.copy()
@@ -60,12 +61,12 @@ def build_mesh(recipe: MeshRecipe, reefs: ReefSettings | None = None) -> Mesh:
 
 
 def nodes_along(mesh: Mesh, lines: shapely.Geometry, reach_m: float) -> tuple[Ints, ...]:
-    """For each line, the rim's nodes that follow it, in its direction."""
-    rim = mesh.sides[mesh.neighbours < 0]
-    ends = shapely.points(mesh.x[rim], mesh.y[rim])
+    """Return, for each line, the boundary nodes within `reach_m` of it, in its direction."""
+    sides = mesh.sides[mesh.neighbours < 0]
+    ends = shapely.points(mesh.x[sides], mesh.y[sides])
     boundaries = []
     for line in shapely.get_parts(lines):
-        nodes = np.unique(rim[shapely.dwithin(ends, line, reach_m).all(axis=1)])
+        nodes = np.unique(sides[shapely.dwithin(ends, line, reach_m).all(axis=1)])
         if not len(nodes):
             raise InputError(
                 "the open boundary neither cuts off the water nor follows its edge",

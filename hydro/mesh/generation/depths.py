@@ -1,4 +1,4 @@
-"""Depths at a new mesh's nodes, from soundings or from a rule. Each comes with its note."""
+"""Depths at a mesh's nodes, from soundings or from a rule."""
 
 import numpy as np
 import shapely
@@ -20,10 +20,12 @@ from spatfall.hydro.mesh.mesh import LAND, Mesh
 from spatfall.hydro.settings.mesh_recipe import DepthRule, Soundings
 
 BARE_SOUNDINGS = ["x", "y", "z"]
+"""The names given to the columns of a table of soundings that has no header."""
 SOUNDING_COLUMNS = ("depth", "z", "elevation")
 
 
 def depths_by_rule(mesh: Mesh, rule: DepthRule) -> tuple[Floats, str]:
+    """Return depths in metres that grow with the distance from shore, and a note for the reader."""
     points = np.c_[mesh.x, mesh.y]
     distance = np.full(len(points), np.inf)
     shore = shapely.STRtree(shapely.linestrings(points[mesh.sides[mesh.neighbours == LAND]]))
@@ -37,10 +39,13 @@ def depths_by_rule(mesh: Mesh, rule: DepthRule) -> tuple[Floats, str]:
 
 
 def depths_from_soundings(mesh: Mesh, soundings: Soundings, water_crs: str) -> tuple[Floats, str]:
-    """Linear between soundings, and the nearest one's beyond them."""
+    """Return the depth in metres at each node, and a note for the reader.
+
+    Depths are linear between soundings, and the nearest one's beyond them.
+    """
     table = read_table(soundings.file, BARE_SOUNDINGS)
     crs = soundings.crs or (water_crs if find_measured(table, "x", "easting") else None)
-    places = np.column_stack(table_points(table, crs, mesh.projection))
+    positions = np.column_stack(table_points(table, crs, mesh.projection))
     column = measured_column(table, *SOUNDING_COLUMNS)
     values = lengths_m(table, column, complete=True) * (1 if soundings.positive == "down" else -1)
     for row in np.flatnonzero(np.isin(-np.abs(values), MISSING_CODES)).tolist():
@@ -49,12 +54,12 @@ def depths_from_soundings(mesh: Mesh, soundings: Soundings, water_crs: str) -> t
     check_plausible(values, "depth", table)
 
     nodes = np.c_[mesh.x, mesh.y]
-    distance, nearest = KDTree(places).query(nodes)
+    distance, nearest = KDTree(positions).query(nodes)
     if np.median(distance) > np.sqrt(mesh.areas.sum()):
         cause = f"the soundings lie {np.median(distance):,.0f} m from the water"
         raise InputError(cause, "Check their crs, and that longitude comes first.", soundings.file)
     try:
-        depth = LinearNDInterpolator(places, values)(nodes)
+        depth = LinearNDInterpolator(positions, values)(nodes)
     except QhullError:
         remedy = "Give soundings that spread over the water, or use depth_rule."
         raise InputError("the soundings lie on one line", remedy, soundings.file) from None

@@ -1,4 +1,4 @@
-"""From a surveyed shoreline to an outline that can be meshed at a chosen size."""
+"""Simplifies a surveyed shoreline into an outline that can be meshed at a chosen size."""
 
 import numpy as np
 import shapely
@@ -7,11 +7,11 @@ from shapely.ops import split
 from spatfall.core.errors import InputError
 
 _SHARPEST_DEG = 30
-_CRUMB = 0.01  # share of the water below which a piece is no candidate for the estuary
+_MIN_PIECE_SHARE = 0.01  # share of the water below which a piece is no candidate for the estuary
 
 
 def without_creeks(water: shapely.Geometry, narrowest_m: float) -> shapely.Geometry:
-    """The water less every part narrower than `narrowest_m`. Corners stay sharp."""
+    """Return the water less every part narrower than `narrowest_m`. Corners stay sharp."""
     if narrowest_m == 0:
         return water
     corners = {"join_style": "mitre", "mitre_limit": 1.5}
@@ -31,10 +31,13 @@ def without_creeks(water: shapely.Geometry, narrowest_m: float) -> shapely.Geome
     return shapely.union_all([regrown, *shapely.buffer(necks, narrowest_m * 0.4, quad_segs=2)])
 
 
-def estuary(
+def select_estuary(
     water: shapely.Geometry, open_lines: shapely.Geometry, marker: shapely.Geometry
 ) -> shapely.Polygon:
-    """The one piece of water, cut at the open boundary, that `marker` (points) favours."""
+    """Cut the water at the open boundary, and return the piece with most of `marker`'s points.
+
+    Without any points, the piece with the longest shore is taken.
+    """
     pieces = [part for part in shapely.get_parts(water) if part.area > 0]
     if not open_lines.is_empty:
         pieces = [cut for piece in pieces for cut in split(piece, open_lines).geoms]
@@ -46,20 +49,25 @@ def estuary(
             "neither the reefs nor the inside point lie in the water",
             "Check their crs, or lower narrowest_m if they are in a narrow creek.",
         )
-    return max((p for p in pieces if p.area > _CRUMB * water.area), key=lambda p: p.length)
+    return max(
+        (candidate for candidate in pieces if candidate.area > _MIN_PIECE_SHARE * water.area),
+        key=lambda candidate: candidate.length,
+    )
 
 
 def coarsened(
     water: shapely.Polygon, edge_m: float, open_lines: shapely.Geometry
 ) -> shapely.Polygon:
-    """The outline without detail far below `edge_m`, which would only breed tiny triangles.
+    """Return the outline without detail far below `edge_m`, which would only breed tiny triangles.
 
     Its rings have the water on their left.
     """
     islands = [ring for ring in water.interiors if shapely.Polygon(ring).area > (edge_m / 2) ** 2]
     water = shapely.orient_polygons(shapely.Polygon(water.exterior, islands))
     rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(water)]
-    pinned = {tuple(p) for ring in rings for p in _boundary_ends(ring, open_lines, edge_m)}
+    pinned = {
+        tuple(candidate) for ring in rings for candidate in _boundary_ends(ring, open_lines, edge_m)
+    }
     water = water.simplify(edge_m / 8, preserve_topology=True)
     kept = pinned | {tuple(point) for point in shapely.get_coordinates(water)}
     restored = [ring[[tuple(point) in kept for point in ring]] for ring in rings]
@@ -73,7 +81,7 @@ def coarsened(
 
 
 def _boundary_ends(ring: np.ndarray, open_lines: shapely.Geometry, edge_m: float) -> np.ndarray:
-    """The corners where the shore meets an open boundary."""
+    """Return the corners where the shore meets an open boundary."""
     on_line = shapely.dwithin(shapely.points(ring), open_lines, edge_m / 100)
     return ring[on_line & ~(np.roll(on_line, 1) & np.roll(on_line, -1))]
 
@@ -100,14 +108,15 @@ def _drop_short_edges(
             kept.add(tuple(ring[corner]))
 
 
-def _is_clear(rings: list[np.ndarray], index: int, corner: int, room_m: float) -> bool:
-    """Whether the new side that ends at `corner` leaves room to the shore across the water."""
+def _is_clear(rings: list[np.ndarray], index: int, corner: int, clearance_m: float) -> bool:
+    """Return whether the new side that ends at `corner` keeps clear of the opposite shore."""
     ring = np.roll(rings[index], -corner, axis=0)
     others = [ring[1:-1], *rings[:index], *rings[index + 1 :]]
-    way = (ring[0] - ring[-1]) @ (1, 1j)
-    places = (np.concatenate(others) - ring[-1]) @ (1, 1j) * abs(way) / way
-    facing = (places.real > 0) & (places.real < abs(way)) & (places.imag > 0)
-    return not (places.imag[facing] < room_m).any() and _polygon(rings).is_valid
+    # As complex numbers, turned so that the new side lies along the real axis.
+    side = (ring[0] - ring[-1]) @ (1, 1j)
+    relative = (np.concatenate(others) - ring[-1]) @ (1, 1j) * abs(side) / side
+    facing = (relative.real > 0) & (relative.real < abs(side)) & (relative.imag > 0)
+    return not (relative.imag[facing] < clearance_m).any() and _polygon(rings).is_valid
 
 
 def _polygon(rings: list[np.ndarray]) -> shapely.Polygon:

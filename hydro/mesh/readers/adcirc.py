@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spatfall.core import limits
-from spatfall.formats.tables.xlsx import is_workbook
+from spatfall.formats.text.compression import is_workbook
 from spatfall.formats.text.reading import read_start
 from spatfall.hydro.mesh.assembly import Listed
 from spatfall.hydro.mesh.readers.lines import Lines, leading_numbers
@@ -16,16 +16,20 @@ _PLAIN_WALLS = {0, 1, 10, 11, 20, 21}
 
 
 class NodalAttribute(NamedTuple):
+    """One attribute of a fort.13, on a mesh with that many `nodes`."""
+
     nodes: int
     default: float
     listed: dict[int, float]
-    """The nodes that are off the default."""
+    """The values that differ from the default, by node number."""
 
     def at(self, node: int) -> float:
+        """Return the value at a node number, or NaN if the mesh has no such node."""
         return self.listed.get(node, self.default) if 1 <= node <= self.nodes else np.nan
 
 
 def read_adcirc(lines: Lines) -> Listed:
+    """Read a fort.14 or hgrid.gr3, with its open boundaries if it lists them."""
     path = lines.path
     lines.skip()  # the title
     cell_count, node_count = lines.integers(2, "the numbers of cells and of nodes")
@@ -37,31 +41,35 @@ def read_adcirc(lines: Lines) -> Listed:
     nodes = np.array([_node(lines) for _ in range(node_count)])
     cells = [_cell(lines) for _ in range(cell_count)]
     numbers, x, y, depth = nodes.T.copy()
-    listed = Listed(path, numbers.astype(np.int64), x, y, depth, cells, "down")
+    raw_mesh = Listed(path, numbers.astype(np.int64), x, y, depth, cells, "down")
     if lines.left:
-        listed.marks_boundaries = True
-        listed.open_boundaries = [nodes for nodes, _ in _boundaries(lines, "open") if nodes]
-        listed.marked = {str(at): [nodes] for at, nodes in enumerate(listed.open_boundaries, 1)}
+        raw_mesh.marks_boundaries = True
+        raw_mesh.open_boundaries = [nodes for nodes, _ in _boundaries(lines, "open") if nodes]
+        numbered = enumerate(raw_mesh.open_boundaries, start=1)
+        raw_mesh.marked = {str(number): [nodes] for number, nodes in numbered}
     if lines.left:
-        listed.notes += wall_notes({kind for _, kind in _boundaries(lines, "land")}, path)
-    return listed
+        raw_mesh.notes += wall_notes({kind for _, kind in _boundaries(lines, "land")}, path)
+    return raw_mesh
 
 
 def wall_notes(kinds: set[int], path: Path) -> list[str]:
-    """`kinds` are the type codes of a mesh's land boundaries."""
+    """Return a note if any of these type codes of land boundaries is not a plain wall."""
     special = ", ".join(map(str, sorted(kinds - _PLAIN_WALLS)))
     note = f"The weirs and flow boundaries of {path.name} (types {special}) act as walls."
     return [note] if special else []
 
 
 def text_layout(path: Path) -> str | None:
-    """Whether a file of values by node is a "gr3" or a "fort.13"."""
+    """Return "gr3" or "fort.13" for a file of values by node in that layout, and else None."""
     lines = [] if is_workbook(path) else read_start(path).split("\n")
-    head = [len(leading_numbers(line)) for line in lines[1:4]]
-    return "fort.13" if head == [1, 1, 0] else "gr3" if head[:2] == [2, 4] else None
+    counts = [len(leading_numbers(line)) for line in lines[1:4]]
+    if counts == [1, 1, 0]:
+        return "fort.13"
+    return "gr3" if counts[:2] == [2, 4] else None
 
 
 def read_gr3_values(path: Path) -> dict[int, float]:
+    """Read the value at each node number from a SCHISM .gr3 file."""
     lines = Lines(path, "Give a whole .gr3 file.")
     lines.skip()
     count = lines.integers(2, "the numbers of cells and of nodes")[1]
@@ -69,7 +77,7 @@ def read_gr3_values(path: Path) -> dict[int, float]:
 
 
 def read_nodal_attributes(path: Path) -> dict[str, NodalAttribute]:
-    """A fort.13's attributes that have one value a node."""
+    """Read those attributes of a fort.13 that have one value a node."""
     lines = Lines(path, "Give a whole fort.13.")
     lines.skip()
     (nodes,), (count,) = (lines.integers(1, f"the number of {n}") for n in ("nodes", "attributes"))
@@ -106,7 +114,7 @@ def _cell(lines: Lines) -> Sequence[int]:
 
 
 def _boundaries(lines: Lines, kind: str) -> list[tuple[list[int], int]]:
-    """Each boundary's nodes and type code."""
+    """Read the nodes and type code of each open or each land boundary."""
     (count,) = lines.integers(1, f"the number of {kind} boundaries")
     if count or lines.left:
         lines.integers(1, f"the total of {kind} boundary nodes")

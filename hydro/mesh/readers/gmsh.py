@@ -16,16 +16,20 @@ _TYPES = {
     **dict.fromkeys([3, 10, 16, 36], (2, 4)),
 }
 _Element = tuple[int, list[int], list[int]]
-"""Its type, physical tags and nodes."""
+"""An element's type, physical tags and nodes."""
 
 
 def is_gmsh(lines: Lines) -> bool:
+    """Return whether these lines are a Gmsh mesh."""
     return any(line.strip() == "$MeshFormat" for line in lines.text[:50])
 
 
 def read_gmsh(lines: Lines) -> Listed:
+    """Read a Gmsh mesh, with its physical surfaces as materials and its curves as marked lines."""
     lines.remedy = "Save the mesh from Gmsh as version 4.1 or 2.2."
-    starts = {line.strip(): at for at, line in enumerate(lines.text, 1) if line.startswith("$")}
+    starts = {
+        line.strip(): number for number, line in enumerate(lines.text, 1) if line.startswith("$")
+    }
 
     def go_to(section: str) -> None:
         if section not in starts:
@@ -48,7 +52,7 @@ def read_gmsh(lines: Lines) -> Listed:
     go_to("$Elements")
 
     numbers, x, y, z = np.array(nodes, dtype=float).reshape(-1, 4).T.copy()
-    listed = Listed(lines.path, numbers.astype(np.int64), x, y, z if z.any() else None, [], "up")
+    raw_mesh = Listed(lines.path, numbers.astype(np.int64), x, y, z if z.any() else None, [], "up")
     marked, materials, seen = defaultdict(list), [], set()
     for kind, tags, members in _elements_2(lines) if version < 3 else _elements_4(lines, groups):
         if kind not in _TYPES or len(members) < _TYPES[kind][1]:
@@ -56,17 +60,18 @@ def read_gmsh(lines: Lines) -> Listed:
         dimension, corners = _TYPES[kind][0], members[: _TYPES[kind][1]]
         if dimension == 2 and tuple(corners) not in seen:  # version 2 repeats it for each group
             seen.add(tuple(corners))
-            listed.cells.append(corners)
+            raw_mesh.cells.append(corners)
             materials.append(tags[0] if tags else 0)
-        for tag in tags if dimension == 1 else ():
-            marked[str(tag)].append(corners)
-    listed.materials = materials if any(materials) else None
-    listed.marked = {**marked, **{names[tag]: marked[tag] for tag in names if tag in marked}}
-    return listed
+        if dimension == 1:
+            for tag in tags:
+                marked[str(tag)].append(corners)
+    raw_mesh.materials = materials if any(materials) else None
+    raw_mesh.marked = {**marked, **{names[tag]: marked[tag] for tag in names if tag in marked}}
+    return raw_mesh
 
 
 def _physical_names(lines: Lines) -> dict[str, str]:
-    """Of curves, by tag."""
+    """Read the names of the physical curves, by tag."""
     names = {}
     for _ in range(lines.integers(1, "the number of names")[0]):
         dimension, tag = lines.integers(2, "a dimension, a tag and a name")
@@ -78,10 +83,10 @@ def _physical_names(lines: Lines) -> dict[str, str]:
 def _entity_groups(lines: Lines) -> dict[tuple[int, int], list[int]]:
     groups = {}
     for dimension, count in enumerate(lines.integers(4, "the numbers of entities")):
-        box = 4 if dimension == 0 else 7
+        box_length = 4 if dimension == 0 else 7
         for _ in range(count):
-            values = lines.numbers(box + 1, "an entity and its physical tags")
-            tag, *rest = lines.whole([values[0], *map(abs, values[box:])], "tags")
+            values = lines.numbers(box_length + 1, "an entity and its physical tags")
+            tag, *rest = lines.whole([values[0], *map(abs, values[box_length:])], "tags")
             groups[dimension, tag] = rest[1 : 1 + rest[0]]
     return groups
 

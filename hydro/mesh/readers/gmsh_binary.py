@@ -16,67 +16,79 @@ _REMEDY = "Save a two-dimensional mesh from Gmsh again, as version 4.1 or 2.2."
 
 
 def is_binary_gmsh(path: Path) -> bool:
+    """Return whether a file is a binary Gmsh mesh."""
     return bool(_START.match(head(path, 64)))
 
 
 def as_text(path: Path) -> str:
+    """Return a binary Gmsh mesh as the text that the text reader takes."""
     stream = _Stream(path)
     lines = ["$MeshFormat", f"{stream.version} 0 8"]
     if names := re.search(rb"\$PhysicalNames.*?\$End", stream.raw, re.DOTALL):
         lines += names[0].decode(errors="replace").splitlines()
-    is_old = stream.version.startswith("2")
-    sections = {"Nodes": _nodes_2, "Elements": _elements_2}
-    if stream.version == "4.1":
+    sections = {}  # the text reader refuses any other version
+    if stream.version.startswith("2"):
+        sections = {"Nodes": _nodes_2, "Elements": _elements_2}
+    elif stream.version == "4.1":
         sections = {"Entities": _entities, "Nodes": _nodes_4, "Elements": _elements_4}
-    for name, rows in sections.items() if is_old or stream.version == "4.1" else ():
+    for name, rows in sections.items():
         if stream.go_to(name):
             lines += [f"${name}", *(" ".join(map(str, row)) for row in rows(stream))]
     return "\n".join(lines)
 
 
 class _Stream:
+    """The bytes of a binary Gmsh mesh, read in order."""
+
     def __init__(self, path: Path) -> None:
         self._path, self.raw = path, read_bytes(path)
         start = _START.match(self.raw)
         assert start
-        self.version, self._at = start[1].decode(), start.end()
+        self.version, self._offset = start[1].decode(), start.end()
         order = "<" if start[3][0] else ">"
         self.int, self.real, self.size = f"{order}i4", f"{order}f8", f"{order}u{start[2].decode()}"
 
     def go_to(self, section: str) -> bool:
-        found = re.compile(rb"\n\$%b\r?\n" % section.encode()).search(self.raw, self._at)
-        self._at = found.end() if found else self._at
+        """Move to the next section of that name, and return whether there is one."""
+        found = re.compile(rb"\n\$%b\r?\n" % section.encode()).search(self.raw, self._offset)
+        self._offset = found.end() if found else self._offset
         return bool(found)
 
     def count_in_text(self) -> int:
-        if not (line := re.compile(rb"(\d{1,12})\r?\n").match(self.raw, self._at)):
+        """Read a count that is written as a line of text, as version 2 has it."""
+        if not (line := re.compile(rb"(\d{1,12})\r?\n").match(self.raw, self._offset)):
             raise self.damaged()
-        self._at = line.end()
+        self._offset = line.end()
         return int(line[1])
 
     def take(self, kind: str, count: int) -> list:
+        """Read `count` values of a numpy type."""
         size = np.dtype(kind).itemsize * count
-        if not 0 <= size <= len(self.raw) - self._at:
+        if not 0 <= size <= len(self.raw) - self._offset:
             raise self.damaged()
-        self._at += size
-        return np.frombuffer(self.raw, kind, count, self._at - size).tolist()
+        self._offset += size
+        return np.frombuffer(self.raw, kind, count, self._offset - size).tolist()
 
     def rows(self, kind: str, count: int, width: int) -> list[list]:
+        """Read `count` rows of `width` values of a numpy type."""
         values = self.take(kind, count * width)
-        return [values[at : at + width] for at in range(0, len(values), width)]
+        return [values[first : first + width] for first in range(0, len(values), width)]
 
-    def counted(self) -> list[int]:
+    def counted_integers(self) -> list[int]:
+        """Read a count and that many integers, and return them all."""
         (count,) = self.take(self.size, 1)
         return [count, *self.take(self.int, count)]
 
     def nodes_of(self, kind: int) -> int:
+        """Return the number of nodes of an element type, refusing any solid."""
         if kind not in _NODES:
             cause = f"an element of type {kind} is no line, triangle or quadrangle"
             raise InputError(cause, _REMEDY, self._path)
         return _NODES[kind]
 
     def damaged(self) -> InputError:
-        cause = f"this binary Gmsh mesh is damaged or cut short near byte {self._at:,}"
+        """Return the error for a file that cannot be read at the present offset."""
+        cause = f"this binary Gmsh mesh is damaged or cut short near byte {self._offset:,}"
         return InputError(cause, _REMEDY, self._path)
 
 
@@ -100,8 +112,12 @@ def _entities(stream: _Stream) -> Iterator[list]:
     yield (counts := stream.take(stream.size, 4))
     for dimension, count in enumerate(counts):
         for _ in range(count):
-            place = stream.take(stream.int, 1) + stream.take(stream.real, 6 if dimension else 3)
-            yield place + stream.counted() + (stream.counted() if dimension else [])
+            entity = stream.take(stream.int, 1) + stream.take(stream.real, 6 if dimension else 3)
+            yield (
+                entity
+                + stream.counted_integers()
+                + (stream.counted_integers() if dimension else [])
+            )
 
 
 def _nodes_4(stream: _Stream) -> Iterator[list]:
@@ -112,7 +128,7 @@ def _nodes_4(stream: _Stream) -> Iterator[list]:
         if dimension not in range(4):
             raise stream.damaged()
         yield from stream.rows(stream.size, count, 1)
-        yield from stream.rows(stream.real, count, 3 + dimension * bool(is_parametric))
+        yield from stream.rows(stream.real, count, 3 + dimension if is_parametric else 3)
 
 
 def _elements_4(stream: _Stream) -> Iterator[list]:

@@ -17,14 +17,16 @@ _SOLIDS = ("E4T", "E5P", "E6W", "E8H", "TET")
 
 
 def is_sms(lines: Lines) -> bool:
+    """Return whether these lines are an SMS or AdH mesh."""
     return any(_card(line) in ("MESH2D", "MESH3D", "ND", *_CELLS) for line in lines.text[:5])
 
 
 def read_sms(lines: Lines) -> Listed:
+    """Read an SMS or AdH mesh, with its materials, and its nodestrings as marked lines."""
     lines.remedy = "Give a whole SMS or AdH mesh (.2dm, .3dm)."
     nodes, cells, materials = [], [], []
-    strings: dict[str, list[int]] = {}
-    string: list[int] = []
+    nodestrings: dict[str, list[int]] = {}
+    nodestring: list[int] = []
     line_cells = 0
     for line in lines.text:
         lines.skip()
@@ -39,24 +41,24 @@ def read_sms(lines: Lines) -> Listed:
             if len(values) <= size:
                 raise lines.error(f"expected a cell's number and its {size} nodes")
             cells.append(lines.whole(values[1 : size + 1], "a cell's nodes")[corners])
-            material = [*values[size + 1 :], 0.0][0]
+            material = values[size + 1] if len(values) > size + 1 else 0
             materials.append(int(material) if abs(material) < 2**31 else 0)
         elif card == "NS":  # it runs over several lines, up to a negative node and perhaps a name
-            last = next((at for at, value in enumerate(values) if value < 0), len(values))
-            string += lines.whole([abs(value) for value in values[: last + 1]], "a nodestring")
+            last = next((index for index, value in enumerate(values) if value < 0), len(values))
+            nodestring += lines.whole([abs(value) for value in values[: last + 1]], "a nodestring")
             if last < len(values):
                 name = " ".join(rest.split()[last + 1 :]).strip('"')
-                strings[name or str(len(strings) + 1)], string = string, []
+                nodestrings[name or str(len(nodestrings) + 1)], nodestring = nodestring, []
         elif card in _SOLIDS:
             raise lines.error("this mesh is three-dimensional")
         line_cells += card in ("E2L", "E3L")
     numbers, x, y, elevation = np.array(nodes, dtype=float).reshape(-1, 4).T.copy()
-    listed = Listed(lines.path, numbers.astype(np.int64), x, y, elevation, [*cells], "up")
-    listed.materials = materials if any(materials) else None
-    listed.marked = {name: [nodes] for name, nodes in strings.items()}
+    raw_mesh = Listed(lines.path, numbers.astype(np.int64), x, y, elevation, [*cells], "up")
+    raw_mesh.materials = materials if any(materials) else None
+    raw_mesh.marked = {name: [nodes] for name, nodes in nodestrings.items()}
     if line_cells:
-        listed.notes.append(f"The {line_cells} line elements of {lines.path.name} are left out.")
-    return listed
+        raw_mesh.notes.append(f"The {line_cells} line elements of {lines.path.name} are left out.")
+    return raw_mesh
 
 
 def _card(line: str) -> str:

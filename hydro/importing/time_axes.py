@@ -1,4 +1,4 @@
-"""From the times that a file stores to seconds since 1970, UTC."""
+"""Converts the times that a model's files store into seconds since 1970, UTC."""
 
 import re
 from collections.abc import Sequence
@@ -36,63 +36,68 @@ _DATE = re.compile(
 )
 
 
-class Origin(NamedTuple):
-    """When a clock read zero. It is not a datetime, since the calendar may be a model's own."""
+class TimeOrigin(NamedTuple):
+    """The time at which a model's clock read zero. It is no datetime, as calendars differ."""
 
     year: int
     month: int
     day: int
     seconds: float = 0
-    """After midnight, on the zone's clock."""
+    """The seconds after midnight, in the origin's own time zone."""
     zone_s: float = 0
-    """How far that is ahead of UTC."""
+    """The seconds by which that zone is ahead of UTC."""
 
 
 @dataclass(frozen=True, eq=False)
-class Clock:
+class TimeAxis:
     """The times of one file's records."""
 
     path: Path
-    readings: Floats
-    """In the precision in which they were stored."""
+    values: Floats
+    """The times in `unit` since `origin`, in the precision in which they were stored."""
     unit: str
-    origin: Origin | None = None
+    origin: TimeOrigin | None = None
     calendar: str = "standard"
 
 
-def cf_clock(path: Path, readings: Floats, units: str, calendar: str = "") -> Clock:
+def cf_time_axis(path: Path, values: Floats, units: str, calendar: str = "") -> TimeAxis:
+    """Return the time axis that CF's `units`, such as "days since 2000-01-01", describe."""
     unit, _, since = units.lower().partition("since")
-    return Clock(path, readings, unit.strip(), parse_origin(since), calendar.lower() or "standard")
+    return TimeAxis(path, values, unit.strip(), parse_origin(since), calendar.lower() or "standard")
 
 
-def parse_origin(text: str) -> Origin | None:
-    """None for anything but a date, perhaps with a time, an offset and a Fortran comment."""
+def parse_origin(text: str) -> TimeOrigin | None:
+    """Parse a date, perhaps with a time, an offset and a Fortran comment, or return None."""
     if not (match := _DATE.fullmatch(text.split("!")[0].strip())):
         return None
     year, month, day, hour, minute, second, sign, zone_hours, zone_minutes = match.groups("0")
     zone_s = (3600 * int(zone_hours) + 60 * int(zone_minutes)) * (-1 if sign == "-" else 1)
     seconds = 3600 * int(hour) + 60 * int(minute) + float(second)
-    return Origin(int(year), int(month), int(day), seconds, zone_s)
+    return TimeOrigin(int(year), int(month), int(day), seconds, zone_s)
 
 
-class Dating:
+class TimeConverter:
     """Puts the records of a run's files on one axis, by their own dates or the user's."""
 
-    def __init__(self, clocks: Sequence[Clock], settings: ImportSettings) -> None:
-        self._settings, self._clocks = settings, clocks
+    def __init__(self, time_axes: Sequence[TimeAxis], settings: ImportSettings) -> None:
+        self._settings, self._time_axes = settings, time_axes
         self.is_dated = True
         self.notes: list[str] = []
-        self.faults: list[InputError] = []
+        self.errors: list[InputError] = []
         for pattern in settings.start_dates:
-            if not pattern or not any(clock.path.match(pattern) for clock in clocks):
-                names = listing(dict.fromkeys(clock.path.name for clock in clocks))
+            if not pattern or not any(time_axis.path.match(pattern) for time_axis in time_axes):
+                names = listing(dict.fromkeys(time_axis.path.name for time_axis in time_axes))
                 cause = f"'{pattern}' matches no file with records"
                 raise InputError(cause, f"Those are {names}.", key="start_dates")
         self._zero_s = to_seconds(settings.start_date) if settings.start_date else None
         if settings.first_record:
-            first = min((self._elapsed(clock)[0] for clock in clocks), default=0)
+            first = min((self._elapsed(time_axis)[0] for time_axis in time_axes), default=0)
             self._zero_s = to_seconds(settings.first_record) - first
-        origins = {clock.origin for clock in clocks if clock.origin and not self._own_zero(clock)}
+        origins = {
+            time_axis.origin
+            for time_axis in time_axes
+            if time_axis.origin and not self._start_date_of(time_axis)
+        }
         if self._zero_s is not None and len(origins) > 1:
             raise InputError(
                 "the files count from different dates, so one date cannot replace them all",
@@ -100,62 +105,66 @@ class Dating:
                 key="first_record" if settings.first_record else "start_date",
             )
 
-    def seconds(self, clock: Clock) -> Floats:
-        """NaN for a day that only the model's calendar has. Undated records count from zero."""
-        elapsed, given = self._elapsed(clock), self._own_zero(clock)
+    def seconds(self, time_axis: TimeAxis) -> Floats:
+        """Return a file's times in seconds since 1970. Undated records count from zero.
+
+        A day that only the model's calendar has is NaN.
+        """
+        elapsed, given = self._elapsed(time_axis), self._start_date_of(time_axis)
         if (zero_s := to_seconds(given) if given else self._zero_s) is not None:
             return np.round(zero_s + elapsed, 3)
-        dated = _by_calendar(clock, elapsed)
+        dated = _by_calendar(time_axis, elapsed)
         if dated is None:
             self.is_dated = False
             cause = f"its times have no usable date: the first record is at {elapsed[0]:.10g} s"
             remedy = "Set start_date to when the model's clock read zero, or set first_record."
-            self.faults.append(InputError(cause, remedy, clock.path))
+            self.errors.append(InputError(cause, remedy, time_axis.path))
             return elapsed
-        if clock.calendar not in _REAL_CALENDARS:
+        if time_axis.calendar not in _REAL_CALENDARS:
             self.notes.append(
-                f"The model's calendar is {clock.calendar}. Records keep their dates, so a day "
+                f"The model's calendar is {time_axis.calendar}. Records keep their dates, so a day "
                 "that it lacks is a gap, and one that it adds is left out. With first_record, "
                 "they follow on evenly instead."
             )
         return np.round(dated, 3)
 
-    def _own_zero(self, clock: Clock) -> datetime | None:
+    def _start_date_of(self, time_axis: TimeAxis) -> datetime | None:
         dates = {
-            date for name, date in self._settings.start_dates.items() if clock.path.match(name)
+            date for name, date in self._settings.start_dates.items() if time_axis.path.match(name)
         }
         if len(dates) > 1:
-            cause = f"{clock.path.name} is given {len(dates)} dates"
+            cause = f"{time_axis.path.name} is given {len(dates)} dates"
             raise InputError(cause, "Narrow the patterns.", key="start_dates")
         return dates.pop() if dates else None
 
-    def _elapsed(self, clock: Clock) -> Floats:
-        unit = self._settings.time_unit or clock.unit
+    def _elapsed(self, time_axis: TimeAxis) -> Floats:
+        """Return a file's times in seconds since its origin."""
+        unit = self._settings.time_unit or time_axis.unit
         unit_s = _UNITS_S.get(unit) or _UNITS_S.get(unit.removesuffix("s"))
         if unit_s is None:
-            said = f"are in '{unit}', which is not a fixed unit" if unit else "have no unit"
-            self.faults.append(InputError(f"its times {said}", "Set time_unit.", clock.path))
+            problem = f"are in '{unit}', which is not a fixed unit" if unit else "have no unit"
+            self.errors.append(InputError(f"its times {problem}", "Set time_unit.", time_axis.path))
         with np.errstate(over="ignore"):
-            elapsed = clock.readings.astype(float) * (unit_s or 1)
+            elapsed = time_axis.values.astype(float) * (unit_s or 1)
         if not (np.abs(elapsed) < 1e12).all():
-            raise InputError("one of its times is missing", "Make the file again.", clock.path)
-        if clock.readings.dtype.itemsize > 4:
+            raise InputError("one of its times is missing", "Make the file again.", time_axis.path)
+        if time_axis.values.dtype.itemsize > 4:
             return elapsed
         # Single precision puts hourly records seconds or minutes off the times that were meant.
-        blur_s = float(np.spacing(np.abs(clock.readings).max())) * (unit_s or 1)
+        resolution_s = float(np.spacing(np.abs(time_axis.values).max())) * (unit_s or 1)
         for step_s in _ROUND_STEPS_S:
             meant = np.round(elapsed / step_s) * step_s
-            if step_s > blur_s and np.abs(meant - elapsed).max() <= 0.51 * blur_s:
+            if step_s > resolution_s and np.abs(meant - elapsed).max() <= 0.51 * resolution_s:
                 return meant
         return elapsed
 
 
-def _by_calendar(clock: Clock, elapsed: Floats) -> Floats | None:
-    """None if the origin is missing or impossible, or gives the dates of an idealised run."""
-    if clock.origin is None:
+def _by_calendar(time_axis: TimeAxis, elapsed: Floats) -> Floats | None:
+    """Return seconds since 1970, or None if the origin is missing, impossible or idealised."""
+    if time_axis.origin is None:
         return None
-    year, month, day, seconds, zone_s = clock.origin
-    calendar = clock.calendar.replace("gregorian_proleptic", "proleptic_gregorian")
+    year, month, day, seconds, zone_s = time_axis.origin
+    calendar = time_axis.calendar.replace("gregorian_proleptic", "proleptic_gregorian")
     elapsed = elapsed + seconds
     try:
         if calendar in _REAL_CALENDARS and year > 1582:
@@ -164,8 +173,8 @@ def _by_calendar(clock: Clock, elapsed: Floats) -> Floats | None:
             return None  # these have no such year, and programs differ by days on what it means
         else:
             days, rest = np.divmod(elapsed, DAY_S)
-            named = netCDF4.num2date(days, f"days since {year:04}-{month:02}-{day:02}", calendar)
-            dated = np.array([_midnight(each) for each in np.asarray(named).flat]) + rest
+            dates = netCDF4.num2date(days, f"days since {year:04}-{month:02}-{day:02}", calendar)
+            dated = np.array([_midnight(each) for each in np.asarray(dates).flat]) + rest
     except (ValueError, OverflowError):
         return None
     real = dated[np.isfinite(dated)]
@@ -173,7 +182,7 @@ def _by_calendar(clock: Clock, elapsed: Floats) -> Floats | None:
     return dated - zone_s if is_believable else None
 
 
-def _midnight(named: datetime) -> float:
+def _midnight(model_date: datetime) -> float:
     with suppress(ValueError):  # such as 30 February
-        return to_seconds(datetime(named.year, named.month, named.day))
+        return to_seconds(datetime(model_date.year, model_date.month, model_date.day))
     return np.nan

@@ -1,4 +1,4 @@
-"""Filling an outline with graded triangles, by Netgen."""
+"""Fills an outline with graded triangles, by Netgen."""
 
 import numpy as np
 import shapely
@@ -7,7 +7,7 @@ from spatfall.core.arrays import Floats, Ints
 from spatfall.core.errors import InputError
 from spatfall.hydro.settings.mesh_recipe import MeshRecipe
 
-_MOST_TRIANGLES = 5_000_000
+_MAX_TRIANGLES = 5_000_000
 
 
 def triangulate(
@@ -16,7 +16,7 @@ def triangulate(
     reefs: list[shapely.Geometry],
     recipe: MeshRecipe,
 ) -> tuple[Floats, Ints]:
-    """Points (node, xy) and anticlockwise faces."""
+    """Return the nodes as (node, xy), and the anticlockwise faces."""
     try:
         from netgen import geom2d, meshing
     except ImportError:
@@ -25,10 +25,10 @@ def triangulate(
 
     reef_edge_m = recipe.reef_edge_m or recipe.shore_edge_m / 2
     reef_area = sum(reef.area for reef in reefs)
-    least = 2.3 * (water.area / recipe.largest_edge_m**2 + reef_area / reef_edge_m**2)
-    least += 3 * water.length / recipe.shore_edge_m
-    if least > _MOST_TRIANGLES:
-        cause = f"these edge lengths need over {least:,.0f} triangles; the limit is 5,000,000"
+    estimate = 2.3 * (water.area / recipe.largest_edge_m**2 + reef_area / reef_edge_m**2)
+    estimate += 3 * water.length / recipe.shore_edge_m
+    if estimate > _MAX_TRIANGLES:
+        cause = f"these edge lengths need over {estimate:,.0f} triangles; the limit is 5,000,000"
         raise InputError(cause, "Lengthen them (they are in metres), or mesh less water.")
 
     origin = np.array(water.centroid.coords[0])  # Netgen loses digits far from zero
@@ -47,14 +47,14 @@ def triangulate(
         for x, y in _points_over(reef, reef_edge_m) - origin:
             sizes.RestrictH(x, y, 0, 0.8 * reef_edge_m)  # Netgen overshoots by about a quarter
     meshing.SetMessageImportance(0)
-    made = geometry.GenerateMesh(mp=sizes)
-    faces = made.Elements2D().NumPy()["nodes"][:, :3].astype(np.int64) - 1
-    return made.Coordinates()[:, :2] + origin, faces
+    generated = geometry.GenerateMesh(mp=sizes)
+    faces = generated.Elements2D().NumPy()["nodes"][:, :3].astype(np.int64) - 1
+    return generated.Coordinates()[:, :2] + origin, faces
 
 
 def _points_over(reef: shapely.Geometry, spacing_m: float) -> Floats:
     west, south, east, north = reef.bounds
     x, y = np.meshgrid(np.arange(west, east, spacing_m / 2), np.arange(south, north, spacing_m / 2))
     inside = shapely.contains_xy(reef, x, y)
-    rim = shapely.get_coordinates(reef.segmentize(spacing_m / 2))
-    return np.vstack([rim, np.c_[x[inside], y[inside]]])
+    outline = shapely.get_coordinates(reef.segmentize(spacing_m / 2))
+    return np.vstack([outline, np.c_[x[inside], y[inside]]])
