@@ -1,1 +1,1 @@
-"""Published figures beside ours: `spatfall reproduce`."""
+"""The output of `spatfall reproduce`, and the one reproduction that runs a whole study."""

@@ -1,4 +1,4 @@
-"""`spatfall reproduce`: each paper's figures, computed afresh."""
+"""The command `spatfall reproduce`, which gives a verdict on each finding of a paper."""
 
 import json
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spatfall.core.errors import InputError, counted, suggestion
+from spatfall.core.errors import InputError, suggestion
 from spatfall.pipeline.cli.commands.study import stopping_gently
 from spatfall.pipeline.progress import announce
 
@@ -22,7 +22,6 @@ _TITLES = {
     "solinger": "Solinger et al. (2022): surface area and sustainable yield",
     "kjelland": "Kjelland et al. (2015): larvae and agents",
 }
-_MODELS = ("soniat", "powell", "solinger")
 _Reproduction = Callable[[Path], list["Comparison"]]
 
 
@@ -42,43 +41,51 @@ def reproduce(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Print a paper's figures beside ours, and draw its plots. A missed target exits with 1."""
-    from spatfall.pipeline.reproductions import words
+    """Say which of a paper's findings agree with ours and which differ, and draw its plots.
 
-    if paper.lower() not in (known := [*_TITLES, "cooper", "all"]):
-        raise InputError(f"there is no paper '{paper}'", suggestion(paper, known))
-    names = {"all": [*_TITLES], "cooper": ["soniat"]}.get(paper.lower(), [paper.lower()])
+    A difference that the manual does not explain exits with 1.
+    """
+    from spatfall.pipeline.reproductions import output
+
+    choices = {name: [name] for name in _TITLES} | {"cooper": ["soniat"], "all": list(_TITLES)}
+    if paper.lower() not in choices:
+        raise InputError(f"there is no paper '{paper}'", suggestion(paper, choices))
+    names = choices[paper.lower()]
     if study and "kjelland" not in names:
         raise InputError(f"--study has no effect on {paper}", "Remove it.")
     if any(each.is_file() for each in (out, *out.parents)):
         raise InputError("a file is in the way of this folder", "Choose another --out.", out)
 
-    found = {}
+    papers = {}
     with stopping_gently():
-        ready = {name: _alone(name) if name in _MODELS else _kjelland(study, out) for name in names}
-        for name, compute in ready.items():
+        reproductions = {
+            name: _on_a_study(study, out) if name == "kjelland" else _model_alone(name)
+            for name in names
+        }
+        for name, compute in reproductions.items():
             announce(f"{name}: computing")
-            found[name] = compute(out)
+            papers[name] = compute(out)
             if not as_json:
-                place = f", in {study or 'the schematic example'}" * (name == "kjelland")
-                print(_TITLES[name] + place, *words.lines(found[name]), "", sep="\n", flush=True)
+                place = f", in {study or 'the schematic example'}" if name == "kjelland" else ""
+                print(_TITLES[name] + place, *output.table(papers[name]), "", sep="\n", flush=True)
 
-    targets = [each for figures in found.values() for each in figures if each.has_target]
-    missed = sum(each.is_missed for each in targets)
+    counts = output.tally(each for comparisons in papers.values() for each in comparisons)
     if as_json:
-        papers = {name: [*map(words.as_object, figures)] for name, figures in found.items()}
-        print(json.dumps({"papers": papers, "missed": missed}))
+        print(json.dumps(output.as_json(papers, counts)))
     else:
-        print(f"{len(targets) - missed} of {counted(len(targets), 'target')} met. Figures: {out}")
-    raise typer.Exit(int(missed > 0))
+        print(f"Figures: {out}")
+        print(f"The rules, and what is known of each difference: {output.MANUAL}")
+        print(output.last_line(counts))
+    raise typer.Exit(1 if counts.unexplained else 0)
 
 
-def _alone(name: str) -> _Reproduction:
+def _model_alone(name: str) -> _Reproduction:
+    """Find the reproduction of a paper that needs no study."""
     return import_module(f"spatfall.population.reproductions.{name}.paper").reproduce
 
 
-def _kjelland(study: Path | None, out: Path) -> _Reproduction:
-    """Checked before any paper's long work."""
+def _on_a_study(study: Path | None, out: Path) -> _Reproduction:
+    """Prepare Kjelland's reproduction, checking the study before any paper's long work."""
     from spatfall.pipeline.reproductions import kjelland
     from spatfall.pipeline.runner import Runner
     from spatfall.pipeline.study.example import EXAMPLE

@@ -1,1 +1,1 @@
-"""Kjelland et al. (2015): the agents' experiment, calibration and sensitivity."""
+"""Kjelland et al. (2015): larval transport, the agents' plans, calibration and sensitivity."""

@@ -30,33 +30,37 @@ from spatfall.population.reef.years import (
 
 REFERENCE_DEATHS_PER_DAY = 0.0026  # Kjelland et al. (2015), from Crockett et al. (2012)
 SURVEY_DAY = 304  # assumed: the autumn survey, on 31 October
-_FITTED_AGES = range(4)  # up to market size; Coakley had few older oysters
-_PLACE = xr.DataArray([1.0], {"reef": ["reef"]})
+_FIRST_SETTLING_DAY = 209  # the end of the paper's first spawning window
+FITTED_AGES = range(4)  # up to market size; Coakley had few older oysters
+_ONE_REEF_M2 = xr.DataArray([1.0], {"reef": ["reef"]})
 
 
 class Calibration(NamedTuple):
+    """The fitted scales of the agents' growth and mortality, and how well the lengths fit."""
+
     mm_per_energy: float
-    """For `agents.growth.mm_per_energy`."""
+    """The value for the setting `agents.growth.mm_per_energy`."""
     mortality_scale: float
-    """For `agents.mortality.scale`."""
+    """The value for the setting `agents.mortality.scale`."""
     lengths_mm: pd.DataFrame
-    """By age: `field`, and `fitted`."""
+    """The mean lengths by age, in the columns `field` and `fitted`."""
 
 
 def chesapeake_length_mm(age_years: float) -> float:
-    """Coakley (2004): von Bertalanffy's curve for Maryland's bars, with spat aged 0."""
+    """Give the length on Coakley's (2004) von Bertalanffy curve for Maryland. Spat are aged 0."""
     return 90.85 * (1 - np.exp(-0.55 * (age_years + 0.51)))
 
 
 def mid_bay_water(year: int = 2015) -> xr.Dataset:
-    """Daily, from the monthly means at Chesapeake Bay Program station CB5.4, 1985-2016."""
+    """Make a year of daily water from the monthly means at Bay Program station CB5.4, 1985-2016."""
     means = {
         "temperature": [4.5, 3.5, 6.3, 11.7, 17.5, 23.5, 27.1, 26.7, 24.0, 18.8, 13.1, 8.4],
         "salinity": [15.6, 15.0, 14.2, 13.1, 12.6, 13.5, 14.4, 15.8, 17.2, 18.0, 17.5, 16.8],
     }
-    days, middles = pd.date_range(f"{year}-01-01", f"{year}-12-31"), 15 + 30.4 * np.arange(12)
+    days = pd.date_range(f"{year}-01-01", f"{year}-12-31")
+    mid_months = 15 + 30.4 * np.arange(12)
     daily = {
-        name: ("time", np.interp(days.day_of_year, middles, monthly, period=YEAR_DAYS))
+        name: ("time", np.interp(days.day_of_year, mid_months, monthly, period=YEAR_DAYS))
         for name, monthly in means.items()
     }
     return xr.Dataset(daily, {"time": days})
@@ -68,13 +72,13 @@ def calibrate(
     deaths_per_day: float = REFERENCE_DEATHS_PER_DAY,
     agents: AgentSettings | None = None,
 ) -> Calibration:
-    """The scales at which agents in one place's daily `water` match the field.
+    """Fit the scales of growth and mortality at which agents in one place match the field.
 
-    `lengths_mm` are mean lengths on 31 October by age, with spat aged 0; `deaths_per_day` is the
-    mean chance of dying. By default, all three are the Chesapeake's.
+    `water` is daily; `lengths_mm` are mean lengths on 31 October by age, with spat aged 0; and
+    `deaths_per_day` is the mean chance of dying. By default, all three are the Chesapeake's.
     """
     water, agents = mid_bay_water() if water is None else water, agents or AgentSettings()
-    field = pd.Series(lengths_mm or {age: chesapeake_length_mm(age) for age in _FITTED_AGES})
+    field = pd.Series(lengths_mm or {age: chesapeake_length_mm(age) for age in FITTED_AGES})
     if not (set(field.index) <= set(range(agents.max_age_years)) and (field > 0).all()):
         remedy = f"Give lengths above 0, at whole ages from 0 to {agents.max_age_years - 1}."
         raise InputError("the lengths cannot be fitted", remedy, key="lengths_mm")
@@ -106,30 +110,36 @@ def calibrate(
 def cohort_lengths_mm(
     agents: AgentSettings, water: xr.Dataset, ages: int, day: int = SURVEY_DAY
 ) -> pd.Series:
-    """By age, on a month's last `day`: the mean length of spat that set after the first window."""
+    """Follow the spat of the first spawning window, and give their mean length at each age.
+
+    They are measured on `day` of the year, which must be the last of a month.
+    """
     immortal = agents.mortality.model_copy(update={"scale": 0})
     agents = agents.model_copy(update={"mortality": immortal, "oysters_per_agent": 1})
     settings = PopulationSettings(scenarios={"cohort": Scenario()}).model_copy(
         update={"agents": agents}
     )
-    model = AgentModel(settings, _PLACE.values, _daily(water, ages))
-    living, since, lengths = model.empty_reefs(0), min(model.settling_days, default=209), []
+    model = AgentModel(settings, _ONE_REEF_M2.values, _daily(water, ages))
+    living = model.empty_reefs(0)
+    lengths: list[float] = []
+    since = min(model.settling_days, default=_FIRST_SETTLING_DAY)
     living.add(np.array([1e9]), SETTLING_LENGTH_MM, 0)
     for end in (year * YEAR_DAYS + each for year in range(ages) for each in MONTH_END_DAYS):
         if end > since:
             living.live(since, end)
             since, oysters = end, living.oysters()
             if (end - day) % YEAR_DAYS == 0:
-                has_any = oysters.number.any()
-                lengths.append(
-                    np.average(oysters.length_mm, 0, oysters.number) if has_any else None
-                )
+                if oysters.number.any():
+                    lengths.append(float(np.average(oysters.length_mm, weights=oysters.number)))
+                else:
+                    lengths.append(np.nan)
     return pd.Series(lengths, dtype=float)
 
 
-def _daily(water: xr.Dataset, length: int) -> dict[str, Floats]:
+def _daily(water: xr.Dataset, years: int) -> dict[str, Floats]:
+    """Repeat one place's whole years of water to fill so many years, by day and reef."""
     if "reef" in water.dims:
         raise InputError("the water is by reef", "Choose the reef that the figures are from.")
-    water = checked_water(water.reset_coords(drop=True), _PLACE)
+    water = checked_water(water.reset_coords(drop=True), _ONE_REEF_M2)
     whole = whole_years_of(water)
-    return days_in_turn(water, water_years(whole, whole, length))
+    return days_in_turn(water, water_years(whole, whole, years))

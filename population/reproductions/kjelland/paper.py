@@ -1,6 +1,10 @@
-"""The experiment of Kjelland et al. (2015), sections 5.3 to 7, on given water and larvae."""
+"""The experiment of Kjelland et al. (2015), sections 5.3 to 7, on given water and larvae.
 
-from functools import partial
+The plans have the paper's abbreviations: HRS and LRS, all reefs high- or low-relief sanctuaries;
+LRAH and LRRH, all harvested every year or in rotation; SRRH and SURH, scattered or upstream
+sanctuaries with the rest in rotation.
+"""
+
 from itertools import cycle
 from pathlib import Path
 
@@ -15,8 +19,21 @@ from spatfall.population.projection.project import project
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.projection.variance import anova, final_bushels
 from spatfall.population.reef.years import whole_years_of
-from spatfall.population.reproductions.findings import Comparison, within
+from spatfall.population.reproductions.findings import (
+    IS_GONE,
+    ORDER_OF_MAGNITUDE,
+    PERSISTS,
+    SURVIVES,
+    Comparison,
+    Rule,
+    above,
+    below,
+    count_finding,
+    near_ratio,
+    number_finding,
+)
 from spatfall.population.reproductions.kjelland.calibration import (
+    FITTED_AGES,
     REFERENCE_DEATHS_PER_DAY,
     chesapeake_length_mm,
     cohort_lengths_mm,
@@ -24,24 +41,33 @@ from spatfall.population.reproductions.kjelland.calibration import (
 )
 from spatfall.population.reproductions.kjelland.sensitivity import sensitivity
 
-LIMITS = {
+HARVEST_LIMITS = {
     "10% of spat left": {"spat_share": 0.9},
     "50% of spat left": {"spat_share": 0.5},
     "50% of all left": {"share": 0.5},
 }
-BASELINE = "10% of spat left"
-_LATE = "last three years over the first three"
+BASELINE_LIMIT = "10% of spat left"
 # Table 4: the high-relief reefs and the rotation, with reefs numbered from upstream.
-HARVESTED = {
+_HARVESTED_PLANS = {
     "LRAH": ([], [list(range(1, 11))]),
     "LRRH": ([], [[1, 2, 3], [4, 5, 6, 7], [8, 9, 10]]),
     "SRRH": ([3, 4, 8, 10], [[1, 2], [5, 6], [7, 9]]),
     "SURH": ([1, 2, 3, 4], [[5, 6], [7, 8], [9, 10]]),
 }
+_YEARLY, _ROTATED, _SCATTERED, _UPSTREAM = (
+    f"{plan}, {BASELINE_LIMIT}" for plan in _HARVESTED_PLANS
+)
+_BASELINES = ["HRS", "LRS", _YEARLY, _ROTATED, _SCATTERED, _UPSTREAM]
+_FINAL_BUSHELS = {"HRS": 2_509_760, "LRS": 281_600}  # section 7
+_YEARS, _WET_YEARS = range(2005, 2013), (2005, 2011)
+_TREND = "last three years over the first three"
 
 
 def paper_settings(reef_names: list[str], **changed: object) -> PopulationSettings:
-    """The 14 combinations, such as "SRRH, 50% of spat left". The names run from upstream."""
+    """Make the paper's 14 scenarios, such as "SRRH, 50% of spat left".
+
+    The reefs' names run from upstream. `changed` takes the place of any top-level setting.
+    """
     if len(reef_names) != 10:
         raise InputError(f"the paper has ten reefs, not {len(reef_names)}", "Give ten.")
 
@@ -49,9 +75,10 @@ def paper_settings(reef_names: list[str], **changed: object) -> PopulationSettin
         return [reef_names[number - 1] for number in numbers]
 
     scenarios: dict[str, object] = {"HRS": {"high_relief": reef_names}, "LRS": {}}
-    for name, (high_relief, rotation) in HARVESTED.items():
-        reefs = {"high_relief": named(high_relief), "rotation": [*map(named, rotation)]}
-        scenarios |= {f"{name}, {limit}": {**reefs, "harvest": LIMITS[limit]} for limit in LIMITS}
+    for plan, (high_relief, rotation) in _HARVESTED_PLANS.items():
+        reefs = {"high_relief": named(high_relief), "rotation": [named(each) for each in rotation]}
+        for limit, harvest in HARVEST_LIMITS.items():
+            scenarios[f"{plan}, {limit}"] = {**reefs, "harvest": harvest}
     as_in_paper = {"scenarios": scenarios, "recruitment": {"weighting": "shares"}}
     return PopulationSettings.model_validate(as_in_paper | changed)
 
@@ -64,145 +91,232 @@ def reproduce(
     map_tasks: TaskMap = one_by_one,
     replicates: int = 25,
 ) -> list[Comparison]:
-    """The inputs are those of `project`, for ten reefs in order from upstream."""
-    names = [str(name) for name in areas_m2["reef"].values]
-    order, given = _like_the_papers_years(water), (areas_m2, water, probability, 0, map_tasks)
-    experiment = partial(paper_settings, names, replicates=replicates)
-    settings = experiment(year_order=order)
-    result = project(settings, *given)
-    mixed = [f"{name}, {BASELINE}" for name in ("SRRH", "SURH")]
-    varied = sensitivity(settings, mixed[0], *given)
+    """Run the paper's plans and compare them with it, drawing into `figures` if given.
 
-    typical = float(probability.sel(source=names, destination=names).sum("destination").mean())
-    weighted = experiment(
-        year_order=order,
-        scenarios={name: settings.scenarios[name] for name in mixed},
-        recruitment={"reference_success": min(typical, 1)},
-    )
-    scattered, upstream = final_bushels(project(weighted, *given)).mean()
-    in_turn = project(experiment(scenarios={mixed[0]: settings.scenarios[mixed[0]]}), *given)
+    The inputs are those of `project`, for ten reefs in order from upstream. Which differences are
+    known depends on the study, so none is attached here.
+    """
+    names = [str(name) for name in areas_m2["reef"].values]
+    seed, order = 0, _like_the_papers_years(water)
+    settings = paper_settings(names, replicates=replicates, year_order=order)
+
+    def run(scenarios: list[str], **changed: object) -> xr.Dataset:
+        chosen = {name: settings.scenarios[name] for name in scenarios}
+        variant = paper_settings(names, replicates=replicates, scenarios=chosen, **changed)
+        return project(variant, areas_m2, water, probability, seed, map_tasks)
+
+    result = project(settings, areas_m2, water, probability, seed, map_tasks)
+    varied = sensitivity(settings, _SCATTERED, areas_m2, water, probability, seed, map_tasks)
+    success = float(probability.sel(source=names, destination=names).sum("destination").mean())
+    by_transport = {"reference_success": min(success, 1)}
+    weighted = run([_SCATTERED, _UPSTREAM], year_order=order, recruitment=by_transport)
+    scattered, upstream = final_bushels(weighted).mean()
+    years_in_turn = run([_SCATTERED])
     lengths_mm = cohort_lengths_mm(settings.agents, mid_bay_water(), 6)
     if figures:
         from spatfall.population.reproductions.kjelland.figures import draw
 
-        draw(figures, result, varied, lengths_mm, list(LIMITS))
+        draw(figures, result, varied, lengths_mm, list(HARVEST_LIMITS))
     return [
-        *_calibrated(settings, lengths_mm.tolist()),
-        *_scenarios(result),
+        *_deaths_and_growth(settings, lengths_mm.tolist()),
+        *_sanctuaries(result),
+        *_harvest_alone(result),
+        *_mixed_plans(result),
         Comparison(
-            f"Scattered sanctuaries: {_LATE}, with the given years in turn",
-            float(_trend(in_turn).iloc[0]),
+            f"Scattered sanctuaries: {_TREND}, with the given years in turn",
+            float(_trend(years_in_turn).iloc[0]),
             "persists",
-            "predicted",
+            # Unless the years were reordered, this repeats a finding above.
+            None if order == whole_years_of(water) else PERSISTS,
         ),
         Comparison(
             "Scattered over upstream, with spat weighted by transport",
             scattered / upstream,
             "above 1",
-            "predicted",
         ),
-        *(
-            Comparison(name, _response(varied[analysis]), finding, "predicted")
-            for name, analysis, finding in (
-                (
-                    "Final bushels, per change in sanctuary density",
-                    "sanctuary_density",
-                    "sensitive",
-                ),
-                ("Final bushels, per change in the density cut-off", "cut_off", "not very"),
-            )
-        ),
+        *_sensitivities(varied),
     ]
 
 
 def _like_the_papers_years(water: xr.Dataset) -> list[int]:
-    """Of fewer than eight years, the freshest stands for the paper's wet ones, 2005 and 2011."""
+    """Order the water's years. Of two to seven, the freshest stands for the paper's wet ones."""
     years = whole_years_of(water)
-    if not 1 < len(years) < 8:
+    if not 1 < len(years) < len(_YEARS):
         return years
     salinity = water["salinity"].groupby("time.year").mean(...)
     wet = int(salinity.sel(year=years).idxmin())
     others = cycle(year for year in years if year != wet)
-    return [wet if year in (2005, 2011) else next(others) for year in range(2005, 2013)]
+    return [wet if year in _WET_YEARS else next(others) for year in _YEARS]
+
+
+def _monthly(result: xr.Dataset, variable: str) -> pd.DataFrame:
+    """Sum a variable over the reefs and average the replicates, by month and scenario."""
+    return result[variable].sum("reef").mean("replicate").to_pandas().T
 
 
 def _trend(result: xr.Dataset) -> pd.Series:
-    """Of market bushels, over a whole rotation at each end so that no reef's turn decides it."""
-    bushels = result["market_bushels"].sum("reef").mean("replicate").to_pandas().T
+    """Divide the last three years' market bushels by the first three's, for each scenario.
+
+    Three years are a whole rotation, so that no one reef's harvest decides it.
+    """
+    bushels = _monthly(result, "market_bushels")
     return bushels.iloc[-36:].mean() / bushels.iloc[1:37].mean()
 
 
-def _calibrated(settings: PopulationSettings, lengths_mm: list[float]) -> list[Comparison]:
+def _at_each_limit(by_scenario: pd.Series, plan: str) -> list[float]:
+    return [by_scenario[f"{plan}, {limit}"] for limit in HARVEST_LIMITS]
+
+
+def _deaths_and_growth(settings: PopulationSettings, lengths_mm: list[float]) -> list[Comparison]:
+    """Compare with section 5.3's field lengths. The death rate is no result of the paper."""
     water = mid_bay_water()
     daily = conditions(settings.agents, {str(name): water[name].values[:, None] for name in water})
     deaths = float(daily.death.mean())
     return [
-        within("Deaths a day in mid-Bay water", deaths, REFERENCE_DEATHS_PER_DAY, "fitted", 0.05),
+        Comparison(
+            "Deaths a day in mid-Bay water", deaths, REFERENCE_DEATHS_PER_DAY, basis="fitted"
+        ),
         *(
-            Comparison(
+            number_finding(
                 f"Length at age {age} against Coakley (2004), mm",
                 lengths_mm[age],
                 round(chesapeake_length_mm(age), 1),
-                "fitted" if age <= 3 else "predicted",
+                "fitted" if age in FITTED_AGES else "chosen after looking",
             )
-            for age in (0, 1, 2, 3, 5)
+            for age in (*FITTED_AGES, 5)
         ),
     ]
 
 
-def _scenarios(result: xr.Dataset) -> list[Comparison]:
-    means = result[["market_bushels", "stock"]].sum("reef").mean("replicate")
-    bushels, stock = (means[name].to_pandas().T for name in ("market_bushels", "stock"))
-    final, trend = bushels.iloc[-1], _trend(result)
-    baselines = [name for name in final.index if name.partition(", ")[2] in ("", BASELINE)]
-    yearly, rotated = f"LRAH, {BASELINE}", f"LRRH, {BASELINE}"
-
-    def trends(name: str) -> list[float]:
-        return [trend[f"{name}, {limit}"] for limit in LIMITS]
-
-    def predicted(name: str, ours: float, published: float | str, **bounds: float) -> Comparison:
-        return Comparison(name, float(ours), published, "predicted", **bounds)
-
+def _sanctuaries(result: xr.Dataset) -> list[Comparison]:
+    final = _monthly(result, "market_bushels").iloc[-1]
+    published = round(_FINAL_BUSHELS["HRS"] / _FINAL_BUSHELS["LRS"], 1)
     return [
-        predicted(
+        Comparison(
             "High- over low-relief sanctuaries, final bushels",
             final["HRS"] / final["LRS"],
-            round(2_509_760 / 281_600, 1),
-            at_least=5,
-            at_most=15,
+            published,
+            near_ratio(published),
         ),
-        predicted("High-relief sanctuaries, final bushels", final["HRS"], 2_509_760),
-        predicted("Low-relief sanctuaries, final bushels", final["LRS"], 281_600),
-        predicted(
+        number_finding(
+            "High-relief sanctuaries, final bushels", final["HRS"], _FINAL_BUSHELS["HRS"]
+        ),
+        number_finding(
+            "Low-relief sanctuaries, final bushels", final["LRS"], _FINAL_BUSHELS["LRS"]
+        ),
+        Comparison(
+            "High-relief sanctuaries over the next best plan, final bushels",
+            final["HRS"] / final[_BASELINES].drop("HRS").max(),
+            "about tenfold",
+            ORDER_OF_MAGNITUDE,
+        ),
+    ]
+
+
+def _harvest_alone(result: xr.Dataset) -> list[Comparison]:
+    """Compare the plans that have no sanctuaries."""
+    stock, trend = _monthly(result, "stock"), _trend(result)
+    final = _monthly(result, "market_bushels").iloc[-1]
+    first_landings = _monthly(result, "harvest_bushels").iloc[1:13].sum()
+    pairs = anova(result.sel(scenario=_BASELINES)).pairs
+    return [
+        Comparison(
             "Yearly harvest: share of the stock left after four years",
-            stock[yearly].iloc[48] / stock[yearly].iloc[0],
+            stock[_YEARLY].iloc[48] / stock[_YEARLY].iloc[0],
             "next to nothing",
-            at_most=0.01,
+            IS_GONE,
         ),
-        predicted(
-            f"Rotation alone: {_LATE}, best limit", max(trends("LRRH")), "declines", at_most=1
+        Comparison(
+            "Yearly harvest over the better mixed plan, first year's landings",
+            first_landings[_YEARLY] / first_landings[[_SCATTERED, _UPSTREAM]].max(),
+            "larger",
+            above(1),
         ),
         *(
-            predicted(f"{words}: {_LATE}, worst limit", min(trends(name)), "persists", at_least=0.5)
-            for name, words in (("SRRH", "Scattered sanctuaries"), ("SURH", "Upstream sanctuaries"))
+            Comparison(
+                f"{words}: {_TREND}, best limit",
+                max(_at_each_limit(trend, plan)),
+                "declines",
+                below(1),
+            )
+            for plan, words in (("LRAH", "Yearly harvest"), ("LRRH", "Rotation alone"))
         ),
-        predicted(
+        Comparison(
+            "Rotation alone: share of the stock left at the end",
+            stock[_ROTATED].iloc[-1] / stock[_ROTATED].iloc[0],
+            "no crash",
+            SURVIVES,
+        ),
+        Comparison(
+            "Rotation alone over the worst plan with sanctuaries, final bushels",
+            final[_ROTATED] / final[_BASELINES].drop([_YEARLY, _ROTATED]).min(),
+            "fewer",
+            below(1),
+        ),
+        Comparison(
             "Yearly against rotated harvest: Bonferroni's p",
-            anova(result.sel(scenario=baselines)).pairs.loc[(yearly, rotated), "p"],
+            pairs.loc[(_YEARLY, _ROTATED), "p"],
             "above 0.10",
+            above(0.1)._replace(no_effect=None),
+        ),
+    ]
+
+
+def _mixed_plans(result: xr.Dataset) -> list[Comparison]:
+    """Compare the plans that have both sanctuaries and a rotation."""
+    final, trend = _monthly(result, "market_bushels").iloc[-1], _trend(result)
+    return [
+        *(
+            Comparison(
+                f"{words}: {_TREND}, worst limit",
+                min(_at_each_limit(trend, plan)),
+                "persists",
+                PERSISTS,
+            )
+            for plan, words in (("SRRH", "Scattered sanctuaries"), ("SURH", "Upstream sanctuaries"))
         ),
         *(
-            predicted(
+            Comparison(
                 f"Scattered over upstream sanctuaries, {limit}",
                 final[f"SRRH, {limit}"] / final[f"SURH, {limit}"],
                 "above 1",
+                above(1),
             )
-            for limit in LIMITS
+            for limit in HARVEST_LIMITS
+        ),
+        count_finding(
+            "Harvest limits at which scattered sanctuaries lead significantly",
+            (_scattered_lead_significantly(result, limit) for limit in HARVEST_LIMITS),
+        ),
+        Comparison(
+            "Scattered over low-relief sanctuaries, final bushels",
+            final[_SCATTERED] / final["LRS"],
+            "above 1",
+            above(1),
         ),
     ]
 
 
-def _response(bushels: xr.DataArray) -> float:
-    """The share by which the final bushels change, over the share by which the setting does."""
+def _scattered_lead_significantly(result: xr.Dataset, limit: str) -> bool:
+    """Apply the paper's Bonferroni test to its six plans under one harvest limit."""
+    plans = ["HRS", "LRS", *(f"{plan}, {limit}" for plan in _HARVESTED_PLANS)]
+    pair = anova(result.sel(scenario=plans)).pairs.loc[(f"SRRH, {limit}", f"SURH, {limit}")]
+    return bool(pair["difference"] > 0 and pair["beyond_chance"])
+
+
+def _sensitivities(varied: xr.Dataset) -> list[Comparison]:
+    """Compare with section 5.4, which gives no sizes: only that the first matters more."""
+    to_density = _elasticity(varied["sanctuary_density"])
+    to_cut_off = _elasticity(varied["cut_off"])
+    smaller = Rule("smaller than to density", -abs(to_density), abs(to_density))
+    name = "Final bushels, per change in"
+    return [
+        Comparison(f"{name} sanctuary density", to_density, "sensitive", above(0)),
+        Comparison(f"{name} the density cut-off", to_cut_off, "not very", smaller),
+    ]
+
+
+def _elasticity(bushels: xr.DataArray) -> float:
+    """Find the share by which the final bushels change, over the share by which a setting does."""
     final = bushels.isel(time=-1).mean("replicate").to_series()
     return float(np.polyfit(final.index, final / final.loc[0.0], 1)[0])

@@ -22,9 +22,10 @@ def sensitivity(
     seed: int = 0,
     map_tasks: TaskMap = one_by_one,
 ) -> xr.Dataset:
-    """One scenario's market bushels on all reefs, by change, replicate and time.
+    """Run the paper's two sensitivity analyses on one scenario.
 
-    In `sanctuary_density` the high-relief reefs start with more or fewer oysters. In `cut_off`, the
+    The result holds its market bushels on all reefs, by change, replicate and time. In
+    `sanctuary_density` the high-relief reefs start with more or fewer oysters. In `cut_off`, the
     density from which a reef is more fecund is moved. A change of 0.1 is 10% more.
     """
     if scenario not in settings.scenarios:

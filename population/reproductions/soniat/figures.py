@@ -1,4 +1,4 @@
-"""The papers' main figures and tables, drawn from our model."""
+"""The main figures and tables of Soniat et al. (2012) and Cooper (2013), from our model."""
 
 from pathlib import Path
 
@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from spatfall.core import palette
 from spatfall.formats.output.pictures import save_figure
 from spatfall.population.reproductions.soniat import worked_examples
 from spatfall.population.shell_budget import formulae
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
 
-_OURS, _THEIRS = "#0072B2", "#D55E00"
+_OURS, _THEIRS = palette.BLUE, palette.VERMILION
 
 
 def draw(
@@ -21,6 +22,7 @@ def draw(
     titles: dict[str, str],
     harvests: pd.DataFrame,
 ) -> None:
+    """Draw the rates, Table 4's outputs (the columns in `titles`) and Table 5's harvests."""
     figures = {
         "soniat-rates": _rates(),
         "soniat-table-4": _table_4(ours, theirs, titles),
@@ -34,7 +36,7 @@ def _rates() -> Figure:
     settings = ShellBudgetSettings()
     growth, month, length = settings.growth, np.arange(1, 13), np.linspace(20, 150)
     figure = Figure((12, 6.5), layout="constrained")
-    age, rate, dying, shell, sack, cultch = figure.subplots(2, 3).flat
+    age, rate, mortality, shell, sack, cultch = figure.subplots(2, 3).flat
 
     months = np.arange(60)
     rates = formulae.growth_per_year(growth, (7 + months) % 12 + 1).cumsum()
@@ -42,10 +44,10 @@ def _rates() -> Figure:
     age.set(title="Soniat Fig. 3", xlabel="years since an August set", ylabel="length, mm")
     rate.plot(month, formulae.growth_per_year(growth, month), color=_OURS)
     rate.set(title="Soniat Fig. 4", xlabel="month", ylabel="growth coefficient, per year")
-    for name, mm, line in (("juveniles", 10, "--"), ("adults", 80, "-")):
-        per_year = formulae.mortality_per_year(settings.mortality, month, np.array(mm))
-        dying.plot(month, formulae.share_in_a_month(per_year), line, color=_OURS, label=name)
-    dying.set(title="Soniat Fig. 5", xlabel="month", ylabel="share dying in the month")
+    for name, length_mm, line in (("juveniles", 10, "--"), ("adults", 80, "-")):
+        per_year = formulae.mortality_per_year(settings.mortality, month, np.array(length_mm))
+        mortality.plot(month, formulae.share_in_a_month(per_year), line, color=_OURS, label=name)
+    mortality.set(title="Soniat Fig. 5", xlabel="month", ylabel="share dying in the month")
     shell.plot(length, formulae.shell_g(growth, length), color=_OURS)
     shell.set(title="Soniat Fig. 6", xlabel="length, mm", ylabel="shell, g")
     sack.semilogy(
@@ -55,7 +57,7 @@ def _rates() -> Figure:
     cultch.plot(worked_examples.figure_19()["cultch"] / 1000, color=_OURS, label="spatfall")
     cultch.plot(worked_examples.FIGURE_19["cultch"] / 1000, "o", color=_THEIRS, label="printed")
     cultch.set(title="Cooper Fig. 19", xlabel="months since August", ylabel="cultch, 1,000 t")
-    dying.legend()
+    mortality.legend()
     cultch.legend()
     return figure
 
@@ -80,7 +82,7 @@ def _table_5(harvests: pd.DataFrame) -> Figure:
     years = harvests.index.astype(int)
     for axes, kind in zip(figure.subplots(1, 2), ("sack", "seed"), strict=True):
         sustainable, actual = (
-            harvests[f"{kind}_{what}_sacks"] for what in ("sustainable", "harvest")
+            harvests[f"{kind}_{column}_sacks"] for column in ("sustainable", "harvest")
         )
         axes.bar(years - 0.2, sustainable / 1000, 0.4, color=_OURS, label="sustainable (spatfall)")
         axes.bar(years + 0.2, actual / 1000, 0.4, color=_THEIRS, label="actual (printed)")

@@ -31,9 +31,9 @@ _ESTIMATES_G_M2 = {"shell": 5000, "muddy_shell": 2000, "limestone": 3000, "musse
 TABLE_3 = dict(
     zip(_COUNTS, [5260910, 5867940, 2428110, 809371, 4046860, 2630460, 3439830], strict=True)
 )
-"""Oysters by length."""
+"""The station's oysters, by length in mm."""
 TABLE_5 = dict(zip(_CULTCH_G, [3824687386, 1782237144, 3027051280, 446166315], strict=True))
-"""Grams by type."""
+"""The station's grams of cultch, by type."""
 FIGURE_19 = pd.DataFrame(
     {
         "cultch": [882172, 874769, 867422, 851522, 835925, 820542,
@@ -47,17 +47,17 @@ FIGURE_19 = pd.DataFrame(
 
 
 def station_1() -> tuple[Floats, Floats]:
-    """Our Tables 3 and 5."""
+    """Compute Tables 3 and 5: the station's oysters by length, and its grams of cultch by type."""
 
-    def long(table: dict, key: str, value: str) -> pd.DataFrame:
+    def long_form(table: dict, key: str, value: str) -> pd.DataFrame:
         wide = pd.DataFrame(table).assign(station=1, replicate=list("ABCDE"))
         return wide.melt(["station", "replicate"], var_name=key, value_name=value)
 
     quadrats = {"station": 1, "replicate": list("ABCDE"), "gear_m2": _GEAR_M2}
     survey = Survey(
         pd.DataFrame(quadrats).assign(area_m2=250 * ACRE_M2),
-        long(_COUNTS, "length_mm", "count"),
-        long(_CULTCH_G, "type", "mass_g"),
+        long_form(_COUNTS, "length_mm", "count"),
+        long_form(_CULTCH_G, "type", "mass_g"),
     )
     types = {kind: {"estimate_g_m2": each} for kind, each in _ESTIMATES_G_M2.items()}
     cultch = {**types.pop("shell"), "others": types}
@@ -66,7 +66,10 @@ def station_1() -> tuple[Floats, Floats]:
 
 
 def figure_19() -> pd.DataFrame:
-    """Ours. Its oysters are not printed, so each month gets as many as add the printed shell."""
+    """Compute the monthly cultch budget of Fig. 19, in tonnes.
+
+    Its oysters are not printed, so each month gets as many as add the printed shell.
+    """
     quadrat = pd.DataFrame({"station": [1], "replicate": 1, "gear_m2": 1e6, "area_m2": 1e6})
     tonnes, rows = float(FIGURE_19["cultch"][0]), []
     for step, added in enumerate(FIGURE_19["added"]):
@@ -74,11 +77,11 @@ def figure_19() -> pd.DataFrame:
         settings = ShellBudgetSettings.model_validate(
             {"start_month": (7 + step) % 12 + 1, "months": 1, "fishing": {"mode": "seed"}}
         )
-        one = project(Survey(quadrat, quadrat.assign(length_mm=80, count=1), cultch), settings)
-        count = 1000 * added / float(one["cultch_added_kg"].sum())
+        one_oyster = Survey(quadrat, quadrat.assign(length_mm=80, count=1), cultch)
+        count = 1000 * added / float(project(one_oyster, settings)["cultch_added_kg"].sum())
         survey = Survey(quadrat, quadrat.assign(length_mm=80, count=count), cultch)
         budget = project(survey, settings, 0.01)
-        flows = [f"cultch{name}_kg" for name in ("", "_fished", "_decayed", "_added")]
+        flows = ["cultch_kg", "cultch_fished_kg", "cultch_decayed_kg", "cultch_added_kg"]
         start, end = np.array([budget[name].values.ravel() for name in flows]).T / 1000
         rows.append(start)
         tonnes = end[0]
