@@ -11,8 +11,8 @@ from spatfall.hydro.importing.fields import NODE, Field
 from spatfall.hydro.importing.model_output import ModelOutput
 from spatfall.hydro.mesh.boundary import shore_directions
 from spatfall.hydro.mesh.mesh import Mesh
+from spatfall.hydro.physics.constants import GRAVITY
 
-_GRAVITY = 9.81
 _SHALLOW_M = 0.5
 _MAX_FROUDE = 3  # in thin water; more comes of dividing by a depth that is mostly error
 _OVERSHOOT = 5  # how far a model's advection may carry a constituent out of its range
@@ -72,7 +72,7 @@ class NodeWater:
         self.lacking += int((wet & ~known).sum())
 
         current = np.where(wet & known, u, 0) + 1j * np.where(wet & known, v, 0)
-        fastest = _MAX_FROUDE * np.sqrt(_GRAVITY * total_depth)
+        fastest = _MAX_FROUDE * np.sqrt(GRAVITY * total_depth)
         too_fast = (total_depth < _SHALLOW_M) & (np.abs(current) > fastest)
         current[too_fast] *= fastest[too_fast] / np.abs(current[too_fast])
         self.slowed += int(too_fast.sum())
