@@ -19,28 +19,29 @@ from django.utils import timezone
 from spatfall import __version__
 from spatfall.core.atomic import replacing
 from spatfall.core.errors import InputError
+from spatfall.core.versions import VERSIONS, check_version
 from spatfall.portal import history, server
 
-FORMAT_VERSION = 1
+_FILE_KIND = "portal backup"
 _APP, _MANIFEST = "portal", "manifest.json"
-_PASSING = ("pendingupload", "invitation")
+_TRANSIENT_TABLES = ("pendingupload", "invitation")
 
 
 def back_up(path: Path) -> dict[str, int]:
-    """Safe while the portal runs. Returns the number of rows, by table."""
+    """Write a backup, and return the number of rows by table. It is safe while the portal runs."""
     if path.exists():
         raise InputError("this exists already", "Give the backup a new name.", path)
     executor = MigrationExecutor(connection)
     applied = sorted(name for app, name in executor.loader.applied_migrations if app == _APP)
     if not applied:
         raise InputError("this database holds no portal", "Check --data or DATABASE_URL.")
-    with history.writing():
+    with history.write_transaction():
         tables = {
             name: list(model._base_manager.order_by("pk").values())
             for name, model in _tables(_models_at(executor, applied[-1])).items()
         }
     manifest = {
-        "spatfall_format": FORMAT_VERSION,
+        "spatfall_format": VERSIONS[_FILE_KIND],
         "spatfall_version": __version__,
         "migration": applied[-1],
         "made": timezone.now().isoformat(),
@@ -55,13 +56,17 @@ def back_up(path: Path) -> dict[str, int]:
 
 
 def restore(path: Path) -> dict[str, int]:
-    """Only into a portal that holds nothing, so that nothing can be lost by it."""
+    """Load a backup, and return the number of rows by table.
+
+    The portal must hold nothing, so that nothing can be lost by it.
+    """
     executor = MigrationExecutor(connection)
     migration, tables = _read(path, executor)
+    server.require_known_migrations()
     _require_empty()
     executor.migrate([(_APP, migration)])
     models = _tables(_models_at(executor, migration))
-    with history.writing():
+    with history.write_transaction():
         _require_empty()
         models["profile"]._base_manager.all().delete()  # the built-in ones, which it has too
         for name, model in models.items():
@@ -77,9 +82,8 @@ def _read(path: Path, executor: MigrationExecutor) -> tuple[str, dict[str, list[
     try:
         with zipfile.ZipFile(path) as archive:
             manifest = json.loads(archive.read(_MANIFEST))
-            if manifest["spatfall_format"] > FORMAT_VERSION:
-                raise InputError("this is from a later spatfall", "Upgrade spatfall.", path)
-            names = _tables(_models_at(executor, manifest["migration"]))
+            check_version(_FILE_KIND, manifest["spatfall_format"], path)
+            names = _tables(_models_at(executor, manifest["migration"], path))
             return manifest["migration"], {n: json.loads(archive.read(f"{n}.json")) for n in names}
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})", "Check the path.", path) from None
@@ -88,19 +92,20 @@ def _read(path: Path, executor: MigrationExecutor) -> tuple[str, dict[str, list[
         raise InputError("this is not a whole backup of a portal", remedy, path) from None
 
 
-def _models_at(executor: MigrationExecutor, migration: str) -> Apps:
+def _models_at(executor: MigrationExecutor, migration: str, backup: Path | None = None) -> Apps:
+    """Return the models as they stood at a migration, which this release must know."""
     if (_APP, migration) not in executor.loader.disk_migrations:
-        raise InputError("this portal's data is from a later spatfall", "Upgrade spatfall.")
+        raise InputError("this portal's data is from a later spatfall", "Upgrade spatfall.", backup)
     return executor.loader.project_state((_APP, migration)).apps
 
 
 def _tables(apps: Apps) -> dict[str, Any]:
     models = apps.get_app_config(_APP).get_models(include_auto_created=True)
-    return {m._meta.model_name: m for m in models if m._meta.model_name not in _PASSING}
+    return {m._meta.model_name: m for m in models if m._meta.model_name not in _TRANSIENT_TABLES}
 
 
 def _require_empty() -> None:
-    """Every person and every record has a line in the history."""
+    """Refuse a portal that holds data. Every person and every record has a line in the history."""
     if "portal_change" in connection.introspection.table_names():
         with connection.cursor() as cursor:
             cursor.execute("SELECT 1 FROM portal_change LIMIT 1")

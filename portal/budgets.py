@@ -1,4 +1,4 @@
-"""From a run's inputs to its results, by way of the shell budget in `population`."""
+"""Runs the shell budget of `population` on a run's inputs, and shapes the results as JSON."""
 
 from collections.abc import Collection
 from typing import Any
@@ -8,6 +8,7 @@ import pandas as pd
 
 from spatfall import __version__
 from spatfall.core.errors import counted, listing
+from spatfall.core.versions import VERSIONS
 from spatfall.population import shell_budget
 from spatfall.population.shell_budget.projection import totals
 from spatfall.population.shell_budget.quota import as_records
@@ -15,17 +16,17 @@ from spatfall.population.shell_budget.resampling import bounds_of_sum
 from spatfall.population.shell_budget.settings import StationProfiles
 from spatfall.population.surveys.survey import ACRE_M2, QUADRAT
 from spatfall.portal import history
-from spatfall.portal.choices import Choices
-from spatfall.portal.inputs import FORMAT_VERSION, gather
 from spatfall.portal.models import Person, Run, Setup
 from spatfall.portal.profiles import SETTINGS
+from spatfall.portal.run_inputs import FILE_KIND, snapshot_inputs
+from spatfall.portal.run_request import RunRequest
 from spatfall.portal.wording import amount, for_the_browser
 
 
-def new_run(name: str, choices: Choices, person: Person, setup: Setup | None = None) -> Run:
-    """Not yet saved."""
-    with history.writing():  # so that no edit falls between one table and the next
-        inputs = gather(choices, person)
+def new_run(name: str, choices: RunRequest, person: Person, setup: Setup | None = None) -> Run:
+    """Copy the inputs that a request names, run the shell budget, and return the unsaved run."""
+    with history.write_transaction():  # so that no edit falls between one table and the next
+        inputs = snapshot_inputs(choices, person)
     results = compute(inputs)
     total = results["total"]
     summary = (
@@ -40,7 +41,10 @@ def new_run(name: str, choices: Choices, person: Person, setup: Setup | None = N
 
 
 def compute(inputs: dict[str, Any], left_out: Collection[str] = ()) -> dict[str, Any]:
-    """`quota` is as `spatfall quota --json` has it. The rest is the budget under that harvest."""
+    """Return the results of a run's inputs, without the stations named in `left_out`.
+
+    `quota` is as `spatfall quota --json` has it. The rest is the budget under that harvest.
+    """
     survey, settings = _survey(inputs), _settings(inputs, left_out)
     quota, effort = None, inputs["effort"]
     if inputs["solve"]:
@@ -50,10 +54,10 @@ def compute(inputs: dict[str, Any], left_out: Collection[str] = ()) -> dict[str,
     budget = shell_budget.project(survey, settings, effort)
     by_station = totals(budget).assign(area_m2=budget["area_m2"].to_series())
     notes = quota.notes if quota else budget.attrs["notes"].splitlines()
-    own = len(inputs["notes"])  # what people typed is left as it is
+    typed = len(inputs["notes"])  # what people typed is left as it is
     figures = quota.as_dict() if quota else {}
     return {
-        "spatfall_format": FORMAT_VERSION,
+        "spatfall_format": VERSIONS[FILE_KIND],
         "spatfall_version": __version__,
         "quota": {key: figures[key] for key in figures if key not in ("notes", "settings")} or None,
         "total": by_station.sum().to_dict() | _intervals(quota, inputs["solve"]),
@@ -66,12 +70,12 @@ def compute(inputs: dict[str, Any], left_out: Collection[str] = ()) -> dict[str,
                 if "step" in values.dims
             },
         },
-        "notes": notes[:own] + [for_the_browser(note) for note in notes[own:]],
+        "notes": notes[:typed] + [for_the_browser(note) for note in notes[typed:]],
     }
 
 
 def _intervals(quota: shell_budget.Quota | None, solve: str | None) -> dict[str, float | None]:
-    """Of the whole harvest."""
+    """Return the ends of the whole harvest's interval in sacks, or None where there is none."""
     ends: dict[str, float] = {}
     for key in ("sack_sacks", "seed_sacks"):
         keys = [f"{key}_low", f"{key}_high"]
@@ -128,12 +132,12 @@ def _settings(
     }
     stations = {}
     for station in inputs["stations"]:
-        own = {kind: profiles[key] for kind, key in station["profiles"].items()}
+        chosen = {kind: profiles[key] for kind, key in station["profiles"].items()}
         cultch = {"use_measured": station["use_measured"]}
-        if own["cultch"].estimate_g_m2 is None:
+        if chosen["cultch"].estimate_g_m2 is None:
             cultch["estimate_g_m2"] = station["assumed_shell_g_m2"]
-        own["cultch"] = own["cultch"].model_copy(update=cultch)
+        chosen["cultch"] = chosen["cultch"].model_copy(update=cultch)
         stations[station["name"]] = StationProfiles(
-            **own, multiplier=station["multiplier"], include=station["name"] not in left_out
+            **chosen, multiplier=station["multiplier"], include=station["name"] not in left_out
         )
     return shell_budget.ShellBudgetSettings(**inputs["settings"], stations=stations)

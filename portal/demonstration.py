@@ -17,11 +17,14 @@ _BOXES_PER_LIVE = 0.1
 
 
 def load() -> None:
-    """Once. After a deletion, it is the history that brings it back."""
-    with history.writing():
+    """Add the made-up region, unless it was ever added.
+
+    After a deletion, the history brings it back.
+    """
+    with history.write_transaction():
         if Region.everything.filter(is_demonstration=True).exists():
             return
-        synthetic, chance = demo_survey(), np.random.default_rng(1)
+        synthetic, rng = demo_survey(), np.random.default_rng(1)
         history.save(region := Region(name=f"{NAME} (made up)", is_demonstration=True), None)
         assessments = [_assessment(year) for year in _YEARS]
         for name in synthetic.stations:
@@ -32,8 +35,8 @@ def load() -> None:
                 day = date(assessment.year, 7, 15)
                 survey = Survey(station=station, assessment=assessment, date=day, area_acres=acres)
                 history.save(survey, None)
-                live = own.counts if oysters == 1 else chance.poisson(own.counts * oysters)
-                boxes = chance.poisson(live * _BOXES_PER_LIVE)
+                live = own.counts if oysters == 1 else rng.poisson(own.counts * oysters)
+                boxes = rng.poisson(live * _BOXES_PER_LIVE)
                 for at, gear_m2 in enumerate(own.gear_m2):
                     weighed = {kind: grams[at] * cultch for kind, grams in own.cultch_g.items()}
                     sheet = Replicate(

@@ -20,12 +20,13 @@ def _named_folder() -> Path:
 
 
 def require_portal() -> None:
-    """A mistyped folder must not become a new, empty portal."""
+    """Refuse a folder that holds no portal, so that a mistyped one does not become a new portal."""
     if not os.environ.get("DATABASE_URL") and not (_named_folder() / SQLITE_FILE).is_file():
         raise InputError("there is no portal here", "Name its folder with --data.", _named_folder())
 
 
 def data_folder() -> Path:
+    """Return the portal's data folder, made private to its owner if it is new."""
     folder = _named_folder()
     if folder.exists() and not folder.is_dir():
         raise InputError("this is a file", "Give --data a folder.", folder)
@@ -34,7 +35,10 @@ def data_folder() -> Path:
 
 
 def secret_key(folder: Path) -> str:
-    """Made at the first start. It signs sessions, so losing it only signs everyone out."""
+    """Return Django's secret key, which is made at the first start.
+
+    It signs sessions, so losing it only signs everyone out.
+    """
     path = folder / "secret-key"
     if not path.is_file() or not path.stat().st_size:
         path.touch(mode=0o600)
@@ -43,6 +47,7 @@ def secret_key(folder: Path) -> str:
 
 
 def database(folder: Path) -> dict[str, Any]:
+    """Return Django's settings for the PostgreSQL of DATABASE_URL, or else SQLite in the folder."""
     url = os.environ.get("DATABASE_URL")
     if not url:
         (folder / SQLITE_FILE).touch(mode=0o600)
@@ -66,7 +71,7 @@ def database(folder: Path) -> dict[str, Any]:
 
 
 def public_url() -> str:
-    """The address of the proxy in front, or nothing."""
+    """Return the address of the proxy in front, or "" if there is none."""
     url = os.environ.get(PUBLIC_URL, "").rstrip("/")
     try:
         parts = urlsplit(url)

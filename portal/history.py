@@ -1,4 +1,7 @@
-"""Every write goes through here: one at a time, recorded, and never over someone else's."""
+"""The audit log, through which every write goes: one at a time, and never over someone else's.
+
+Edits use optimistic locking, by each record's version. Deletions are soft, and can be undone.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,8 +17,8 @@ _LOCK = 0x6F7973746572  # any number that is the portal's own
 _NEVER_RECORDED = ("id", "version", "deletion", "password", "last_login", "digest")
 
 
-class Overtaken(Exception):
-    """Someone saved the record after it was opened."""
+class EditConflict(Exception):
+    """Someone else saved the record after it was opened. `changes` lists their edits."""
 
     def __init__(self, stored: models.Model, opened_version: int) -> None:
         self.version = stored.version
@@ -26,8 +29,8 @@ class Overtaken(Exception):
 
 
 @contextmanager
-def writing() -> Iterator[None]:
-    """All or nothing, with no other writer meanwhile. SQLite queues its writers by itself."""
+def write_transaction() -> Iterator[None]:
+    """Open a transaction with no other writer meanwhile. SQLite queues its writers by itself."""
     with transaction.atomic():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
@@ -36,52 +39,60 @@ def writing() -> Iterator[None]:
 
 
 def save(record: Record, who: Person | None) -> None:
-    """`record.version` is the one that was opened. Raises Overtaken or ValidationError."""
-    with writing():
-        stored = current(record)
+    """Validate, save and log a record, whose `version` must be the one that was opened.
+
+    Raises EditConflict or ValidationError.
+    """
+    with write_transaction():
+        stored = stored_copy(record)
         for parent in filter(None, (getattr(record, name) for name in record.PARENTS)):
             if not type(parent).objects.filter(pk=parent.pk).exists():
                 raise ValidationError(f"“{parent}” has been deleted. A manager can undo that.")
         record.full_clean()
-        before, after = contents(stored) if stored else {}, contents(record)
+        before, after = field_values(stored) if stored else {}, field_values(record)
         if before != after:
-            record.version += bool(stored)
+            if stored:
+                record.version += 1
             record.save()
-            note("changed" if stored else "added", record, who, before, after)
+            log_change("changed" if stored else "added", record, who, before, after)
 
 
-def current(record: models.Model) -> Any:
-    """The record as it is stored, or None if it is new. It must be the version that was opened."""
+def stored_copy(record: models.Model) -> Any:
+    """Return a record as it is stored, or None if it is new.
+
+    Raises EditConflict unless that is the version that was opened.
+    """
     if record.pk is None:
         return None
     stored = type(record).objects.filter(pk=record.pk).first()
     if stored is None:
         raise ValidationError("This has been deleted since you opened it. That can be undone.")
     if stored.version != record.version:
-        raise Overtaken(stored, record.version)
+        raise EditConflict(stored, record.version)
     return stored
 
 
-def note(
+def log_change(
     action: str,
     record: models.Model,
     who: Person | None,
     before: dict[str, Any] | None = None,
     after: dict[str, Any] | None = None,
 ) -> Change:
-    change = line(action, record, who, before, after)
+    """Add a line to the history, and return it."""
+    change = unsaved_change(action, record, who, before, after)
     change.save()
     return change
 
 
-def line(
+def unsaved_change(
     action: str,
     record: models.Model,
     who: Person | None,
     before: dict[str, Any] | None = None,
     after: dict[str, Any] | None = None,
 ) -> Change:
-    """Not yet saved."""
+    """Build a line of the history without saving it."""
     is_private = isinstance(record, Owned) and not record.is_published
     return Change(
         who=who,
@@ -95,8 +106,8 @@ def line(
     )
 
 
-def contents(record: models.Model) -> dict[str, Any]:
-    """By the fields' labels, as JSON can hold them. Blanks are left out."""
+def field_values(record: models.Model) -> dict[str, Any]:
+    """Return a record's values by their fields' labels, as JSON can hold them, without blanks."""
     left_out = (*_NEVER_RECORDED, *getattr(record, "UNRECORDED", ()))
     found = {}
     for field in record._meta.fields:
@@ -109,8 +120,8 @@ def contents(record: models.Model) -> dict[str, Any]:
     return found
 
 
-def dependants(record: Record) -> dict[type[Record], models.QuerySet]:
-    """The record, and all that would be deleted with it. Parents come first."""
+def cascade(record: Record) -> dict[type[Record], models.QuerySet]:
+    """Return the record and all that would be deleted with it, by model, with parents first."""
     found = {type(record): type(record).objects.filter(pk=record.pk)}
     for model in RECORDS.values():
         under = models.Q()
@@ -123,14 +134,16 @@ def dependants(record: Record) -> dict[type[Record], models.QuerySet]:
 
 
 def delete(record: Record, who: Person) -> Change:
-    with writing():
-        change = note("deleted", record, who, before=contents(current(record)))
-        for records in reversed(dependants(record).values()):
+    """Mark a record and its dependants as deleted, and return the history's line for that."""
+    with write_transaction():
+        change = log_change("deleted", record, who, before=field_values(stored_copy(record)))
+        for records in reversed(cascade(record).values()):
             records.update(deletion=change)
     return change
 
 
-def is_in_force(deletion: Change) -> bool:
+def can_be_undone(deletion: Change) -> bool:
+    """Tell whether a line of the history is a deletion that has not been undone."""
     return deletion.action == "deleted" and (
         RECORDS[deletion.kind].everything.filter(pk=deletion.record_id, deletion=deletion).exists()
     )
@@ -139,13 +152,13 @@ def is_in_force(deletion: Change) -> bool:
 def undo(deletion: Change, who: Person) -> Record:
     """Bring back what one deletion took, and nothing that was deleted before it."""
     try:
-        with writing():
-            if not is_in_force(deletion):
+        with write_transaction():
+            if not can_be_undone(deletion):
                 raise ValidationError("That deletion has already been undone.")
             for model in RECORDS.values():
                 _revive(model.everything.filter(deletion=deletion))
             record = RECORDS[deletion.kind].objects.get(pk=deletion.record_id)
-            note("restored", record, who)
+            log_change("restored", record, who)
     except IntegrityError:
         raise ValidationError(
             "Something newer has taken its name, or that of a part of it. "
@@ -162,7 +175,7 @@ def _revive(records: models.QuerySet) -> None:
 
 
 def differences(change: Change) -> list[tuple[str, Any, Any]]:
-    """What changed, from what, and to what."""
+    """List each field that a change altered, with its values before and after."""
     before, after = _flat(change.before), _flat(change.after)
     rows = [(key, before.get(key, ""), after.get(key, "")) for key in before | after]
     return [row for row in rows if row[1] != row[2]]

@@ -43,13 +43,13 @@ _BUILT_IN: list[tuple[str, str, str, dict[str, Any]]] = [
 ]
 
 
-def complete(kind: str, values: dict[str, Any]) -> dict[str, Any]:
-    """Every value written out, so that a later change of a default leaves it as it is."""
+def with_defaults(kind: str, values: dict[str, Any]) -> dict[str, Any]:
+    """Validate a profile's values and write them all out, so that no later default changes it."""
     return SETTINGS[kind].model_validate(values).model_dump(mode="json")
 
 
 def add_built_in() -> None:
-    """The first of each kind is the default."""
+    """Add any built-in profiles that are missing. The first of each kind is the default."""
     for kind, name, source, values in _BUILT_IN:
-        rest = {"source": source, "values": complete(kind, values), "is_published": True}
+        rest = {"source": source, "values": with_defaults(kind, values), "is_published": True}
         Profile.objects.get_or_create(owner=None, kind=kind, name=name, defaults=rest)

@@ -25,6 +25,7 @@ _THREADS = 8
 
 
 def start_django(data: Path | None, url: str | None = None, *, must_exist: bool = False) -> None:
+    """Set Django up on a data folder, behind the proxy at `url` if one is given."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "spatfall.portal.settings"
     for variable, value in ((environment.DATA, data), (environment.PUBLIC_URL, url)):
         if value is not None:
@@ -35,7 +36,8 @@ def start_django(data: Path | None, url: str | None = None, *, must_exist: bool 
 
 
 @contextmanager
-def reaching_the_database() -> Iterator[None]:
+def explaining_database_errors() -> Iterator[None]:
+    """Turn a database's error into an InputError that says what to check."""
     try:
         yield
     except DatabaseError as error:
@@ -46,14 +48,21 @@ def reaching_the_database() -> Iterator[None]:
         raise InputError(cause, "Check that it runs and exists.", key="DATABASE_URL") from None
 
 
-def migrate() -> None:
+def require_known_migrations() -> None:
+    """Refuse a database that a newer release has migrated."""
     loader = MigrationLoader(connection)
     if any(app == "portal" for app, _ in loader.applied_migrations.keys() - loader.disk_migrations):
         raise InputError("this portal's data is from a later spatfall", "Upgrade spatfall.")
+
+
+def migrate() -> None:
+    """Bring the database's tables up to date."""
+    require_known_migrations()
     call_command("migrate", verbosity=0)
 
 
 def listen(port: int) -> Any:
+    """Bind a waitress server to a local port, and return it without serving yet."""
     proxy = {}
     if settings.PUBLIC_URL:
         headers = {"x-forwarded-for", "x-forwarded-proto"}
@@ -76,11 +85,11 @@ def listen(port: int) -> Any:
 
 
 def addresses_of(server: Any) -> tuple[str, str]:
-    """Its own, and its proxy's if it has one."""
+    """Return the server's own address, and its proxy's if it has one."""
     return f"http://{HOST}:{server.effective_port}", settings.PUBLIC_URL
 
 
 def run(server: Any) -> None:
-    """Until Ctrl+C or SIGTERM. The requests that are under way get a few seconds to finish."""
+    """Serve until Ctrl+C or SIGTERM. Requests that are under way get a few seconds to finish."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     server.run()

@@ -23,7 +23,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "spatfall.portal.access.guarded_headers",
+    "spatfall.portal.access.security_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -70,7 +70,7 @@ AUTH_PASSWORD_VALIDATORS = [
 SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "spatfall_session", "spatfall_csrf"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
-CSRF_FAILURE_VIEW = "spatfall.portal.views.problems.stale_form"
+CSRF_FAILURE_VIEW = "spatfall.portal.views.problems.csrf_failure"
 
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)

@@ -19,11 +19,13 @@ from spatfall.portal.views import (
 )
 
 
-class Key(IntConverter):
+class PrimaryKeyConverter(IntConverter):
+    """A primary key in a path, short enough to fit a 64-bit integer."""
+
     regex = "[0-9]{1,18}"
 
 
-register_converter(Key, "key")
+register_converter(PrimaryKeyConverter, "key")
 
 urlpatterns = [
     path("", places.home, name="home"),

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from spatfall.core.errors import InputError
 
-_IN_THE_BROWSER = {
+_REWORDINGS = {
     r"The quota takes over": "A station's own quota takes over",
     r"Set start_month\.": "Check the set-up's first month.",
     r"start_month was not": "The first month was not",
@@ -26,22 +26,22 @@ _IN_THE_BROWSER = {
 
 
 def for_the_browser(text: str) -> str:
-    """The model and its reader name keys and options. The portal has fields instead."""
+    """Reword a message of the model or its reader, to name the portal's fields and not keys."""
     text = re.sub(r"\bmonth (1[0-2]|[1-9])\b(?=, but| with)", lambda m: month_name[int(m[1])], text)
-    for pattern, replacement in _IN_THE_BROWSER.items():
+    for pattern, replacement in _REWORDINGS.items():
         text = re.sub(pattern, replacement, text)
     return text
 
 
-def refusals(error: ValidationError) -> Iterator[tuple[str, str]]:
-    """The dotted key and the cause of each."""
+def validation_errors(error: ValidationError) -> Iterator[tuple[str, str]]:
+    """Yield the dotted key and the cause of each of pydantic's errors."""
     for each in error.errors():
         parts = [*each["loc"], *filter(None, [each.get("ctx", {}).get("key")])]
         yield ".".join(map(str, parts)), each["msg"].removeprefix("Value error, ")
 
 
 def amount(value: float | None) -> str:
-    """Whole above 100, and to three figures below."""
+    """Format a number as a whole one above 100, and to three figures below."""
     if value is None or isinstance(value, str) or math.isnan(value):
         return "–"
     if abs(value) < 0.0005:
@@ -50,8 +50,8 @@ def amount(value: float | None) -> str:
     return text.replace("-", "−")
 
 
-def explained(error: InputError) -> str:
-    """The model's refusal, with a remedy that can be followed in a browser."""
+def error_for_browser(error: InputError) -> str:
+    """Word an error of the model with a remedy that can be followed in a browser."""
     remedy = error.remedy
     if ".others." in error.key:
         remedy = (

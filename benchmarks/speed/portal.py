@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import psutil
 
-from speed.portal_crowd import crowd, invited
+from speed.portal_load import invited, load_test
 from speed.portal_site import PASSWORD, Page, Visitor, serving
 from speed.quota import QUADRATS, STATIONS, write_survey
 from validation import Figure
@@ -18,7 +18,7 @@ PEOPLE, ROUNDS, TRIES = 20, 3, 5
 
 
 def timed(request: Callable[[], Page], expected: str, tries: int = TRIES) -> tuple[float, Page]:
-    """The median."""
+    """Return the median seconds that a request takes, and its last page."""
     taken = []
     for _ in range(tries):
         start = time.perf_counter()
@@ -30,6 +30,7 @@ def timed(request: Callable[[], Page], expected: str, tries: int = TRIES) -> tup
 
 
 def in_chromium(program: str, address: str, url: str) -> float:
+    """Return the median seconds that Chromium takes to load a run's page."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -48,6 +49,7 @@ def in_chromium(program: str, address: str, url: str) -> float:
 
 
 def figures(out: Path) -> list[Figure]:
+    """Time an import, a solve and the run's page, and then run the load test."""
     write_survey(path := out / "survey.csv")
     with TemporaryDirectory() as folder, serving(Path(folder)) as site:
         manager = Visitor(site)
@@ -76,7 +78,7 @@ def figures(out: Path) -> list[Figure]:
         else:
             print("  skipped: the page in a browser, as chromium is not installed")
         ten = {f"use_{key}": None for key in range(11, STATIONS + 1)}
-        outcome = crowd(invited(site, manager, PEOPLE), ROUNDS, ten)
+        outcome = load_test(invited(site, manager, PEOPLE), ROUNDS, ten)
     requests, conflicts = len(outcome.seconds), outcome.conflicts
     return [
         *found,

@@ -19,21 +19,25 @@ SPATFALL = [sys.executable, "-m", "spatfall.pipeline.cli"]
 
 
 class Site(NamedTuple):
+    """A running portal: its address and its process."""
+
     address: str
     process: subprocess.Popen
 
     def first_link(self) -> str:
+        """Read the link that creates the manager from the server's output."""
         return self.process.stdout.readline().split()[-1]
 
 
 def environment(database_url: str = "") -> dict[str, str]:
-    """Never the settings of a real portal that this shell may hold."""
+    """Return this process's variables, without the settings of any real portal."""
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("SPATFALL_PORTAL_")}
     return inherited | {"DATABASE_URL": database_url}
 
 
 @contextmanager
 def serving(data: Path, *options: str, database_url: str = "") -> Iterator[Site]:
+    """Run `spatfall serve` on a free port for as long as the block lasts."""
     command = [*SPATFALL, "serve", "--port", "0", "--data", str(data), *options]
     env = environment(database_url)
     with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as process:
@@ -47,12 +51,15 @@ def serving(data: Path, *options: str, database_url: str = "") -> Iterator[Site]
 
 
 class _Fields(HTMLParser):
+    """Collects the values that a page's forms would send."""
+
     def __init__(self) -> None:
         super().__init__()
         self.values: dict[str, list[str]] = {}
         self.select = self.area = ""
 
     def handle_starttag(self, tag: str, attributes: list) -> None:
+        """Record a field's value, or the start of a list or text area."""
         given = dict(attributes)
         name = given.get("name")
         if tag == "select":
@@ -68,12 +75,13 @@ class _Fields(HTMLParser):
                 self.values.setdefault(name, []).append(given.get("value", "on"))
 
     def handle_data(self, text: str) -> None:
+        """Record a text area's contents."""
         if self.area:
             self.values[self.area], self.area = [text.removeprefix("\n")], ""
 
 
 def filled(html: str, typed: dict) -> dict[str, list[str]]:
-    """What a browser would send from a page, after typing this. None unticks a box."""
+    """Return what a browser would send from a page after typing this. None unticks a box."""
     fields = _Fields()
     fields.feed(html)
     own = {name: value if isinstance(value, list) else [value] for name, value in typed.items()}
@@ -81,27 +89,35 @@ def filled(html: str, typed: dict) -> dict[str, list[str]]:
 
 
 class Page(NamedTuple):
+    """A response: its status, its address after any redirects, and its text."""
+
     status: int
     url: str
     text: str
 
 
 class Visitor:
+    """One person's browser session, with its own cookies."""
+
     def __init__(self, site: Site) -> None:
         self.address = site.address
         self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
 
     def get(self, path: str) -> Page:
+        """Fetch a page."""
         return self._open(Request(urljoin(self.address, path)))
 
     def send(self, page: Page, **typed: object) -> Page:
+        """Submit a page's form, with these values typed in."""
         return self._open(Request(page.url, urlencode(filled(page.text, typed), True).encode()))
 
     def accept(self, link: str, **typed: object) -> Page:
+        """Use a one-time link, and set the password."""
         passwords = ("password1", "password2") if typed else ("new_password1", "new_password2")
         return self.send(self.get(link), **dict.fromkeys(passwords, PASSWORD), **typed)
 
     def upload(self, path: Path, region: int) -> Page:
+        """Upload a file for a region, and return its preview."""
         page, edge = self.get("/uploads"), "edge-of-a-part"
         head = f"--{edge}\r\nContent-Disposition: form-data; name="
         fields = filled(page.text, {"region": region})

@@ -6,7 +6,7 @@ from typing import Any
 
 from spatfall.portal import history
 from spatfall.portal.access import visible, visible_changes
-from spatfall.portal.exports.documents import SHEET_FIELDS, SURVEY_FIELDS
+from spatfall.portal.exports.serializers import SHEET_FIELDS, SURVEY_FIELDS
 from spatfall.portal.exports.workbooks import Rows
 from spatfall.portal.models import (
     Assessment,
@@ -21,19 +21,27 @@ from spatfall.portal.models import (
     Upload,
 )
 from spatfall.portal.models.sheets import TALLIES, by_class, class_sizes
-from spatfall.portal.results.accounts import MEASURES, groups_of
-from spatfall.portal.results.inputs import described_profiles, described_settings, flattened
+from spatfall.portal.results.balances import MEASURES, balance_groups
+from spatfall.portal.results.described_inputs import (
+    described_profiles,
+    described_settings,
+    flattened,
+)
+from spatfall.portal.run_inputs import check_format
 
 _PLACE = ["survey_id", "region", "station", "assessment", "label"]
 
 
-def everything(person: Person) -> dict[str, Rows]:
+def portal_sheets(person: Person) -> dict[str, Rows]:
+    """Return all that a person may see, as the rows of each sheet of a workbook."""
     stations = Station.objects.select_related("region")
     uploads = Upload.objects.select_related("region", "who")
     runs = visible(Run, person).defer("inputs").select_related("owner")
-    with history.writing():  # so that the sheets agree with each other
+    with history.write_transaction():  # so that the sheets agree with each other
         surveys = list(Survey.objects.select_related("station__region", "assessment"))
         sheets = list(Replicate.objects.order_by("survey_id", "id"))
+    for run in runs:
+        check_format(run, run.results)
     places = {each.pk: _place(each) for each in surveys}
     keyed = [([*places[sheet.survey_id], sheet.name], sheet) for sheet in sheets]
     types = sorted({kind for sheet in sheets for kind in sheet.cultch_g})
@@ -64,7 +72,8 @@ def everything(person: Person) -> dict[str, Rows]:
     }
 
 
-def of_run(run: Run, results: dict[str, Any]) -> dict[str, Rows]:
+def run_sheets(run: Run, results: dict[str, Any]) -> dict[str, Rows]:
+    """Return a run's results and settings, as the rows of each sheet of a workbook."""
     left_out = [s["name"] for s in run.inputs["stations"] if s["name"] not in results["stations"]]
     facts = {"run": run.name, "by": str(run.owner), "when (UTC)": run.when}
     facts |= {"stations switched out": ", ".join(left_out)} if left_out else {}
@@ -104,7 +113,7 @@ def _tallies(keyed: list[tuple[list[Any], Replicate]], tally: str) -> Iterator[l
 
 
 def _measured(keyed: list[tuple[list[Any], Replicate]]) -> Iterator[list[Any]]:
-    """Of the sheets that know more than their classes tell."""
+    """Yield the lengths of the data sheets that have more than their classes' middles."""
     yield ["survey_id", "replicate", "of", "length_mm", "count"]
     for _, sheet in keyed:
         for tally in TALLIES if sheet.has_measured_lengths() else ():
@@ -152,11 +161,11 @@ def _timeline(results: dict[str, Any]) -> Iterator[list[Any]]:
     flows = ["Grown", "Died", "Added", "Dissolved", "Fished"]
     yield ["of", "unit", "step", "month", "at the month's start", *map(str.lower, flows)]
     for measure in MEASURES:
-        for group in groups_of(results, measure):
-            for account in group.accounts:
-                for step, month in enumerate(account.months()):
+        for group in balance_groups(results, measure):
+            for balance in group.balances:
+                for step, month in enumerate(balance.months()):
                     amounts = [month.flows.get(flow) for flow in flows]
-                    yield [account.title, account.unit, step, month.name, month.stock, *amounts]
+                    yield [balance.title, balance.unit, step, month.name, month.stock, *amounts]
 
 
 def _history(person: Person) -> Iterator[list[Any]]:

@@ -16,7 +16,7 @@ Rows = Iterable[Iterable[Any]]
 
 
 def workbook(sheets: Mapping[str, Rows]) -> bytes:
-    """The first row of each sheet is its header."""
+    """Return the bytes of an xlsx file. The first row of each sheet is its header."""
     book = Workbook(write_only=True)
     for title, given in sheets.items():
         sheet, rows = book.create_sheet(title), iter(given)

@@ -1,1 +1,1 @@
-"""What people type, checked."""
+"""The forms, which validate what people type."""

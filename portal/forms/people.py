@@ -1,4 +1,4 @@
-"""Accounts, grants and tokens."""
+"""The forms for accounts, grants and tokens."""
 
 from typing import Any
 
@@ -13,23 +13,25 @@ from django.contrib.auth.forms import (
 from django.core.exceptions import ValidationError
 
 from spatfall.portal import history
-from spatfall.portal.forms.base import Plain, RecordForm
+from spatfall.portal.forms.base import RecordForm, StyledFormMixin
 from spatfall.portal.models import Person, Region, Token
 
 
-class SignInForm(Plain, AuthenticationForm):
-    pass
+class SignInForm(StyledFormMixin, AuthenticationForm):
+    """Asks for a username and password."""
 
 
-class NewPasswordForm(Plain, SetPasswordForm):
-    pass
+class NewPasswordForm(StyledFormMixin, SetPasswordForm):
+    """Sets a password from a one-time link."""
 
 
-class ChangePasswordForm(Plain, PasswordChangeForm):
-    pass
+class ChangePasswordForm(StyledFormMixin, PasswordChangeForm):
+    """Changes a password, given the old one."""
 
 
-class FirstManagerForm(Plain, BaseUserCreationForm):
+class FirstManagerForm(StyledFormMixin, BaseUserCreationForm):
+    """Creates the first manager of a new portal."""
+
     class Meta:
         model = Person
         fields = ["username", "name"]
@@ -37,15 +39,18 @@ class FirstManagerForm(Plain, BaseUserCreationForm):
 
 
 class PersonForm(RecordForm):
+    """Lets a manager add or edit a person, and grant them regions."""
+
     class Meta:
         model = Person
         fields = ["username", "name", "regions", "is_manager", "is_active"]
         widgets = {"regions": forms.CheckboxSelectMultiple}
 
     def write(self, who: Person) -> None:
+        """Save the person and their grants, unless that would leave no manager."""
         person = self.instance
-        with history.writing():
-            stored = history.current(person)
+        with history.write_transaction():
+            stored = history.stored_copy(person)
             before = _described(stored) if stored else {}
             if stored:
                 person.password, person.version = stored.password, stored.version + 1
@@ -58,14 +63,18 @@ class PersonForm(RecordForm):
             person.regions.set([*self.cleaned_data["regions"], *kept])
             if not Person.objects.managing().exists():
                 raise ValidationError("That would leave no manager who can sign in.")
-            history.note("changed" if stored else "added", person, who, before, _described(person))
+            history.log_change(
+                "changed" if stored else "added", person, who, before, _described(person)
+            )
 
 
 def _described(person: Person) -> dict[str, Any]:
-    return history.contents(person) | {"regions": ", ".join(map(str, person.regions.all()))}
+    return history.field_values(person) | {"regions": ", ".join(map(str, person.regions.all()))}
 
 
-class TokenForm(Plain, forms.ModelForm):
+class TokenForm(StyledFormMixin, forms.ModelForm):
+    """Names a new token for the API."""
+
     class Meta:
         model = Token
         fields = ["name"]

@@ -7,22 +7,21 @@ from django import forms
 from pydantic import ValidationError
 
 from spatfall.population.shell_budget.profiles import SEASON, CultchType
-from spatfall.portal.forms.base import NumberBox, RecordForm
+from spatfall.portal.forms.base import RecordForm, number_field
 from spatfall.portal.models import Profile
 from spatfall.portal.models.sheets import SHELL, cultch_name
-from spatfall.portal.profiles import complete
-from spatfall.portal.wording import refusals
+from spatfall.portal.profiles import with_defaults
+from spatfall.portal.wording import validation_errors
 
 MONTHS = list(enumerate(month_name))[1:]
 _SWING = "How far the rate moves from its mean with the season."
 
 
-def number(label: str, hint: str = "", **more: Any) -> forms.FloatField:
-    return forms.FloatField(label=label, help_text=hint, widget=NumberBox(), **more)
-
-
 class ProfileForm(RecordForm):
-    """Fields other than the profile's name, source and publication are named for their settings."""
+    """The base of the profiles' forms.
+
+    Fields other than the profile's name, source and publication are named for their settings.
+    """
 
     _OWN = ("name", "source", "is_published", "opened")
 
@@ -30,30 +29,34 @@ class ProfileForm(RecordForm):
         model = Profile
         fields = ["name", "source", "is_published"]
 
-    def __init__(self, *given: Any, **named: Any) -> None:
-        super().__init__(*given, **named)
-        self.initial |= self.as_fields(complete(self.instance.kind, self.instance.values))
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial |= self.as_fields(with_defaults(self.instance.kind, self.instance.values))
 
     def as_fields(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Turn a profile's settings into the fields' initial values."""
         return values
 
     def as_values(self, typed: dict[str, Any]) -> dict[str, Any]:
+        """Turn the cleaned fields into a profile's settings."""
         return {key: value for key, value in typed.items() if key not in self._OWN}
 
     def single_fields(self) -> list[forms.BoundField]:
+        """Return the settings' fields that stand outside the grid."""
         return [field for field in self if field.name not in self._OWN and "-" not in field.name]
 
     def grid(self) -> dict[str, Any]:
-        """Fields that stand in a table, if there are any."""
+        """Return the headings, rows and hint of the fields that stand in a table, if any do."""
         return {}
 
     def clean(self) -> dict[str, Any]:
+        """Validate the values by the shell budget's own settings, and put them in the profile."""
         if not self.errors:
             try:
                 values = self.as_values(self.cleaned_data)
-                self.instance.values = complete(self.instance.kind, values)
+                self.instance.values = with_defaults(self.instance.kind, values)
             except ValidationError as error:
-                for key, cause in refusals(error):
+                for key, cause in validation_errors(error):
                     self._refuse(key, cause)
         return self.cleaned_data
 
@@ -67,28 +70,36 @@ class ProfileForm(RecordForm):
 
 
 class GrowthForm(ProfileForm):
-    largest_mm = number("Largest length, mm", "L∞ of the von Bertalanffy curve.")
-    rate_per_year = number("Growth rate, per year", "k₀, the mean over the year.")
-    swing_per_year = number("Seasonal swing, per year", f"k₁. {_SWING}")
-    average_at_year = number(
+    """Edits a growth profile: the von Bertalanffy curve, shell mass and oysters per sack."""
+
+    largest_mm = number_field("Largest length, mm", "L∞ of the von Bertalanffy curve.")
+    rate_per_year = number_field("Growth rate, per year", "k₀, the mean over the year.")
+    swing_per_year = number_field("Seasonal swing, per year", f"k₁. {_SWING}")
+    average_at_year = number_field(
         "Share of the year at the mean rate", "When the rate rises through it."
     )
-    shell_coefficient_g = number(
+    shell_coefficient_g = number_field(
         "Shell mass coefficient, g", "Mass = coefficient × length^exponent."
     )
-    shell_exponent = number("Shell mass exponent", "With the length in mm.")
-    per_sack_coefficient = number(
+    shell_exponent = number_field("Shell mass exponent", "With the length in mm.")
+    per_sack_coefficient = number_field(
         "Oysters per sack coefficient", "Number in 52.85 L = coefficient × length^exponent."
     )
-    per_sack_exponent = number("Oysters per sack exponent", "Negative.")
+    per_sack_exponent = number_field("Oysters per sack exponent", "Negative.")
 
 
 class MortalityForm(ProfileForm):
-    adult_per_year = number("Adult rate, per year", "Instantaneous: 0.51 kills 40% in a year.")
-    adult_swing_per_year = number("Adult swing, per year", _SWING)
-    juvenile_per_year = number("Juvenile rate, per year", "Instantaneous: 1.2 kills 70% in a year.")
-    juvenile_swing_per_year = number("Juvenile swing, per year", _SWING)
-    adult_from_mm = number("Adult from, mm")
+    """Edits a mortality profile: seasonal rates for adults and juveniles."""
+
+    adult_per_year = number_field(
+        "Adult rate, per year", "Instantaneous: 0.51 kills 40% in a year."
+    )
+    adult_swing_per_year = number_field("Adult swing, per year", _SWING)
+    juvenile_per_year = number_field(
+        "Juvenile rate, per year", "Instantaneous: 1.2 kills 70% in a year."
+    )
+    juvenile_swing_per_year = number_field("Juvenile swing, per year", _SWING)
+    adult_from_mm = number_field("Adult from, mm")
     average_month = forms.TypedChoiceField(
         label="Month at the mean rate",
         help_text="Deaths peak three months later.",
@@ -98,6 +109,8 @@ class MortalityForm(ProfileForm):
 
 
 class CultchForm(ProfileForm):
+    """Edits a cultch profile, with a row for each type of cultch."""
+
     COLUMNS = {
         "type": "Type",
         "estimate_g_m2": "Where not weighed, g/m²",
@@ -108,6 +121,7 @@ class CultchForm(ProfileForm):
     _BLANK_ROWS = 4
 
     def as_fields(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Add a row of fields for each type and a few blank rows, and return their values."""
         types = [(values["name"], values), *sorted(values["others"].items())]
         types += [("", CultchType().model_dump())] * self._BLANK_ROWS
         self.rows, initial = range(len(types)), {}
@@ -117,12 +131,13 @@ class CultchForm(ProfileForm):
                 self.fields[f"{row}-{key}"] = (
                     forms.CharField(label=label, max_length=40, required=not row)
                     if key == "type"
-                    else number(label, required=key != "estimate_g_m2")
+                    else number_field(label, required=key != "estimate_g_m2")
                 )
                 initial[f"{row}-{key}"] = kind if key == "type" else own[key]
         return initial
 
     def as_values(self, typed: dict[str, Any]) -> dict[str, Any]:
+        """Turn the rows into settings. The first row is the type that dead shells join."""
         types: dict[str, dict[str, Any]] = {}
         for row in self.rows:
             own = {key: typed[f"{row}-{key}"] for key in self.COLUMNS}
@@ -137,6 +152,7 @@ class CultchForm(ProfileForm):
         return types.pop(first) | {"name": first, "others": types}
 
     def grid(self) -> dict[str, Any]:
+        """Return the table of the types of cultch."""
         return {
             "headings": self.COLUMNS.values(),
             "rows": [("", [self[f"{row}-{key}"] for key in self.COLUMNS]) for row in self.rows],
@@ -147,6 +163,8 @@ class CultchForm(ProfileForm):
 
 
 class FishingForm(ProfileForm):
+    """Edits a fishing profile: what is taken, and in which months."""
+
     _TAKEN = {"sack": "Sack oysters", "seed": "Seed", "spat": "Spat", "cultch": "Cultch"}
 
     mode = forms.ChoiceField(
@@ -159,7 +177,7 @@ class FishingForm(ProfileForm):
             "monthly": "As set month by month",
         },
     )
-    seed_ratio = number(
+    seed_ratio = number_field(
         "Seed's rate over the sack oysters'", "0.07 takes 7% as large a share.", required=False
     )
     season = forms.TypedMultipleChoiceField(
@@ -171,19 +189,20 @@ class FishingForm(ProfileForm):
     )
 
     def as_fields(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Add a field for each month and thing taken, and return all the initial values."""
         initial = values | {"season": values["season"] or SEASON}
         monthly = values["monthly"] or {}
         for key, taken in self._TAKEN.items():
             shares = monthly.get(key) or monthly.get("seed") or [0.0] * 12
             for (month, name), share in zip(MONTHS, shares, strict=True):
-                self.fields[f"{month}-{key}"] = number(
+                self.fields[f"{month}-{key}"] = number_field(
                     f"{taken} in {name}", required=False, min_value=0, max_value=1
                 )
                 initial[f"{month}-{key}"] = share or None
         return initial
 
     def as_values(self, typed: dict[str, Any]) -> dict[str, Any]:
-        """The page hides the fields that the mode does not use."""
+        """Keep the fields that the mode uses. The page hides the others."""
         values = {"mode": typed["mode"]}
         if typed["mode"] == "monthly":
             monthly = {key: [typed[f"{at}-{key}"] or 0 for at, _ in MONTHS] for key in self._TAKEN}
@@ -195,6 +214,7 @@ class FishingForm(ProfileForm):
         return values | {"season": typed["season"]}
 
     def grid(self) -> dict[str, Any]:
+        """Return the table of fishing by month."""
         return {
             "headings": ["Month", *self._TAKEN.values()],
             "rows": [(name, [self[f"{at}-{key}"] for key in self._TAKEN]) for at, name in MONTHS],

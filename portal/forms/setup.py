@@ -1,4 +1,4 @@
-"""A model set-up: what holds for the whole run, and a row for each survey."""
+"""The form of a model set-up: what holds for the whole run, and a row for each survey."""
 
 from typing import Any
 
@@ -9,12 +9,12 @@ from spatfall.core.errors import InputError
 from spatfall.population.shell_budget import ShellBudgetSettings
 from spatfall.portal import budgets, history
 from spatfall.portal.access import visible
-from spatfall.portal.choices import Choices
-from spatfall.portal.forms.base import Plain, RecordForm, plain_number
-from spatfall.portal.forms.profiles import MONTHS, number
-from spatfall.portal.inputs import having_sheets, latest_of_each, middle_date, starts_late
+from spatfall.portal.forms.base import RecordForm, StyledFormMixin, number_field, plain_number
+from spatfall.portal.forms.profiles import MONTHS
 from spatfall.portal.models import Assessment, Person, Profile, Region, Run, Setup, Survey
-from spatfall.portal.wording import explained, refusals
+from spatfall.portal.run_inputs import having_sheets, latest_of_each, middle_date, starts_late
+from spatfall.portal.run_request import RunRequest
+from spatfall.portal.wording import error_for_browser, validation_errors
 
 CRITERIA = {
     "cultch": "Cultch",
@@ -22,7 +22,7 @@ CRITERIA = {
     "both": "Both",
 }
 UNWEIGHED = "Other cultch that was never weighed at a station is absent there"
-_AS_THEY_ARE = (
+_UNCONVERTED_SETTINGS = (
     "criterion",
     "start_month",
     "months",
@@ -35,6 +35,7 @@ _GONE = "(deleted, or now private)"
 
 
 def profile_options(person: Person) -> dict[str, list[tuple[str, str]]]:
+    """Return the number and label of each profile that a person may use, by kind."""
     options: dict[str, list[tuple[str, str]]] = {kind: [] for kind in Profile.KINDS}
     for profile in visible(Profile, person).select_related("owner"):
         whose = "" if profile.owner in (None, person) else f" ({profile.owner})"
@@ -42,20 +43,26 @@ def profile_options(person: Person) -> dict[str, list[tuple[str, str]]]:
     return options
 
 
-class ScopeForm(Plain, forms.Form):
+class ScopeForm(StyledFormMixin, forms.Form):
+    """Chooses the assessment and region of a new set-up."""
+
     assessment = forms.ModelChoiceField(Assessment.objects.all(), empty_label=None)
     region = forms.ModelChoiceField(Region.objects.all(), required=False, empty_label="All regions")
 
 
 class RunForm(RecordForm):
+    """Renames or publishes a saved run."""
+
     class Meta:
         model = Run
         fields = ["name", "is_published"]
 
 
 class SetupForm(RecordForm):
+    """Edits a set-up. Saving it runs the model, and leaves the saved run in `run`."""
+
     criterion = forms.ChoiceField(label="What may not be lost", choices=CRITERIA)
-    allowed_loss = number("Allowed loss, %", "Below 0, a gain is required.", max_value=99.9)
+    allowed_loss = number_field("Allowed loss, %", "Below 0, a gain is required.", max_value=99.9)
     solve = forms.ChoiceField(
         label="Where it may not be lost",
         choices={"together": "Over all stations", "each": "At each station"},
@@ -74,19 +81,19 @@ class SetupForm(RecordForm):
             "start-of-month": "The stock at its start (Soniat et al.)",
         },
     )
-    sack_l = number("A sack's volume, L")
-    sack_from_mm = number("Sack oysters from, mm")
-    seed_from_mm = number("Seed from, mm")
-    level = number("The interval's level, %", min_value=50, max_value=99.9)
+    sack_l = number_field("A sack's volume, L")
+    sack_from_mm = number_field("Sack oysters from, mm")
+    seed_from_mm = number_field("Seed from, mm")
+    level = number_field("The interval's level, %", min_value=50, max_value=99.9)
     unweighed_is_none = forms.BooleanField(label=UNWEIGHED, required=False)
-    effort = number("Or try an effort, % a month", required=False, min_value=0)
+    effort = number_field("Or try an effort, % a month", required=False, min_value=0)
 
     class Meta:
         model = Setup
         fields = ["name"]
 
-    def __init__(self, *given: Any, person: Person, **named: Any) -> None:
-        super().__init__(*given, **named)
+    def __init__(self, *args: Any, person: Person, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         setup, self.options = self.instance, profile_options(person)
         surveys = Survey.objects.filter(assessment=setup.assessment).select_related(
             "station__region"
@@ -104,7 +111,7 @@ class SetupForm(RecordForm):
         settings = ShellBudgetSettings.model_validate(self.stored["settings"])
         self.made = middle_date(used)
         self.starts_late = starts_late(settings.start_month, used)
-        self.initial |= {key: getattr(settings, key) for key in _AS_THEY_ARE} | {
+        self.initial |= {key: getattr(settings, key) for key in _UNCONVERTED_SETTINGS} | {
             "allowed_loss": 100 * settings.allowed_loss,
             "level": 100 * settings.interval.level,
             "solve": self.stored.get("solve"),
@@ -118,6 +125,7 @@ class SetupForm(RecordForm):
             )
 
     def rows(self) -> list[dict[str, Any]]:
+        """Return each survey's row of the page, as it was typed or stored."""
         typed, rows = self.data if self.is_bound else self._stored_as_typed(), []
         for survey in self.surveys:
             key, label = survey.pk, _named(survey)
@@ -142,6 +150,7 @@ class SetupForm(RecordForm):
         return rows
 
     def clean(self) -> dict[str, Any]:
+        """Build the request for a run from the fields and the ticked surveys."""
         typed, is_solving = self.cleaned_data, self.data.get("action") != "try"
         used = [survey for survey in self.surveys if f"use_{survey.pk}" in self.data]
         if not used:
@@ -152,27 +161,27 @@ class SetupForm(RecordForm):
             return typed
         choices = {key: typed[key] for key in (*Profile.KINDS, "unweighed_is_none")}
         choices |= {"solve": typed["solve"]} if is_solving else {"effort": typed["effort"] / 100}
-        choices["settings"] = {key: typed[key] for key in _AS_THEY_ARE} | {
+        choices["settings"] = {key: typed[key] for key in _UNCONVERTED_SETTINGS} | {
             "allowed_loss": typed["allowed_loss"] / 100,
             "interval": {"level": typed["level"] / 100},
         }
         choices["surveys"] = [self._row(survey.pk) for survey in used]
         try:
-            self.choices = Choices.model_validate(choices)
+            self.choices = RunRequest.model_validate(choices)
         except ValidationError as error:
-            for key, cause in refusals(error):
+            for key, cause in validation_errors(error):
                 self._refuse(key.split("."), cause, used)
         else:
             self.instance.choices = self.choices.model_dump(mode="json") | {"solve": typed["solve"]}
         return typed
 
     def write(self, who: Person) -> None:
-        """The set-up is kept with its run, or neither is."""
+        """Run the model, and save the set-up with its run, or neither."""
         try:
             self.run: Run = budgets.new_run(self.instance.name, self.choices, who)
         except InputError as error:
-            raise forms.ValidationError(explained(error)) from None
-        with history.writing():
+            raise forms.ValidationError(error_for_browser(error)) from None
+        with history.write_transaction():
             history.save(self.instance, who)
             self.run.setup = self.instance
             history.save(self.run, who)
@@ -196,9 +205,9 @@ class SetupForm(RecordForm):
         return typed
 
     def _offered(self, kind: str, chosen: str) -> list[tuple[str, str]]:
-        """A profile that has gone stays chosen, so that no other takes its place unseen."""
+        """List a kind's profiles. One that has gone stays chosen, so no other stands in unseen."""
         is_gone = bool(chosen) and chosen not in dict(self.options[kind])
-        return self.options[kind] + [(chosen, _GONE)] * is_gone
+        return [*self.options[kind], (chosen, _GONE)] if is_gone else self.options[kind]
 
     def _refuse(self, key: list[str], cause: str, used: list[Survey]) -> None:
         if key[0] == "surveys":

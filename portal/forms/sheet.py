@@ -11,9 +11,9 @@ from spatfall.portal.models import Replicate
 from spatfall.portal.models.sheets import (
     AIR,
     ANIMALS,
+    MAX_COUNT,
+    MAX_GRAMS,
     MIDDLES,
-    MOST_COUNT,
-    MOST_GRAMS,
     OBSERVATIONS,
     TALLIES,
     USUAL_CULTCH,
@@ -30,25 +30,30 @@ _AMOUNT = re.compile(r"[0-9]+\.?[0-9]*|\.[0-9]+")
 
 
 class Cell(NamedTuple):
+    """One input box in a grid of the data sheet."""
+
     name: str
     label: str
     text: str
     is_wrong: bool
 
 
-def shown(value: float | None) -> str:
+def format_count(value: float | None) -> str:
+    """Format a count or weight for its box, to three decimals at most."""
     return "" if value is None else f"{value:.3f}".rstrip("0").rstrip(".")
 
 
 class SheetForm(RecordForm):
+    """Edits one quadrat's data sheet, laid out as the paper one is."""
+
     is_empty = forms.BooleanField(required=False, label="No live oysters were found")
 
     class Meta:
         model = Replicate
         fields = ["name", "date", "gear_m2", "unmeasured_spat", *OBSERVATIONS]
 
-    def __init__(self, *given: Any, **named: Any) -> None:
-        super().__init__(*given, **named)
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         sheet = self.instance
         self.initial["is_empty"] = sheet.pk is not None and not sheet.live
         self.wrong: set[str] = set()
@@ -64,15 +69,22 @@ class SheetForm(RecordForm):
 
     @property
     def typed(self) -> Mapping[str, str]:
+        """The text in each box of the grids, as it was sent or else as it is stored."""
         if self.is_bound:
             return self.data
-        texts = {name: shown(count) for name, count in self.stored.items()}
+        texts = {name: format_count(count) for name, count in self.stored.items()}
         for row, kind in enumerate(self.types):
-            texts |= {f"type_{row}": kind, f"grams_{row}": shown(self.stored_cultch.get(kind))}
+            texts |= {
+                f"type_{row}": kind,
+                f"grams_{row}": format_count(self.stored_cultch.get(kind)),
+            }
         return texts
 
     def tally_blocks(self) -> list[list[dict[str, Any]]]:
-        """The rows, in three blocks that stand side by side. Those past the paper's are hidden."""
+        """Return the size classes' rows, in three blocks that stand side by side.
+
+        Unused classes beyond the paper sheet's are hidden.
+        """
         typed, rows = self.typed, []
         used = [at for at in MIDDLES if any(typed.get(f"{tally}_{at}") for tally in TALLIES)]
         last = max([_PAPER_MM, *used])
@@ -83,7 +95,7 @@ class SheetForm(RecordForm):
         return [rows[:15], rows[15:30], rows[30:]]
 
     def cultch_rows(self) -> list[tuple[Cell, Cell, bool]]:
-        """The type, its grams, and whether the type is one of the usual."""
+        """Return each row's boxes for the type and its grams, and whether it is a usual type."""
         typed, rows = self.typed, list[tuple[Cell, Cell, bool]]()
         while f"type_{len(rows)}" in typed:
             row = len(rows)
@@ -93,18 +105,23 @@ class SheetForm(RecordForm):
         return rows
 
     def heading(self) -> list[forms.BoundField]:
+        """Return the fields at the top of the sheet."""
         return [self[name] for name in ("name", "date", "time", "gear", "gear_m2", "collectors")]
 
     def air(self) -> list[forms.BoundField]:
+        """Return the fields for the weather and turbidity."""
         return [self[name] for name in AIR]
 
     def water(self) -> list[list[forms.BoundField]]:
+        """Return the fields for the water, at the top and at the bottom."""
         return [[self[f"{layer}_{name}"] for name in WATER] for layer in ("top", "bottom")]
 
     def animals(self) -> list[forms.BoundField]:
+        """Return the fields that count other animals."""
         return [self[name] for name in ANIMALS]
 
     def clean(self) -> dict[str, Any]:
+        """Read the grids into the sheet, and require a tick if it has no live oysters."""
         sheet = self.instance
         for tally in TALLIES:
             setattr(sheet, tally, self._tally(tally))
@@ -116,12 +133,12 @@ class SheetForm(RecordForm):
         return self.cleaned_data
 
     def _tally(self, tally: str) -> dict[str, float]:
-        """A class that is left as it was keeps its measured lengths."""
+        """Read one tally's counts by length. A class left as it was keeps its measured lengths."""
         changed = {}
         for middle in MIDDLES:
             name, label = _tally_cell(tally, middle)
             stored = self.stored.get(name)
-            if (count := self._amount(name, label, MOST_COUNT, stored)) != stored:
+            if (count := self._amount(name, label, MAX_COUNT, stored)) != stored:
                 changed[middle] = count
         counts = getattr(self.instance, tally).items()
         kept = {length: n for length, n in counts if class_middle(float(length)) not in changed}
@@ -131,9 +148,7 @@ class SheetForm(RecordForm):
         masses: dict[str, float] = {}
         for written, weight, _ in self.cultch_rows():
             kind = cultch_name(written.text)
-            grams = self._amount(
-                weight.name, weight.label, MOST_GRAMS, self.stored_cultch.get(kind)
-            )
+            grams = self._amount(weight.name, weight.label, MAX_GRAMS, self.stored_cultch.get(kind))
             if grams is None:
                 continue
             if not re.fullmatch(r"\w[\w ]{0,39}", kind):
@@ -147,7 +162,7 @@ class SheetForm(RecordForm):
 
     def _amount(self, name: str, label: str, most: float, stored: float | None) -> float | None:
         text = self.data.get(name, "").strip()
-        if text == shown(stored):  # a scaled count is shown rounded, and must not drift
+        if text == format_count(stored):  # a scaled count is shown rounded, and must not drift
             return stored
         if not text:
             return None
@@ -167,5 +182,5 @@ class SheetForm(RecordForm):
 
 
 def _tally_cell(tally: str, middle: int) -> tuple[str, str]:
-    """Its name and label."""
+    """Return the name and label of a size class's box."""
     return f"{tally}_{middle}", f"{tally.capitalize()}, {class_sizes(middle)} mm"

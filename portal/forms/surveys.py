@@ -1,4 +1,4 @@
-"""Regions, stations, assessments and surveys."""
+"""The forms for regions, stations, assessments and surveys."""
 
 from typing import Any
 
@@ -6,29 +6,37 @@ from django import forms
 from django.db.models import QuerySet
 
 from spatfall.portal.access import granted_regions
-from spatfall.portal.forms.base import Plain, RecordForm
+from spatfall.portal.forms.base import RecordForm, StyledFormMixin
 from spatfall.portal.models import Assessment, Person, Region, Station, Survey, Upload
 
 
 class RegionForm(RecordForm):
+    """Adds or renames a region."""
+
     class Meta:
         model = Region
         fields = ["name"]
 
 
 class StationForm(RecordForm):
+    """Adds or edits a station."""
+
     class Meta:
         model = Station
         fields = ["region", "name", "code", "area_acres", "latitude", "longitude"]
 
 
 class AssessmentForm(RecordForm):
+    """Adds or edits an assessment."""
+
     class Meta:
         model = Assessment
         fields = ["year", "name"]
 
 
 class SurveyForm(RecordForm):
+    """Adds or edits a survey, at a station that the person may change."""
+
     class Meta:
         model = Survey
         fields = [
@@ -42,8 +50,8 @@ class SurveyForm(RecordForm):
             "notes",
         ]
 
-    def __init__(self, *given: Any, person: Person, **named: Any) -> None:
-        super().__init__(*given, **named)
+    def __init__(self, *args: Any, person: Person, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         stations = Station.objects.filter(region__in=granted_regions(person))
         station = self.fields["station"]
         station.queryset = stations.select_related("region").order_by("region__name", "name")
@@ -53,13 +61,16 @@ class SurveyForm(RecordForm):
             self.fields["area_acres"].help_text = "Left blank, it is the station's usual area."
 
     def clean_area_acres(self) -> float | None:
+        """Take the station's usual area in place of a blank."""
         area, station = self.cleaned_data["area_acres"], self.cleaned_data.get("station")
         if area is None and station and station.area_acres is None:
             self.add_error("area_acres", f"{station} has no usual area. Give this survey's.")
         return station.area_acres if area is None and station else area
 
 
-class SurveyFilter(Plain, forms.Form):
+class SurveyFilter(StyledFormMixin, forms.Form):
+    """Filters the surveys by a page's query string."""
+
     _LOOKUPS = {"region": "station__region"}
 
     region = forms.ModelChoiceField(Region.objects.all(), required=False, empty_label="All")
@@ -68,6 +79,7 @@ class SurveyFilter(Plain, forms.Form):
     upload = forms.ModelChoiceField(Upload.objects.all(), required=False)
 
     def surveys(self) -> QuerySet:
+        """Return the surveys that match, once the form is valid."""
         chosen = {
             self._LOOKUPS.get(key, key): each for key, each in self.cleaned_data.items() if each
         }
@@ -75,6 +87,6 @@ class SurveyFilter(Plain, forms.Form):
 
 
 class RegionFilter(SurveyFilter):
-    """Stations of different regions may share a name, so a file holds one region."""
+    """A filter that needs a region, since stations of different regions may share a name."""
 
     region = forms.ModelChoiceField(Region.objects.all(), empty_label=None)

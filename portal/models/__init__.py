@@ -17,7 +17,7 @@ RECORDS: dict[str, type[Record]] = {
     model.__name__.lower(): model
     for model in (Region, Assessment, Station, Upload, Survey, Replicate, Profile, Setup, Run)
 }
-"""By kind, with parents before their children."""
+"""Each model of record by its kind, with parents before their children."""
 
 __all__ = [
     "RECORDS",

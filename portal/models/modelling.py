@@ -1,4 +1,4 @@
-"""What the model is told, and what it answered: Cooper (2013), Figs. 12 and 13."""
+"""The tables of the model's profiles, set-ups and runs: Cooper (2013), Figs. 12 and 13."""
 
 from django.db import models
 from django.utils import timezone
@@ -8,6 +8,8 @@ from spatfall.portal.models.surveys import Assessment, Region
 
 
 class Profile(Owned):
+    """A named set of the shell budget's rates, for growth, mortality, cultch or fishing."""
+
     KINDS = ("growth", "mortality", "cultch", "fishing")
 
     kind = models.CharField(max_length=12, choices=[(kind, kind) for kind in KINDS])
@@ -20,12 +22,14 @@ class Profile(Owned):
 
 
 class Setup(Owned):
+    """A person's saved request for a run, which can be edited and run again."""
+
     PARENTS = ("assessment", "region")
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="+")
     region = models.ForeignKey(Region, models.PROTECT, null=True, blank=True, related_name="+")
     choices = models.JSONField(default=dict, blank=True)
-    """A `choices.Choices`."""
+    """A `run_request.RunRequest`, as JSON."""
 
     class Meta:
         ordering = ["-id"]
@@ -33,7 +37,10 @@ class Setup(Owned):
 
 
 class Run(Owned):
-    """It holds its own copy of all that went in, so nothing done to the data later can reach it."""
+    """A saved run of the shell budget.
+
+    It holds its own copy of all that went in, so nothing done to the data later can reach it.
+    """
 
     UNRECORDED = ("inputs", "results")
 

@@ -15,18 +15,21 @@ INVITATION_DAYS = 7
 
 
 def digest(secret: str) -> str:
+    """Return the SHA-256 of a link's or token's secret, which is all that is stored of it."""
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
-class People(BaseUserManager):
+class PersonManager(BaseUserManager):
+    """The Django manager of `Person`."""
+
     def managing(self) -> models.QuerySet:
-        """The managers who can sign in."""
+        """Return the portal's managers who can sign in."""
         managers = self.filter(is_manager=True, is_active=True)
         return managers.exclude(password__startswith=UNUSABLE_PASSWORD_PREFIX)
 
 
 class Person(AbstractBaseUser):
-    """Never deleted, so that the history can always say who."""
+    """An account. It is never deleted, so that the history can always say who."""
 
     USERNAME_FIELD = "username"
 
@@ -43,7 +46,7 @@ class Person(AbstractBaseUser):
     )
     version = models.PositiveIntegerField(default=1)
 
-    objects = People()
+    objects = PersonManager()
 
     class Meta:
         ordering = ["username"]
@@ -52,6 +55,7 @@ class Person(AbstractBaseUser):
         return self.name or self.username
 
     def get_absolute_url(self) -> str:
+        """Return the path of the page that edits this person."""
         return reverse("person", args=[self.pk])
 
 
@@ -64,7 +68,7 @@ class Invitation(models.Model):
 
     @classmethod
     def issue(cls, person: Person | None) -> str:
-        """The link's path. It takes the place of any earlier one."""
+        """Make a link in place of any earlier one for that person, and return its path."""
         secret = secrets.token_urlsafe(32)
         cls.objects.filter(person=person).delete()
         expires = timezone.now() + timedelta(days=INVITATION_DAYS)

@@ -26,13 +26,16 @@ class Change(models.Model):
         indexes = [models.Index(fields=["kind", "record_id"])]
 
 
-class Living(models.Manager):
+class UndeletedManager(models.Manager):
+    """A Django manager that leaves out deleted records."""
+
     def get_queryset(self) -> models.QuerySet:
+        """Return the records that are not deleted."""
         return super().get_queryset().filter(deletion=None)
 
 
 class Record(models.Model):
-    """Save and delete these through `history` alone."""
+    """The base of every versioned table. Save and delete records through `history` alone."""
 
     PARENTS: ClassVar[tuple[str, ...]] = ()
     """Deleting one of these deletes the record too."""
@@ -42,22 +45,24 @@ class Record(models.Model):
     version = models.PositiveIntegerField(default=1)
     deletion = models.ForeignKey(Change, models.PROTECT, null=True, blank=True, related_name="+")
 
-    objects = Living()
+    objects = UndeletedManager()
     everything = models.Manager()
 
     class Meta:
         abstract = True
 
     def get_absolute_url(self) -> str:
+        """Return the path of this record's page."""
         return reverse(self._meta.model_name, args=[self.pk])
 
     @property
     def kind_of_record(self) -> str:
+        """The model's name in lower case, which a template cannot reach through `_meta`."""
         return self._meta.model_name
 
 
 class Owned(Record):
-    """Seen by its owner alone until it is published. What comes with the portal has no owner."""
+    """A record that its owner alone sees until it is published. Built-in ones have no owner."""
 
     name = models.CharField(max_length=120)
     owner = models.ForeignKey("Person", models.PROTECT, null=True, blank=True, related_name="+")
@@ -72,14 +77,16 @@ class Owned(Record):
         return self.name
 
 
-def measure(label: str, low: float, high: float, *, needed: bool = False, **more: Any) -> Any:
-    """A number, within what can occur."""
+def bounded_float_field(
+    label: str, low: float, high: float, *, needed: bool = False, **kwargs: Any
+) -> Any:
+    """Make a model's field for a number between two limits."""
     within = [MinValueValidator(low), MaxValueValidator(high)]
-    return models.FloatField(label, null=not needed, blank=not needed, validators=within, **more)
+    return models.FloatField(label, null=not needed, blank=not needed, validators=within, **kwargs)
 
 
-def once(name: str, message: str, *parts: Any) -> models.UniqueConstraint:
-    """Unique among the records that are not deleted."""
+def unique_unless_deleted(name: str, message: str, *parts: Any) -> models.UniqueConstraint:
+    """Make a constraint of uniqueness among the records that are not deleted."""
     return models.UniqueConstraint(
         *parts,
         name=name,

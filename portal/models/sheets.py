@@ -7,14 +7,14 @@ from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models.functions import Lower
 
-from spatfall.portal.models.records import Record, measure, once
+from spatfall.portal.models.records import Record, bounded_float_field, unique_unless_deleted
 from spatfall.portal.models.surveys import Survey
 
 CLASS_MM = 5
 MIDDLES = range(CLASS_MM // 2, 400, CLASS_MM)
 SPAT_BELOW_MM, SACK_FROM_MM = 25, 75
 """The paper sheet's stages. A set-up has its own."""
-MOST_COUNT, MOST_GRAMS = 1_000_000, 10_000_000
+MAX_COUNT, MAX_GRAMS = 1_000_000, 10_000_000
 TALLIES = ("live", "valves", "boxes")
 SHELL = "shell"
 USUAL_CULTCH = (SHELL, "muddy shell", "limestone", "concrete", "mussel shell")
@@ -35,16 +35,17 @@ OBSERVATIONS = (
 
 
 def class_middle(length_mm: float) -> int:
+    """Return the middle, in mm, of the 5 mm size class that holds a length."""
     return min(int(length_mm // CLASS_MM * CLASS_MM + CLASS_MM // 2), MIDDLES[-1])
 
 
 def stage_of(length_mm: float) -> int:
-    """0 for spat, 1 for seed and 2 for sack oysters."""
+    """Return 0 for the length of spat, 1 for seed and 2 for sack oysters."""
     return bisect((SPAT_BELOW_MM, SACK_FROM_MM), length_mm)
 
 
 def by_class(counts: dict[str, float]) -> dict[int, float]:
-    """A tally's sums, by each class's middle."""
+    """Sum a tally into size classes, by each class's middle in mm."""
     sums: dict[int, float] = {}
     for length, count in counts.items():
         middle = class_middle(float(length))
@@ -52,26 +53,31 @@ def by_class(counts: dict[str, float]) -> dict[int, float]:
     return dict(sorted(sums.items()))
 
 
-def add_to(counts: dict[str, float], length_mm: float, count: float) -> None:
+def add_to_tally(counts: dict[str, float], length_mm: float, count: float) -> None:
+    """Add a count to a tally, at its length."""
     length = f"{length_mm:.15g}"
     counts[length] = counts.get(length, 0) + float(count)
 
 
 def class_sizes(middle: int) -> str:
+    """Return the label of the size class with this middle, such as 40–44."""
     return f"{middle - CLASS_MM // 2}–{middle + CLASS_MM // 2}"
 
 
 def cultch_name(written: str) -> str:
+    """Normalise the name of a type of cultch to lower case with single spaces."""
     return " ".join(written.lower().replace("_", " ").split())
 
 
 def _count(label: str) -> models.PositiveIntegerField:
     return models.PositiveIntegerField(
-        label, null=True, blank=True, validators=[MaxValueValidator(MOST_COUNT)]
+        label, null=True, blank=True, validators=[MaxValueValidator(MAX_COUNT)]
     )
 
 
 class Replicate(Record):
+    """One quadrat of a survey, with all that its data sheet records."""
+
     PARENTS = ("survey",)
 
     survey = models.ForeignKey(Survey, models.PROTECT, related_name="replicates")
@@ -79,7 +85,7 @@ class Replicate(Record):
     date = models.DateField(null=True, blank=True)
     time = models.TimeField(null=True, blank=True)
     gear = models.CharField(max_length=120, blank=True)
-    gear_m2 = measure("gear area, m²", 0.0001, 10_000, needed=True)
+    gear_m2 = bounded_float_field("gear area, m²", 0.0001, 10_000, needed=True)
     collectors = models.CharField(max_length=200, blank=True)
 
     # Counts by length in mm: a typed class's middle, or an uploaded length as it was measured.
@@ -92,18 +98,18 @@ class Replicate(Record):
     # A type that is absent was not weighed, which is not 0.
     cultch_g = models.JSONField("cultch, g", default=dict, blank=True)
 
-    air_temperature_c = measure("air temperature, °C", -40, 50)
+    air_temperature_c = bounded_float_field("air temperature, °C", -40, 50)
     wind_direction = models.CharField(max_length=12, blank=True)
-    wind_speed_knots = measure("wind speed, knots", 0, 150)
-    turbidity_ntu = measure("turbidity, NTU", 0, 5000)
-    top_conductivity_ms_cm = measure("top conductivity, mS/cm", 0, 120)
-    top_salinity = measure("top salinity", 0, 80)
-    top_temperature_c = measure("top temperature, °C", -3, 45)
-    top_oxygen_mg_l = measure("top oxygen, mg/L", 0, 30)
-    bottom_conductivity_ms_cm = measure("bottom conductivity, mS/cm", 0, 120)
-    bottom_salinity = measure("bottom salinity", 0, 80)
-    bottom_temperature_c = measure("bottom temperature, °C", -3, 45)
-    bottom_oxygen_mg_l = measure("bottom oxygen, mg/L", 0, 30)
+    wind_speed_knots = bounded_float_field("wind speed, knots", 0, 150)
+    turbidity_ntu = bounded_float_field("turbidity, NTU", 0, 5000)
+    top_conductivity_ms_cm = bounded_float_field("top conductivity, mS/cm", 0, 120)
+    top_salinity = bounded_float_field("top salinity", 0, 80)
+    top_temperature_c = bounded_float_field("top temperature, °C", -3, 45)
+    top_oxygen_mg_l = bounded_float_field("top oxygen, mg/L", 0, 30)
+    bottom_conductivity_ms_cm = bounded_float_field("bottom conductivity, mS/cm", 0, 120)
+    bottom_salinity = bounded_float_field("bottom salinity", 0, 80)
+    bottom_temperature_c = bounded_float_field("bottom temperature, °C", -3, 45)
+    bottom_oxygen_mg_l = bounded_float_field("bottom oxygen, mg/L", 0, 30)
 
     hooked_mussels = _count("hooked mussels")
     oyster_drills = _count("oyster drills")
@@ -116,7 +122,7 @@ class Replicate(Record):
     class Meta:
         ordering = ["id"]
         constraints = [
-            once(
+            unique_unless_deleted(
                 "replicate_once",
                 "The survey has a replicate of that name.",
                 "survey",
@@ -128,6 +134,7 @@ class Replicate(Record):
         return f"{self.survey}, replicate {self.name}"
 
     def clean(self) -> None:
+        """Refuse unmeasured spat where no measured spat can lend them their sizes."""
         if self.unmeasured_spat and not self._measured_spat():
             cause = (
                 f"Measure some spat too (under {SPAT_BELOW_MM} mm): these are given their sizes."
@@ -135,7 +142,7 @@ class Replicate(Record):
             raise ValidationError({"unmeasured_spat": cause})
 
     def all_live(self) -> dict[str, float]:
-        """With the spat that were only counted shared among the sizes of those measured."""
+        """Return the live counts by length, with unmeasured spat shared among the spat's sizes."""
         if not self.unmeasured_spat:
             return self.live
         spat = self._measured_spat()
@@ -143,12 +150,12 @@ class Replicate(Record):
         return self.live | {length: count * factor for length, count in spat.items()}
 
     def has_measured_lengths(self) -> bool:
-        """Other than the classes' middles."""
+        """Tell whether any length is other than a size class's middle."""
         lengths = (float(length) for tally in TALLIES for length in getattr(self, tally))
         return any(length != class_middle(length) for length in lengths)
 
     def live_by_stage(self) -> list[float]:
-        """Spat, seed and sack oysters."""
+        """Return the counts of spat, seed and sack oysters."""
         counts = [0.0, 0.0, 0.0]
         for length, count in self.all_live().items():
             counts[stage_of(float(length))] += count

@@ -1,4 +1,4 @@
-"""Where and when: Cooper (2013), Fig. 11."""
+"""The tables of where and when surveys were made: Cooper (2013), Fig. 11."""
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -6,43 +6,51 @@ from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils import timezone
 
-from spatfall.portal.models.records import Record, measure, once
+from spatfall.portal.models.records import Record, bounded_float_field, unique_unless_deleted
 
-LEAST_ACRES, MOST_ACRES = 0.001, 1_000_000
+MIN_ACRES, MAX_ACRES = 0.001, 1_000_000
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 
 
 class Region(Record):
+    """A group of stations, and the unit in which people are granted the right to edit."""
+
     name = models.CharField(max_length=120)
     is_demonstration = models.BooleanField("made up for a demonstration", default=False)
 
     class Meta:
         ordering = ["name"]
-        constraints = [once("region_once", "There is a region of that name.", Lower("name"))]
+        constraints = [
+            unique_unless_deleted("region_once", "There is a region of that name.", Lower("name"))
+        ]
 
     def __str__(self) -> str:
         return self.name
 
 
 class Station(Record):
+    """A reef or place that is surveyed."""
+
     PARENTS = ("region",)
 
     region = models.ForeignKey(Region, models.PROTECT, related_name="stations")
     name = models.CharField(max_length=120)
     code = models.CharField(max_length=30, blank=True)
-    area_acres = measure(
+    area_acres = bounded_float_field(
         "usual area, acres",
-        LEAST_ACRES,
-        MOST_ACRES,
+        MIN_ACRES,
+        MAX_ACRES,
         help_text="New surveys start with it. Each survey keeps its own area.",
     )
-    latitude = measure("latitude, °N", -90, 90)
-    longitude = measure("longitude, °E", -180, 180, help_text="West is negative.")
+    latitude = bounded_float_field("latitude, °N", -90, 90)
+    longitude = bounded_float_field("longitude, °E", -180, 180, help_text="West is negative.")
 
     class Meta:
         ordering = ["name"]
         constraints = [
-            once("station_once", "The region has a station of that name.", "region", Lower("name"))
+            unique_unless_deleted(
+                "station_once", "The region has a station of that name.", "region", Lower("name")
+            )
         ]
 
     def __str__(self) -> str:
@@ -62,13 +70,16 @@ class Assessment(Record):
     class Meta:
         ordering = ["-year", "-id"]
         constraints = [
-            once("assessment_once", "That year has one of that name.", "year", Lower("name"))
+            unique_unless_deleted(
+                "assessment_once", "That year has one of that name.", "year", Lower("name")
+            )
         ]
 
     def __str__(self) -> str:
         return f"{self.year} {self.name}"
 
     def get_absolute_url(self) -> str:
+        """Return the path of the list of this assessment's surveys."""
         return f"{reverse('surveys')}?assessment={self.pk}"
 
 
@@ -90,6 +101,7 @@ class Upload(Record):
         return self.name
 
     def get_absolute_url(self) -> str:
+        """Return the path of the list of this upload's surveys."""
         return f"{reverse('surveys')}?upload={self.pk}"
 
 
@@ -118,8 +130,8 @@ class Survey(Record):
         help_text="Only for a second survey in one assessment, such as “after the storm”.",
     )
     date = models.DateField(null=True, blank=True)
-    area_acres = measure("area, acres", LEAST_ACRES, MOST_ACRES, needed=True)
-    assumed_shell_g_m2 = measure(
+    area_acres = bounded_float_field("area, acres", MIN_ACRES, MAX_ACRES, needed=True)
+    assumed_shell_g_m2 = bounded_float_field(
         "shell to assume, g/m²",
         0,
         1e6,
@@ -141,7 +153,7 @@ class Survey(Record):
     class Meta:
         ordering = ["-assessment__year", "-assessment_id", "station__name", "id"]
         constraints = [
-            once(
+            unique_unless_deleted(
                 "survey_once",
                 "This station has a survey in that assessment. Give this one another label.",
                 "station",
@@ -155,4 +167,5 @@ class Survey(Record):
 
     @property
     def occasion(self) -> str:
+        """The assessment's name, with the survey's label if it has one."""
         return f"{self.assessment} ({self.label})" if self.label else str(self.assessment)

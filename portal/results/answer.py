@@ -4,7 +4,7 @@ from calendar import month_name
 from typing import Any
 
 from spatfall.core.errors import counted
-from spatfall.portal.results.accounts import change
+from spatfall.portal.results.balances import relative_change
 
 _KEPT = {"cultch": "cultch", "reef-mass": "reef mass", "both": "cultch or reef mass"}
 _LIMITS = {"shell": "shell", "stock": "oysters", "deficit": "loses unfished", "closure": "closed"}
@@ -12,6 +12,7 @@ _ROUNDING = 1e-6
 
 
 def answer_of(inputs: dict[str, Any], results: dict[str, Any]) -> dict[str, Any]:
+    """Return the figures and phrases of the answer at the top of a run's page."""
     settings, total, quota = inputs["settings"], results["total"], results["quota"]
     first = month_name[settings["start_month"]]
     own = sorted(quota["stations"].items()) if quota else []
@@ -37,6 +38,7 @@ def answer_of(inputs: dict[str, Any], results: dict[str, Any]) -> dict[str, Any]
 
 
 def aim(settings: dict[str, Any]) -> str:
+    """Word what a run was solved for, such as “no net loss of cultch”."""
     loss, kept = settings["allowed_loss"], _KEPT[settings["criterion"]]
     if loss < 0:
         return f"a gain of {-100 * loss:g}% in {kept.replace(' or ', ' and ')}"
@@ -44,7 +46,7 @@ def aim(settings: dict[str, Any]) -> str:
 
 
 def station_rows(inputs: dict[str, Any], results: dict[str, Any]) -> list[dict[str, Any]]:
-    """One that is switched out has no figures."""
+    """Return a row of the table for each station. One that is switched out has no figures."""
     rows = []
     for station in inputs["stations"]:
         row = {"station": station, "figures": results["stations"].get(station["name"])}
@@ -59,6 +61,6 @@ def station_rows(inputs: dict[str, Any], results: dict[str, Any]) -> list[dict[s
 
 def _changes(figures: dict[str, float]) -> dict[str, float | None]:
     return {
-        f"{what}_change": change(figures[f"{what}_start_kg"], figures[f"{what}_end_kg"])
+        f"{what}_change": relative_change(figures[f"{what}_start_kg"], figures[f"{what}_end_kg"])
         for what in ("cultch", "reef_mass")
     }

@@ -1,1 +1,1 @@
-"""What the templates can call."""
+"""The portal's own template filters and tags."""

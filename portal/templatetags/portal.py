@@ -22,17 +22,22 @@ register.filter("differences", history.differences)
 
 @register.filter
 def tonnes(kilograms: float) -> str:
+    """Format a mass in kg as tonnes."""
     return wording.amount(kilograms / 1000)
 
 
 @register.filter
 def percent(share: float) -> str:
+    """Format a share as a percentage."""
     return f"{wording.amount(100 * share)}%"
 
 
 @register.filter
 def signed(value: Any, unit: str = "") -> str:
-    """A gain or a loss, in colour. With % as the unit, the value is a share."""
+    """Format a gain or a loss with its sign, in colour.
+
+    With % as the unit, the value is a share.
+    """
     if not isinstance(value, int | float):
         return ""
     size = f"{abs(100 * value):,.1f}%" if unit == "%" else wording.amount(abs(value))
@@ -44,13 +49,14 @@ def signed(value: Any, unit: str = "") -> str:
 
 @register.filter
 def interval(figures: Any, key: str) -> str:
+    """Format the interval of a figure as “low to high”, or as nothing if it has none."""
     low, high = (figures.get(f"{key}_{end}") if figures else None for end in ("low", "high"))
     return "" if low is None else f"{wording.amount(low)} to {wording.amount(high)}"
 
 
 @register.filter
 def moment(when: datetime | None) -> str:
-    """A script rewrites it in the reader's own time zone."""
+    """Format a time in UTC, which a script rewrites in the reader's own time zone."""
     if not when:
         return ""
     text = when.strftime("%Y-%m-%d %H:%M UTC")
@@ -59,7 +65,10 @@ def moment(when: datetime | None) -> str:
 
 @register.inclusion_tag("parts/field.html")
 def field(bound: BoundField, quietly: bool = False) -> dict[str, Any]:
-    """With its label, hint and errors. `quietly` is for a question that has not yet been put."""
+    """Render a field with its label, hint and errors.
+
+    `quietly` hides the errors of a question that has not yet been put.
+    """
     if quietly:
         bound.form.errors.pop(bound.name, None)
     return {"field": bound}
@@ -67,5 +76,5 @@ def field(bound: BoundField, quietly: bool = False) -> dict[str, Any]:
 
 @register.simple_tag
 def cell(bound: BoundField) -> str:
-    """A field in a table, which has no room for a label of its own."""
+    """Render a field in a table, which has no room for a label of its own."""
     return bound.as_widget(attrs={"aria-label": bound.label})

@@ -1,1 +1,1 @@
-"""From a spreadsheet to data sheets, through the reader that `spatfall quota` uses."""
+"""Turns a spreadsheet into data sheets, through the reader that `spatfall quota` uses."""

@@ -1,4 +1,4 @@
-"""Taking in a file, and keeping its cells until its preview is accepted."""
+"""Choosing a file, reading it, and keeping its cells until its preview is accepted."""
 
 import hashlib
 import json
@@ -6,24 +6,47 @@ import zipfile
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
+from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 
 from spatfall.core.errors import InputError
 from spatfall.formats.tables.table import Table, read_tables
+from spatfall.portal.access import granted_regions
 from spatfall.portal.environment import UPLOAD_LIMIT_MB
+from spatfall.portal.forms.base import StyledFormMixin
 from spatfall.portal.models import PendingUpload, Person, Region
 
 TOO_LARGE = f"This file is over the limit of {UPLOAD_LIMIT_MB} MB"
 _UNPACKED_LIMIT_MB = 100
-_MOST_COLUMNS = 300
+_MAX_COLUMNS = 300
 _SPLIT = "Split it, or keep only what the survey needs."
 _COMPRESSED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
 _KEPT_FOR = timedelta(days=2)
 
 
+class FileForm(StyledFormMixin, forms.Form):
+    """Chooses a spreadsheet, and the region of its stations."""
+
+    region = forms.ModelChoiceField(None, help_text="All of the file's stations belong to it.")
+    file = forms.FileField(
+        label="Spreadsheet",
+        help_text=f"An Excel workbook (.xlsx) or CSV, of up to {UPLOAD_LIMIT_MB} MB.",
+        max_length=255,
+        widget=forms.FileInput({"data-limit-mb": UPLOAD_LIMIT_MB}),
+    )
+
+    def __init__(self, *args: Any, person: Person, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["region"].queryset = regions = granted_regions(person)
+        if len(regions) == 1:
+            self.fields["region"].empty_label = None
+
+
 def receive(file: UploadedFile, region: Region, who: Person) -> PendingUpload:
+    """Read an uploaded file within the limits, and store its cells for the preview."""
     if file.size > UPLOAD_LIMIT_MB * 10**6:
         raise InputError(TOO_LARGE, _SPLIT)
     content = file.read()
@@ -38,8 +61,8 @@ def receive(file: UploadedFile, region: Region, who: Person) -> PendingUpload:
         except InputError as error:
             error.file = file.name
             raise
-    if sum(len(table.header) for table in tables) > _MOST_COLUMNS:
-        raise InputError(f"This file has over {_MOST_COLUMNS} columns", _SPLIT)
+    if sum(len(table.header) for table in tables) > _MAX_COLUMNS:
+        raise InputError(f"This file has over {_MAX_COLUMNS} columns", _SPLIT)
     cells = [vars(each) | {"path": file.name} for each in tables]
     PendingUpload.objects.filter(when__lt=timezone.now() - _KEPT_FOR).delete()
     return PendingUpload.objects.create(
@@ -52,6 +75,7 @@ def receive(file: UploadedFile, region: Region, who: Person) -> PendingUpload:
 
 
 def tables_of(pending: PendingUpload) -> list[Table]:
+    """Return the tables that were stored for a preview."""
     return [Table(**each | {"path": Path(pending.name)}) for each in json.loads(pending.tables)]
 
 

@@ -12,19 +12,25 @@ _LABELLED = re.compile(r"(.*?)\s*\((.*)\)")
 
 
 class Occasion(NamedTuple):
+    """The year and name of a survey's assessment, and the survey's label within it."""
+
     year: int
     name: str
     label: str
 
 
 def year_of(name: str, dates: pd.Series) -> int | None:
+    """Return the year in a survey's name, or else that of its median date, if it has either."""
     if written := _YEAR.search(name):
         return int(written[0])
     return int(dates.dropna().median().year) if dates.notna().any() else None
 
 
 def occasion_of(name: str, dates: pd.Series, year: int) -> Occasion:
-    """`year` is for a survey that has none. “2021 Fall (again)” is how the export writes one."""
+    """Work out a survey's occasion from its name and dates, taking `year` if they give none.
+
+    “2021 Fall (again)” is how the export writes one.
+    """
     labelled = _LABELLED.fullmatch(name)
     title, label = labelled.groups() if labelled else (name, "")
     title = " ".join(_YEAR.sub("", title, count=1).split())

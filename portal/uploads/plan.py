@@ -14,14 +14,14 @@ from spatfall.portal.models import (
     Upload,
 )
 from spatfall.portal.uploads.occasions import Occasion
+from spatfall.portal.uploads.planned_surveys import PlannedSurvey, survey_key
 from spatfall.portal.uploads.reading import Problem
-from spatfall.portal.uploads.sheets import Planned, identity
 
 
-class Plan:
-    """The planned surveys, held against what the database has now."""
+class ImportPlan:
+    """An upload's surveys compared with the database: each is new, present or in conflict."""
 
-    def __init__(self, pending: PendingUpload, planned: list[Planned]) -> None:
+    def __init__(self, pending: PendingUpload, planned: list[PlannedSurvey]) -> None:
         self.pending = pending
         self.stations = {each.name.casefold(): each for each in pending.region.stations.all()}
         self.assessments = {
@@ -30,14 +30,14 @@ class Plan:
         stored = Survey.objects.select_related("station", "assessment")
         by_source = {each.source: each for each in stored.filter(upload__sha256=pending.sha256)}
         by_identity = {
-            identity(Planned(each.station.name, _occasion(each), each, [])): each
+            survey_key(PlannedSurvey(each.station.name, _occasion(each), each, [])): each
             for each in stored.filter(station__region=pending.region)
         }
-        self.new: list[Planned] = []
+        self.new: list[PlannedSurvey] = []
         self.present: list[Survey] = []
         self.problems: list[Problem] = []
         for each in planned:
-            namesake = by_identity.get(identity(each))
+            namesake = by_identity.get(survey_key(each))
             if same := by_source.get(each.survey.source):
                 self.present.append(same)
             elif namesake is None:
@@ -50,38 +50,40 @@ class Plan:
                 self.problems.append(Problem(f"{namesake} is here with other figures. {remedy}"))
         self.new_stations = list(
             dict.fromkeys(
-                each.station for each in self.new if identity(each)[0] not in self.stations
+                each.station for each in self.new if survey_key(each).station not in self.stations
             )
         )
         self.new_assessments = list(
             dict.fromkeys(
                 f"{each.occasion.year} {each.occasion.name}"
                 for each in self.new
-                if identity(each)[1:3] not in self.assessments
+                if survey_key(each).assessment not in self.assessments
             )
         )
         missing = {"stations": self.new_stations, "assessments": self.new_assessments}
-        for what, names in missing.items() if not pending.who.is_manager else ():
-            if names:
+        for what, names in missing.items():
+            if names and not pending.who.is_manager:
                 cause = f"Only a manager can add {what}, and these are new: {listing(names)}."
                 self.problems.append(Problem(f"{cause} Check their spelling, or ask one to."))
 
-    def carry_out(self) -> Upload:
-        """Call it in the `history.writing` that the plan was made in."""
+    def execute(self) -> Upload:
+        """Add the new surveys. Call it in the transaction in which the plan was made."""
         pending, who = self.pending, self.pending.who
         upload = Upload(region=pending.region, name=pending.name, sha256=pending.sha256, who=who)
         history.save(upload, who)
         for each in self.new:
-            survey, (station, year, name, _) = each.survey, identity(each)
+            survey, (station, assessment, _) = each.survey, survey_key(each)
             if station not in self.stations:
                 self.stations[station] = Station(
                     region=pending.region, name=each.station, area_acres=each.usual_acres
                 )
                 history.save(self.stations[station], who)
-            if (year, name) not in self.assessments:
-                self.assessments[year, name] = Assessment(year=year, name=each.occasion.name)
-                history.save(self.assessments[year, name], who)
-            survey.station, survey.assessment = self.stations[station], self.assessments[year, name]
+            if assessment not in self.assessments:
+                self.assessments[assessment] = Assessment(
+                    year=each.occasion.year, name=each.occasion.name
+                )
+                history.save(self.assessments[assessment], who)
+            survey.station, survey.assessment = self.stations[station], self.assessments[assessment]
             survey.upload = upload
             history.save(survey, who)
             for sheet in each.replicates:
@@ -90,7 +92,8 @@ class Plan:
             sheet for each in self.new for sheet in each.replicates
         )
         Change.objects.bulk_create(
-            history.line("imported", sheet, who, after=history.contents(sheet)) for sheet in sheets
+            history.unsaved_change("imported", sheet, who, after=history.field_values(sheet))
+            for sheet in sheets
         )
         pending.delete()
         return upload
@@ -100,8 +103,8 @@ def _occasion(survey: Survey) -> Occasion:
     return Occasion(survey.assessment.year, survey.assessment.name, survey.label)
 
 
-def _agree(planned: Planned, stored: Survey) -> bool:
-    """In all that the model would use."""
+def _agree(planned: PlannedSurvey, stored: Survey) -> bool:
+    """Tell whether a file's survey and a stored one agree in all that the model would use."""
 
     def figures(survey: Survey, sheets: list[Replicate]) -> dict[Any, str]:
         found = {"area": survey.area_acres, "with live": survey.cultch_includes_live}

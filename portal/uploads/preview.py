@@ -5,33 +5,37 @@ import json
 
 from django.http import QueryDict
 
-from spatfall.portal.forms.lacking import LackingForm
-from spatfall.portal.forms.upload import MappingForm, as_typed
 from spatfall.portal.models import PendingUpload
 from spatfall.portal.results.densities import Densities, densities_of
 from spatfall.portal.uploads.files import tables_of
-from spatfall.portal.uploads.plan import Plan
-from spatfall.portal.uploads.reading import Problem, Refused, read_contents
-from spatfall.portal.uploads.roles import guess
-from spatfall.portal.uploads.sheets import Planned, planned_surveys
+from spatfall.portal.uploads.mapping_form import MappingForm, mapping_as_form_data
+from spatfall.portal.uploads.missing_values_form import MissingValuesForm
+from spatfall.portal.uploads.plan import ImportPlan
+from spatfall.portal.uploads.planned_surveys import PlannedSurvey, planned_surveys
+from spatfall.portal.uploads.reading import Problem, UploadRefused, read_contents
+from spatfall.portal.uploads.roles import guess_mapping
 
 
 class Preview:
+    """The state of an upload's page: its forms, its problems and what it would import."""
+
     def __init__(self, pending: PendingUpload, posted: QueryDict | None) -> None:
         self.pending, tables = pending, tables_of(pending)
-        self.guess = guess(tables)
-        first = as_typed(self.guess.mapping) | {"gear_m2": str(self.guess.gear_m2 or "")}
+        self.guess = guess_mapping(tables)
+        first = mapping_as_form_data(self.guess.mapping) | {
+            "gear_m2": str(self.guess.gear_m2 or "")
+        }
         self.typed = first if posted is None else posted.dict()
         self.is_first = "asked" not in self.typed
         """Whether the questions about what the file lacks have yet to be put."""
         self.mapping = MappingForm(self.typed, tables)
-        self.lacking: LackingForm | None = None
-        self.planned: list[Planned] = []
-        self.plan: Plan | None = None
+        self.missing: MissingValuesForm | None = None
+        self.planned: list[PlannedSurvey] = []
+        self.plan: ImportPlan | None = None
         self.problems: list[Problem] = []
         try:
             self._read()
-        except Refused as refused:
+        except UploadRefused as refused:
             self.problems += refused.problems
 
     def _read(self) -> None:
@@ -39,49 +43,57 @@ class Preview:
         if not mapping.is_valid():
             return
         contents = read_contents(mapping.tables, mapping.mapping, mapping.is_day_first)
-        self.lacking = LackingForm(self.typed, contents.samples, self.pending.region)
-        if self.lacking.is_valid():
+        self.missing = MissingValuesForm(self.typed, contents.samples, self.pending.region)
+        if self.missing.is_valid():
             lengths_mm = mapping.class_lengths_mm()
-            self.planned = planned_surveys(self.pending, contents, self.lacking, lengths_mm)
-            self.held_against_the_database()
+            self.planned = planned_surveys(self.pending, contents, self.missing, lengths_mm)
+            self.make_plan()
 
-    def held_against_the_database(self) -> Plan:
-        self.plan = Plan(self.pending, self.planned)
+    def make_plan(self) -> ImportPlan:
+        """Compare the file's surveys with the database as it is now."""
+        self.plan = ImportPlan(self.pending, self.planned)
         self.problems = list(self.plan.problems)
         return self.plan
 
     @property
     def is_ready(self) -> bool:
+        """Whether there is something to import, and no problem in the way."""
         return bool(self.plan and self.plan.new and not self.problems)
 
     @property
     def is_accepted(self) -> bool:
-        """An answer that was changed after the preview leads to a new preview."""
+        """Whether the person asked to import just what they were shown.
+
+        An answer that was changed after the preview leads to a new preview.
+        """
         wants_import = self.typed.get("action") == "import"
         return self.is_ready and wants_import and self.typed.get("seen") == self.fingerprint()
 
     def fingerprint(self) -> str:
-        answers = self.lacking.cleaned_data if self.lacking else {}
+        """Return a digest of the columns' roles and the answers that this preview shows."""
+        answers = self.missing.cleaned_data if self.missing else {}
         mapping = self.mapping.mapping
         used = [
             mapping.columns[at] for at in (mapping.sheet, mapping.lengths_sheet) if at is not None
         ]
-        choices = [used, mapping[1:], self.mapping.is_day_first, answers]
+        sheets = [mapping.sheet, mapping.lengths_sheet, mapping.no_length, mapping.add_year]
+        choices = [used, sheets, self.mapping.is_day_first, answers]
         return hashlib.sha256(json.dumps(choices, default=str).encode()).hexdigest()
 
     def kept_answers(self) -> list[tuple[str, str]]:
-        """While the columns are wrong the questions cannot be put, but nothing typed is lost."""
+        """Return the answers typed so far, to keep them while the columns are wrong."""
         return [
             (name, text)
             for name, text in self.typed.items()
-            if name in LackingForm.base_fields or name.startswith("acres ")
+            if name in MissingValuesForm.base_fields or name.startswith("acres ")
         ]
 
-    def rows(self) -> list[tuple[Planned, Densities | None]]:
-        """Of the surveys that would be added."""
+    def rows(self) -> list[tuple[PlannedSurvey, Densities | None]]:
+        """Return each survey that would be added, with its densities."""
         new = self.plan.new if self.plan else []
         return [(each, densities_of(each.replicates)) for each in new]
 
     def notes(self) -> list[str]:
+        """Return the reader's notes on the surveys that would be added, each once."""
         new = self.plan.new if self.plan else []
         return list(dict.fromkeys(line for each in new for line in each.survey.notes.splitlines()))

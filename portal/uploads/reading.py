@@ -15,34 +15,41 @@ from spatfall.population.surveys.layouts import SurveyColumns, SurveyLayout, Sur
 from spatfall.population.surveys.samples import Samples, once_for_each, read_samples
 from spatfall.population.surveys.sheets import rows_where
 from spatfall.portal.models import Replicate
-from spatfall.portal.models.sheets import MOST_COUNT, OBSERVATIONS, add_to
-from spatfall.portal.uploads.roles import JOINED, Column, Mapping
+from spatfall.portal.models.sheets import MAX_COUNT, OBSERVATIONS, add_to_tally
+from spatfall.portal.uploads.roles import SHARED_ROLES, ColumnMapping, ColumnRole
 from spatfall.portal.wording import for_the_browser
 
-MOST_PROBLEMS = 25
+MAX_PROBLEMS = 25
 _RENAMED = re.compile(r"'?(“[^“”]*”) \(column \d+\)'?")
 
 
 class Problem(NamedTuple):
+    """One thing wrong with an upload, with the sheet, row and cells at fault if they are known."""
+
     text: str
     sheet: str = ""
     row: int | None = None
     cells: str = ""
 
 
-class Refused(Exception):
+class UploadRefused(Exception):
+    """An upload cannot be imported, for the reasons in `problems`."""
+
     def __init__(self, *problems: Problem) -> None:
         self.problems = problems
 
 
 @dataclass
-class Contents:
+class UploadContents:
+    """What was read from an upload: the model's samples, and the rest of each data sheet."""
+
     samples: Samples
     observed: list[dict[str, Any]]
-    """By quadrat: the fields of its sheet that the model does not use."""
+    """The fields of each quadrat's sheet that the model does not use."""
 
 
-def problem(error: InputError, tables: list[Table]) -> Problem:
+def problem_from_error(error: InputError, tables: list[Table]) -> Problem:
+    """Turn the reader's error into a problem that shows the row at fault."""
     text = for_the_browser(f"{error.cause[:1].upper()}{error.cause[1:]}. {error.remedy}")
     text = _RENAMED.sub(r"\1", text)
     for table in tables:
@@ -52,19 +59,24 @@ def problem(error: InputError, tables: list[Table]) -> Problem:
     return Problem(text)
 
 
-def read_contents(tables: list[Table], mapping: Mapping, day_first: bool | None) -> Contents:
-    """The reader stops at the first bad row. So that row is set aside, and it is asked again."""
+def read_contents(
+    tables: list[Table], mapping: ColumnMapping, day_first: bool | None
+) -> UploadContents:
+    """Read an upload's tables under a mapping, or raise UploadRefused with its bad rows.
+
+    The reader stops at the first bad row. So that row is set aside, and it is asked again.
+    """
     used = [mapping.sheet, *([] if mapping.lengths_sheet is None else [mapping.lengths_sheet])]
     tables = [_renamed(tables[at], mapping.columns[at]) for at in used]
     named = [_by_role(table, mapping.columns[at]) for table, at in zip(tables, used, strict=True)]
     settings = SurveySettings(layout=_layout(tables, named, mapping), day_first=day_first)
     problems: list[Problem] = []
-    while len(problems) < MOST_PROBLEMS:
+    while len(problems) < MAX_PROBLEMS:
         try:
             samples = read_samples(tables, settings)
-            contents = Contents(samples, _observed(samples, named[0]))
+            contents = UploadContents(samples, _observed(samples, named[0]))
         except InputError as error:
-            found = problem(error, tables)
+            found = problem_from_error(error, tables)
             lost_a_quadrat = any(each.sheet == tables[0].sheet for each in problems)
             if lost_a_quadrat and "not on the sheet of quadrats" in error.cause:
                 break
@@ -77,7 +89,7 @@ def read_contents(tables: list[Table], mapping: Mapping, day_first: bool | None)
             if not problems:
                 return contents
             break
-    raise Refused(*sorted(problems, key=lambda each: (each.sheet, each.row or 0)))
+    raise UploadRefused(*sorted(problems, key=lambda each: (each.sheet, each.row or 0)))
 
 
 def _without(table: Table, found: Problem) -> Table:
@@ -86,8 +98,8 @@ def _without(table: Table, found: Problem) -> Table:
     return table.part([at for at, line in enumerate(table.lines) if line != found.row])
 
 
-def _renamed(table: Table, columns: list[Column]) -> Table:
-    """So that the reader finds the columns that were chosen, and no others by their names."""
+def _renamed(table: Table, columns: list[ColumnRole]) -> Table:
+    """Rename a table's columns, so that the reader finds those chosen and no others."""
     header: list[str] = []
     for at, (heading, (role, detail)) in enumerate(zip(table.header, columns, strict=True)):
         if role.startswith("cultch"):
@@ -97,17 +109,19 @@ def _renamed(table: Table, columns: list[Column]) -> Table:
     return replace(table, header=header)
 
 
-def _by_role(table: Table, columns: list[Column]) -> dict[str, Any]:
+def _by_role(table: Table, columns: list[ColumnRole]) -> dict[str, Any]:
     named: dict[str, Any] = {}
     for heading, (role, _) in zip(table.header, columns, strict=True):
-        if role in JOINED:
+        if role in SHARED_ROLES:
             named.setdefault(role, []).append(heading)
         elif role and not role.startswith("cultch"):
             named[role] = heading
     return named
 
 
-def _layout(tables: list[Table], named: list[dict[str, Any]], mapping: Mapping) -> SurveyLayout:
+def _layout(
+    tables: list[Table], named: list[dict[str, Any]], mapping: ColumnMapping
+) -> SurveyLayout:
     columns = [
         SurveyColumns(**{role: own[role] for role in own if role in SurveyColumns.model_fields})
         for own in named
@@ -129,7 +143,7 @@ def _observed(samples: Samples, named: dict[str, Any]) -> list[dict[str, Any]]:
     for quadrat, length_mm, count, state in samples.dead.itertuples(index=False):
         what = "valves" if state == "valve" else "boxes"
         if np.isfinite(length_mm):
-            add_to(observed[quadrat][what], length_mm, count)
+            add_to_tally(observed[quadrat][what], length_mm, count)
         else:
             own = observed[quadrat]
             own["unmeasured_dead"] = own.get("unmeasured_dead", 0) + round(count)
@@ -138,11 +152,11 @@ def _observed(samples: Samples, named: dict[str, Any]) -> list[dict[str, Any]]:
             f"{counted(dead, 'oyster')} called dead in the file are kept as boxes."
         )
     for what in (what for what in ("boxes", "valves") if what in named):
-        counts, lengths = sheet.amounts(named[what], MOST_COUNT), sheet.amounts(named["length_mm"])
+        counts, lengths = sheet.amounts(named[what], MAX_COUNT), sheet.amounts(named["length_mm"])
         for row in rows_where(counts > 0):
             if np.isnan(lengths[row]):
                 raise sheet.table.error(row, f"these {what} have no length", "Give it.")
-            add_to(observed[quadrat_of[row]][what], lengths[row], counts[row])
+            add_to_tally(observed[quadrat_of[row]][what], lengths[row], counts[row])
     for role in (role for role in (*OBSERVATIONS, "dead") if role in named):
         field = Replicate._meta.get_field("unmeasured_dead" if role == "dead" else role)
         for quadrat, value in _for_each_quadrat(samples, named[role], field).items():

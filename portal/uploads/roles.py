@@ -47,11 +47,11 @@ ROLES = {
     },
 }
 LABELS = {role: label for group in ROLES.values() for role, label in group.items()}
-JOINED = ("survey", "station", "replicate", "size_classes")
+SHARED_ROLES = ("survey", "station", "replicate", "size_classes")
 """Several columns may share one of these, or a kind of cultch."""
 ON_LENGTHS_SHEET = ("survey", "station", "replicate", "date", "length_mm", "count", "state")
 
-_ALSO_CALLED = {
+_SYNONYMS = {
     "year": "survey",
     "quadrat": "replicate",
     "status": "state",
@@ -62,28 +62,35 @@ _ALSO_CALLED = {
 }
 
 
-class Column(NamedTuple):
+class ColumnRole(NamedTuple):
+    """What one column holds: a role from `ROLES`, or "" if it is not imported."""
+
     role: str = ""
     detail: str = ""
     """A cultch's type, or a size class's length."""
 
 
-class Mapping(NamedTuple):
-    columns: list[list[Column]]
-    """By table and column."""
+class ColumnMapping(NamedTuple):
+    """Which tables of an upload hold quadrats and lengths, and what each column holds."""
+
+    columns: list[list[ColumnRole]]
+    """The role of each column of each table."""
     sheet: int
     lengths_sheet: int | None
     no_length: list[str]
     add_year: bool
 
 
-class Guess(NamedTuple):
+class MappingGuess(NamedTuple):
+    """A first mapping of an upload, with the name and gear area of any recognised layout."""
+
     format: str
-    mapping: Mapping
+    mapping: ColumnMapping
     gear_m2: float | None
 
 
-def guess(tables: list[Table]) -> Guess:
+def guess_mapping(tables: list[Table]) -> MappingGuess:
+    """Guess what the columns hold, from a known layout or from their headings."""
     known = None
     with suppress(InputError):  # such as two columns of one name, which the mapping can settle
         known = recognise(tables)
@@ -97,30 +104,37 @@ def guess(tables: list[Table]) -> Guess:
     lengths = sheets.index(layout.lengths_sheet) if layout.lengths_sheet else None
     if lengths is not None:
         renamed = layout.lengths_columns or SurveyColumns()
-        there = layout.columns.model_copy(update=renamed.model_dump(exclude_defaults=True))
-        columns[lengths] = _as_laid_out(tables[lengths], there, columns[lengths])
-    return Guess(name, Mapping(columns, sheet, lengths, layout.no_length, layout.add_year), gear_m2)
+        lengths_columns = layout.columns.model_copy(
+            update=renamed.model_dump(exclude_defaults=True)
+        )
+        columns[lengths] = _as_laid_out(tables[lengths], lengths_columns, columns[lengths])
+    return MappingGuess(
+        name, ColumnMapping(columns, sheet, lengths, layout.no_length, layout.add_year), gear_m2
+    )
 
 
-def _by_name(table: Table, observations_only: bool) -> list[Column]:
-    """A known layout names its own columns, and others may have misleading names."""
+def _by_name(table: Table, observations_only: bool) -> list[ColumnRole]:
+    """Guess roles from headings.
+
+    A known layout names its own columns, and others may have misleading names.
+    """
     names = [re.sub(r"[\W_]+", "_", plain_name(each)).strip("_") for each in table.header]
-    roles = [_ALSO_CALLED.get(name, name) for name in names]
+    roles = [_SYNONYMS.get(name, name) for name in names]
     allowed = (*OBSERVATIONS, "dead") if observations_only else LABELS
-    columns = [Column(role if role in allowed else "") for role in roles]
+    columns = [ColumnRole(role if role in allowed else "") for role in roles]
     for at, heading in enumerate(table.header):
         alone = Table(table.path, ["", heading], [["1", "1"]], [1])
         with suppress(InputError):  # a cultch without a unit is left for the person to choose
             for kind, (_, grams, per_m2) in Sheet(alone, SurveyColumns()).cultch_columns().items():
-                unit = ("g" if grams == 1 else "kg") + "_m2" * per_m2
-                columns[at] = Column(f"cultch_{unit}", cultch_name(kind))
+                unit = ("g" if grams == 1 else "kg") + ("_m2" if per_m2 else "")
+                columns[at] = ColumnRole(f"cultch_{unit}", cultch_name(kind))
     return columns
 
 
-def _as_laid_out(table: Table, named: SurveyColumns, columns: list[Column]) -> list[Column]:
+def _as_laid_out(table: Table, named: SurveyColumns, columns: list[ColumnRole]) -> list[ColumnRole]:
     columns = list(columns)
     for role, headings in named.model_dump(exclude_defaults=True).items():
         for heading in [headings] if isinstance(headings, str) else headings:
             with suppress(InputError):
-                columns[table.header.index(table.column(heading))] = Column(role)
+                columns[table.header.index(table.column(heading))] = ColumnRole(role)
     return columns

@@ -9,22 +9,24 @@ from django.shortcuts import get_object_or_404, redirect, render
 from spatfall.core.errors import counted
 from spatfall.portal import history
 from spatfall.portal.access import (
+    allow_get,
+    allow_get_and_post,
+    allow_post,
     may_manage,
-    reads,
-    reads_and_writes,
     require_managing,
     visible,
     visible_changes,
-    writes,
 )
-from spatfall.portal.forms.base import Plain
+from spatfall.portal.forms.base import StyledFormMixin, query_values
 from spatfall.portal.models import RECORDS, Change, Record
-from spatfall.portal.views.pages import asked, paged
+from spatfall.portal.views.pages import paginate
 
 _ACTIONS = ("added", "imported", "changed", "deleted", "restored")
 
 
-class HistoryFilter(Plain, forms.Form):
+class HistoryFilter(StyledFormMixin, forms.Form):
+    """Filters the history by kind of record, action and record."""
+
     _ANY = {"": "All"}
 
     kind = forms.ChoiceField(
@@ -37,22 +39,24 @@ class HistoryFilter(Plain, forms.Form):
     record_id = forms.IntegerField(required=False)
 
 
-@reads
+@allow_get
 def listed(request: HttpRequest) -> HttpResponse:
+    """List the history, newest first."""
     form = HistoryFilter(request.GET)
-    chosen = {key: value for key, value in asked(form).items() if value}
+    chosen = {key: value for key, value in query_values(form).items() if value}
     changes = visible_changes(request.user).filter(**chosen).defer("before", "after")
     if not chosen:  # one upload's sheets would fill pages
         changes = changes.exclude(action="imported")
-    page = paged(request, changes.select_related("who"))
+    page = paginate(request, changes.select_related("who"))
     context = {"form": form, "page": page, "is_filtered": bool(chosen)}
     return render(request, "history.html", context)
 
 
-@reads
+@allow_get
 def change(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show one line of the history, with what it altered."""
     shown = get_object_or_404(visible_changes(request.user), pk=pk)
-    context = {"change": shown, "is_in_force": history.is_in_force(shown)}
+    context = {"change": shown, "can_be_undone": history.can_be_undone(shown)}
     if shown.kind in RECORDS:
         present = visible(RECORDS[shown.kind], request.user).filter(pk=shown.record_id)
         context |= {
@@ -62,8 +66,9 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "change.html", context)
 
 
-@writes
+@allow_post
 def undo(request: HttpRequest, pk: int) -> HttpResponse:
+    """Undo a deletion."""
     deletion = get_object_or_404(visible_changes(request.user), pk=pk, action="deleted")
     require_managing(request.user, _subject(deletion))
     try:
@@ -74,8 +79,9 @@ def undo(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(record)
 
 
-@reads_and_writes
+@allow_get_and_post
 def delete(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    """Ask before deleting a record, showing what goes with it, and then delete it."""
     if kind not in RECORDS:
         raise Http404
     record = get_object_or_404(visible(RECORDS[kind], request.user), pk=pk)
@@ -83,9 +89,9 @@ def delete(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     if request.method == "POST":
         try:
             return redirect("change", history.delete(record, request.user).pk)
-        except (ValidationError, history.Overtaken):
+        except (ValidationError, history.EditConflict):
             raise BadRequest("Someone has just changed or deleted this. Look again.") from None
-    others = list(history.dependants(record).items())[1:]
+    others = list(history.cascade(record).items())[1:]
     sizes = {model._meta.verbose_name: records.count() for model, records in others}
     along = [counted(size, name) for name, size in sizes.items() if size]
     return render(request, "delete.html", {"record": record, "along": along})

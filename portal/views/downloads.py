@@ -1,22 +1,22 @@
-"""Files to take away."""
+"""The exports: workbooks, CSV and JSON."""
 
 import json
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from spatfall.formats.output.csv_files import csv_text
-from spatfall.portal.access import reads, visible
-from spatfall.portal.exports import documents, tables
-from spatfall.portal.exports.plain import plain_rows
+from spatfall.portal.access import allow_get
+from spatfall.portal.exports import serializers, tables
+from spatfall.portal.exports.survey_csv import survey_rows
 from spatfall.portal.exports.workbooks import XLSX, workbook
+from spatfall.portal.forms.base import query_values
 from spatfall.portal.forms.surveys import RegionFilter
-from spatfall.portal.models import Run
-from spatfall.portal.views.pages import asked
-from spatfall.portal.views.runs import run_as_asked
+from spatfall.portal.run_inputs import open_run
+from spatfall.portal.views.runs import run_with_chosen_stations
 
 
 def _file(content: bytes, name: str, suffix: str, kind: str) -> HttpResponse:
@@ -24,32 +24,39 @@ def _file(content: bytes, name: str, suffix: str, kind: str) -> HttpResponse:
     return HttpResponse(content, kind, headers={"Content-Disposition": disposition})
 
 
-@reads
+@allow_get
 def choose(request: HttpRequest) -> HttpResponse:
+    """Show the page of exports."""
     return render(request, "export.html", {"form": RegionFilter()})
 
 
-@reads
+@allow_get
 def everything(request: HttpRequest) -> HttpResponse:
-    content = workbook(tables.everything(request.user))
+    """Send a workbook of all that the person may see."""
+    content = workbook(tables.portal_sheets(request.user))
     return _file(content, f"spatfall {timezone.now().date()}", "xlsx", XLSX)
 
 
-@reads
+@allow_get
 def surveys_csv(request: HttpRequest) -> HttpResponse:
-    chosen = asked(form := RegionFilter(request.GET))
-    content = csv_text(plain_rows(form.surveys())).encode("utf-8-sig")  # which Excel needs
+    """Send one region's surveys as CSV."""
+    chosen = query_values(form := RegionFilter(request.GET))
+    content = csv_text(survey_rows(form.surveys())).encode("utf-8-sig")  # which Excel needs
     name = " ".join(str(each) for each in chosen.values() if each)
     return _file(content, name, "csv", "text/csv; charset=utf-8")
 
 
-@reads
+@allow_get
 def run_workbook(request: HttpRequest, pk: int) -> HttpResponse:
-    run, results = run_as_asked(request, pk)
-    return _file(workbook(tables.of_run(run, results)), run.name, "xlsx", XLSX)
+    """Send a run's workbook, without any stations that are switched out."""
+    run, results = run_with_chosen_stations(request, pk)
+    return _file(workbook(tables.run_sheets(run, results)), run.name, "xlsx", XLSX)
 
 
-@reads
+@allow_get
 def run_json(request: HttpRequest, pk: int) -> HttpResponse:
-    run = get_object_or_404(visible(Run, request.user), pk=pk)
-    return _file(json.dumps(documents.of_run(run)).encode(), run.name, "json", "application/json")
+    """Send a saved run as the API gives it."""
+    run = open_run(request.user, pk)
+    return _file(
+        json.dumps(serializers.serialize_run(run)).encode(), run.name, "json", "application/json"
+    )

@@ -6,25 +6,27 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from spatfall.portal import history
-from spatfall.portal.access import managers_only, reads, reads_and_writes, writes
+from spatfall.portal.access import allow_get, allow_get_and_post, allow_post, managers_only
 from spatfall.portal.forms.people import PersonForm
 from spatfall.portal.models import Invitation, Person
 from spatfall.portal.models.people import INVITATION_DAYS
-from spatfall.portal.views.pages import form_page, posted
+from spatfall.portal.views.pages import form_page, post_data
 
 
-@reads
+@allow_get
 @managers_only
 def everyone(request: HttpRequest) -> HttpResponse:
+    """List the people, with their regions."""
     return render(request, "people.html", {"people": Person.objects.prefetch_related("regions")})
 
 
-@reads_and_writes
+@allow_get_and_post
 @managers_only
 def person(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Add or edit a person. A new one gets a link that sets their password."""
     stored = None if pk is None else get_object_or_404(Person, pk=pk)
     title = str(stored or "Add a person")
-    form = PersonForm(posted(request), instance=stored)
+    form = PersonForm(post_data(request), instance=stored)
     if not form.saved_by(request.user):
         return form_page(request, form, title=title)
     if stored is None and form.instance.is_active:
@@ -33,9 +35,10 @@ def person(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     return redirect("people" if request.user != stored or stored.is_manager else "home")
 
 
-@writes
+@allow_post
 @managers_only
 def link(request: HttpRequest, pk: int) -> HttpResponse:
+    """Make a new link that sets a person's password."""
     invited = get_object_or_404(Person, pk=pk)
     if not invited.is_active:
         raise BadRequest(f"{invited} may not sign in. Allow that first.")
@@ -43,9 +46,9 @@ def link(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _link_page(request: HttpRequest, invited: Person) -> HttpResponse:
-    with history.writing():
+    with history.write_transaction():
         address = request.build_absolute_uri(Invitation.issue(invited))
-        history.note("made a link for", invited, request.user)
+        history.log_change("made a link for", invited, request.user)
     context = {"invited": invited, "address": address, "days": INVITATION_DAYS}
     page = render(request, "link.html", context)
     page["Cache-Control"] = "no-store"

@@ -5,31 +5,33 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from spatfall.portal.access import (
+    allow_get,
+    allow_get_and_post,
     granted_regions,
     managers_only,
     may_change,
-    reads,
-    reads_and_writes,
     visible,
 )
 from spatfall.portal.forms.surveys import AssessmentForm, RegionForm, StationForm
 from spatfall.portal.models import RECORDS, Assessment, Region, Run, Station
 from spatfall.portal.results.densities import densities_of
-from spatfall.portal.views.pages import editing, posted
+from spatfall.portal.views.pages import edit_page, post_data
 
 _FORMS = {"region": RegionForm, "station": StationForm, "assessment": AssessmentForm}
 
 
-def counting(children: str) -> Count:
+def count_undeleted(children: str) -> Count:
+    """Make an annotation that counts a record's children that are not deleted."""
     return Count(children, filter=Q(**{f"{children}__deletion": None}))
 
 
-@reads
+@allow_get
 def home(request: HttpRequest) -> HttpResponse:
+    """Show the regions, the assessments and the latest runs."""
     context = {
-        "regions": Region.objects.annotate(size=counting("stations")).order_by("name"),
+        "regions": Region.objects.annotate(size=count_undeleted("stations")).order_by("name"),
         "granted": list(granted_regions(request.user)),
-        "assessments": Assessment.objects.annotate(size=counting("surveys")).order_by(
+        "assessments": Assessment.objects.annotate(size=count_undeleted("surveys")).order_by(
             "-year", "-id"
         ),
         "runs": visible(Run, request.user).defer("inputs", "results").select_related("owner")[:5],
@@ -37,16 +39,18 @@ def home(request: HttpRequest) -> HttpResponse:
     return render(request, "home.html", context)
 
 
-@reads
+@allow_get
 def region(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a region and its stations."""
     shown = get_object_or_404(Region, pk=pk)
-    stations = shown.stations.annotate(size=counting("surveys")).order_by("name")
+    stations = shown.stations.annotate(size=count_undeleted("surveys")).order_by("name")
     context = {"record": shown, "stations": stations, "may_change": may_change(request.user, shown)}
     return render(request, "region.html", context)
 
 
-@reads
+@allow_get
 def station(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a station, with the densities that each of its surveys found."""
     shown = get_object_or_404(Station, pk=pk)
     surveys = shown.surveys.select_related("assessment").prefetch_related("replicates")
     context = {
@@ -60,12 +64,13 @@ def station(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "station.html", context)
 
 
-@reads_and_writes
+@allow_get_and_post
 @managers_only
 def edit(request: HttpRequest, kind: str, pk: int | None = None) -> HttpResponse:
+    """Add or edit a region, a station or an assessment."""
     stored = None if pk is None else get_object_or_404(RECORDS[kind], pk=pk)
     title = f"Edit {stored}" if stored else f"New {kind}"
     form = _FORMS[kind](
-        posted(request), instance=stored, initial={} if stored else request.GET.dict()
+        post_data(request), instance=stored, initial={} if stored else request.GET.dict()
     )
-    return editing(request, form, title=title)
+    return edit_page(request, form, title=title)

@@ -8,36 +8,41 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from spatfall.portal.access import (
+    allow_get,
+    allow_get_and_post,
     granted_regions,
     may_change,
-    reads,
-    reads_and_writes,
     require_region,
 )
+from spatfall.portal.forms.base import query_values
 from spatfall.portal.forms.sheet import SheetForm
 from spatfall.portal.forms.surveys import SurveyFilter, SurveyForm
 from spatfall.portal.models import Assessment, Replicate, Survey
 from spatfall.portal.results.densities import densities_of, size_chart
-from spatfall.portal.views.pages import asked, editing, form_page, paged, posted
-from spatfall.portal.views.places import counting
+from spatfall.portal.views.pages import edit_page, form_page, paginate, post_data
+from spatfall.portal.views.places import count_undeleted
 
 
-@reads
+@allow_get
 def listed(request: HttpRequest) -> HttpResponse:
-    chosen = asked(form := SurveyFilter(request.GET))
-    surveys = form.surveys().annotate(size=counting("replicates")).order_by(*Survey._meta.ordering)
+    """List the surveys that match the query's filters."""
+    chosen = query_values(form := SurveyFilter(request.GET))
+    surveys = (
+        form.surveys().annotate(size=count_undeleted("replicates")).order_by(*Survey._meta.ordering)
+    )
     context = {
         "form": form,
         "chosen": chosen,
         "region": chosen["upload"].region if chosen["upload"] else chosen["region"],
-        "page": paged(request, surveys),
+        "page": paginate(request, surveys),
         "may_change": granted_regions(request.user).exists(),
     }
     return render(request, "surveys.html", context)
 
 
-@reads
+@allow_get
 def survey(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a survey, with its data sheets, densities and sizes."""
     shown = get_object_or_404(Survey, pk=pk)
     sheets = list(shown.replicates.all())
     types = sorted({kind for sheet in sheets for kind in sheet.cultch_g})
@@ -55,8 +60,9 @@ def survey(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "survey.html", context)
 
 
-@reads_and_writes
+@allow_get_and_post
 def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Add or edit a survey."""
     stored, initial = None if pk is None else get_object_or_404(Survey, pk=pk), {}
     if stored:
         require_region(request.user, stored.station.region)
@@ -65,13 +71,13 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     else:
         raise PermissionDenied("You have no region to change. A manager can grant one.")
     title = f"Edit {stored}" if stored else "New survey"
-    form = SurveyForm(posted(request), instance=stored, initial=initial, person=request.user)
-    return editing(request, form, title=title)
+    form = SurveyForm(post_data(request), instance=stored, initial=initial, person=request.user)
+    return edit_page(request, form, title=title)
 
 
-@reads_and_writes
+@allow_get_and_post
 def new_sheet(request: HttpRequest, pk: int) -> HttpResponse:
-    """It starts with what a crew repeats from one sheet to the next."""
+    """Add a data sheet, starting with what a crew repeats from one sheet to the next."""
     parent = get_object_or_404(Survey, pk=pk)
     require_region(request.user, parent.station.region)
     blank = Replicate(survey=parent, name="1", date=parent.date)
@@ -82,8 +88,9 @@ def new_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     return _sheet_page(request, blank)
 
 
-@reads_and_writes
+@allow_get_and_post
 def sheet(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show or edit a data sheet."""
     stored = get_object_or_404(Replicate, pk=pk)
     if request.method == "POST":
         require_region(request.user, stored.survey.station.region)
@@ -92,7 +99,7 @@ def sheet(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _sheet_page(request: HttpRequest, shown: Replicate) -> HttpResponse:
     parent, title = shown.survey, f"Replicate {shown.name}" if shown.pk else "New data sheet"
-    form = SheetForm(posted(request), instance=shown)
+    form = SheetForm(post_data(request), instance=shown)
     if not form.saved_by(request.user):
         is_granted = may_change(request.user, parent.station.region)
         context = {"record": shown, "survey": parent, "title": title, "may_change": is_granted}

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from spatfall.population.shell_budget import read_survey, solve_quota
-from spatfall.portal.exports.documents import of_sheet
+from spatfall.portal.exports.serializers import serialize_sheet
 from spatfall.portal.models import Profile, Replicate, Run
 
 FORMULA, MARKUP = '=HYPERLINK("x")', '"><script>alert(1)</script>'
@@ -55,7 +55,7 @@ def test_a_regions_csv_reads_back_into_a_portal_and_the_command_line(site, tmp_p
     site.manager.bring_in(content, site.sound)
     bay, sound = (
         [
-            of_sheet(sheet) | {"id": None, "area": sheet.survey.area_acres, "of": str(sheet)}
+            serialize_sheet(sheet) | {"id": None, "area": sheet.survey.area_acres, "of": str(sheet)}
             for sheet in Replicate.objects.filter(survey__station__region=region).order_by(
                 "survey__station__name", "name"
             )

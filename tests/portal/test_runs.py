@@ -1,15 +1,18 @@
 """The portal's quotas are held against the shell budget, given the same file directly."""
 
 import re
+from importlib.resources import files
 
 import numpy as np
 import pytest
 
+from spatfall.core import palette
 from spatfall.population import shell_budget
 from spatfall.population.shell_budget.projection import totals
 from spatfall.portal import demonstration
 from spatfall.portal.models import Assessment, Profile, Region, Run, Survey
-from spatfall.portal.results.accounts import MEASURES, groups_of, harvest_chart
+from spatfall.portal.results.balances import MEASURES, balance_groups, harvest_chart
+from spatfall.portal.results.charts import COLOURS
 from spatfall.portal.results.trends import trend_of
 from spatfall.portal.wording import amount
 
@@ -218,16 +221,16 @@ def test_a_station_switched_out_leaves_the_quota_of_the_rest(site, direct):
 @pytest.mark.parametrize("measure", MEASURES)
 def test_every_account_balances_month_by_month(site, measure):
     run = site.user.solve(site.assessment, fishing=Profile.objects.get(name="Everything alike").pk)
-    groups = groups_of(run.results, measure)
-    for account in (each for group in groups for each in group.accounts):
-        moved = sum(account.flows.values())[:-1]
-        assert np.diff(account.stock) == pytest.approx(moved, abs=1e-6 * account.stock.max())
+    groups = balance_groups(run.results, measure)
+    for balance in (each for group in groups for each in group.balances):
+        moved = sum(balance.flows.values())[:-1]
+        assert np.diff(balance.stock) == pytest.approx(moved, abs=1e-6 * balance.stock.max())
     if measure == "sacks":
-        fished = sum(-group.accounts[-1].flows["Fished"].sum() for group in groups)
+        fished = sum(-group.balances[-1].flows["Fished"].sum() for group in groups)
         assert fished == pytest.approx(
             run.results["quota"]["sack_sacks"] + run.results["quota"]["seed_sacks"]
         )
-    shown = groups[0].accounts[1]
+    shown = groups[0].balances[1]
     page = site.user.get(run.get_absolute_url(), {"measure": measure, "of": shown.title})
     assert f"Sep {amount(shown.stock[1])} " in page.words
 
@@ -297,3 +300,8 @@ def test_a_trend_starts_as_a_set_up_does_unless_told_otherwise(bare):
         words = bare.user.get(f"/trends{query}").words
         assert f" {amount(run.results['total']['sack_sacks'])} " in words
         assert ("not made just before" in words) == (month == 8)
+
+
+def test_the_charts_have_the_palettes_colours():
+    styles = files("spatfall.portal").joinpath("static/portal.css").read_text("utf-8")
+    assert re.findall(r"\.colour-\d { color: (#\w+)", styles) == [*palette.SERIES[:COLOURS]]

@@ -1,4 +1,4 @@
-"""The portal as its keeper meets it: started, put behind a proxy, crowded, backed up, restored."""
+"""The portal as its administrator meets it: started, behind a proxy, under load, backed up, restored."""
 
 import json
 import socket
@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 import pytest
 from django.core.management import call_command
 
-from speed.portal_crowd import crowd, invited
+from speed.portal_load import invited, load_test
 from speed.portal_site import PASSWORD, SPATFALL, Visitor, environment, filled, serving
 
 PUBLIC = "oysters.invalid"
@@ -37,7 +37,7 @@ def test_people_at_once_lose_no_write_and_a_backup_keeps_it_all(new_database, tm
     with serving(tmp_path / "old", "--demo", database_url=url) as site:
         manager = Visitor(site)
         manager.accept(site.first_link(), username="manager")
-        outcome = crowd(invited(site, manager, 4), rounds=2, setup={})
+        outcome = load_test(invited(site, manager, 4), rounds=2, setup={})
         assert (outcome.errors, outcome.lost, outcome.writes) == (0, 0, 24)
         assert outcome.conflicts
         deletion = manager.send(manager.get("/delete/station/2")).url

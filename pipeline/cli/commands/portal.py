@@ -1,4 +1,4 @@
-"""`spatfall serve` and `spatfall portal`: the survey portal, and looking after its data."""
+"""The commands `serve` and `portal`, which start the survey portal and look after its data."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,11 +13,11 @@ from spatfall.core.errors import InputError, counted, suggestion
 portal = typer.Typer(no_args_is_help=True, help="Back up, restore or get back into a portal.")
 
 _EXTRA = ("django", "axes", "dj_database_url", "waitress", "whitenoise")
-Data = Annotated[
+DataOption = Annotated[
     Path | None,
     typer.Option("--data", metavar="DIR", help="The portal's folder. By default, portal-data."),
 ]
-Backup = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, a zip file.")]
+BackupArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, a zip file.")]
 
 
 @contextmanager
@@ -27,7 +27,7 @@ def _django(data: Path | None, url: str | None = None, must_exist: bool = False)
     from spatfall.portal import server
 
     server.start_django(data, url, must_exist=must_exist)
-    with server.reaching_the_database():
+    with server.explaining_database_errors():
         yield
 
 
@@ -36,7 +36,7 @@ def serve(
         int,
         typer.Option("--port", metavar="N", min=0, max=65535, help="With 0, any that is free."),
     ] = 8000,
-    data: Data = None,
+    data: DataOption = None,
     demo: Annotated[bool, typer.Option("--demo", help="Load a made-up survey to try.")] = False,
     url: Annotated[
         str | None,
@@ -63,25 +63,27 @@ def serve(
 
 
 @portal.command()
-def backup(file: Backup, data: Data = None) -> None:
+def backup(file: BackupArgument, data: DataOption = None) -> None:
     """Write all of a portal to one file. It may be running."""
     with _django(data, must_exist=True):
         from spatfall.portal import backups
 
-        print(f"Wrote {file}: {_held(backups.back_up(file))}.")
+        print(f"Wrote {file}: {_summary_of(backups.back_up(file))}.")
 
 
 @portal.command()
-def restore(file: Backup, data: Data = None) -> None:
+def restore(file: BackupArgument, data: DataOption = None) -> None:
     """Fill a new portal from a backup."""
     with _django(data):
         from spatfall.portal import backups
 
-        print(f"Restored {_held(backups.restore(file))}.")
+        print(f"Restored {_summary_of(backups.restore(file))}.")
 
 
 @portal.command()
-def link(username: Annotated[str, typer.Argument(metavar="USERNAME")], data: Data = None) -> None:
+def link(
+    username: Annotated[str, typer.Argument(metavar="USERNAME")], data: DataOption = None
+) -> None:
     """Print a link that sets a person's password, as when the only manager forgets theirs."""
     with _django(data, must_exist=True):
         from spatfall.portal import history, server
@@ -92,12 +94,12 @@ def link(username: Annotated[str, typer.Argument(metavar="USERNAME")], data: Dat
         if username not in people:
             remedy = suggestion(username, people) if people else "Run spatfall serve."
             raise InputError(f"nobody called '{username}' may sign in", remedy)
-        with history.writing():
+        with history.write_transaction():
             path = Invitation.issue(people[username])
-            history.note("made a link for", people[username], None)
+            history.log_change("made a link for", people[username], None)
     print(f"Add this to the portal's address. It works once: {path}")
 
 
-def _held(rows: dict[str, int]) -> str:
+def _summary_of(rows: dict[str, int]) -> str:
     kinds = {"survey": "survey", "replicate": "data sheet", "run": "run", "person": "account"}
     return ", ".join(counted(rows[table], noun) for table, noun in kinds.items())

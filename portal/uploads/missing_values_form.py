@@ -1,22 +1,24 @@
-"""Asking for what a file lacks: areas, gear, cultch and the year."""
+"""The form that asks for what an uploaded file lacks: areas, gear, cultch and the year."""
 
 from typing import Any
 
 from django import forms
 
 from spatfall.population.surveys.samples import Samples
-from spatfall.portal.forms.base import Plain, plain_number
-from spatfall.portal.forms.profiles import number
+from spatfall.portal.forms.base import StyledFormMixin, number_field, plain_number
 from spatfall.portal.models import Assessment, Region
 from spatfall.portal.models.sheets import SHELL
-from spatfall.portal.models.surveys import FIRST_YEAR, LAST_YEAR, LEAST_ACRES, MOST_ACRES
+from spatfall.portal.models.surveys import FIRST_YEAR, LAST_YEAR, MAX_ACRES, MIN_ACRES
 from spatfall.portal.uploads.occasions import year_of
 
-_ACRES: dict[str, Any] = {"required": False, "min_value": LEAST_ACRES, "max_value": MOST_ACRES}
+_ACRES: dict[str, Any] = {"required": False, "min_value": MIN_ACRES, "max_value": MAX_ACRES}
 
 
-class LackingForm(Plain, forms.Form):
-    """Only the questions that this file raises are kept."""
+class MissingValuesForm(StyledFormMixin, forms.Form):
+    """Asks for the values that an upload lacks.
+
+    It keeps only the questions that the file raises.
+    """
 
     assessment = forms.ModelChoiceField(
         Assessment.objects.all(),
@@ -32,7 +34,9 @@ class LackingForm(Plain, forms.Form):
     label = forms.CharField(
         max_length=60, required=False, help_text="Only if these stations were surveyed again."
     )
-    gear_m2 = number("Gear area, m²", "For quadrats without one.", min_value=1e-4, max_value=1e4)
+    gear_m2 = number_field(
+        "Gear area, m²", "For quadrats without one.", min_value=1e-4, max_value=1e4
+    )
     sample_weight = forms.ChoiceField(
         label="The samples' weights are of",
         choices={
@@ -42,13 +46,13 @@ class LackingForm(Plain, forms.Form):
             "ignore": "Something else: do not use them",
         },
     )
-    assumed_shell_g_m2 = number(
+    assumed_shell_g_m2 = number_field(
         "Shell to assume, g/m²",
         "For quadrats where none was weighed. Soniat et al. (2012) take 5,000 for a sound reef.",
         min_value=0,
         max_value=1e6,
     )
-    area_acres = number("Acres to assume for any left blank", **_ACRES)
+    area_acres = number_field("Acres to assume for any left blank", **_ACRES)
 
     def __init__(self, data: Any, samples: Samples, region: Region) -> None:
         super().__init__(data)
@@ -75,17 +79,20 @@ class LackingForm(Plain, forms.Form):
         known = {each.name.casefold(): each.area_acres for each in region.stations.all()}
         self.usual_acres = {name: known.get(name.casefold()) for name in self.without_area}
         for name, usual in self.usual_acres.items():
-            self.fields[f"acres {name}"] = field = number(name, **_ACRES)
+            self.fields[f"acres {name}"] = field = number_field(name, **_ACRES)
             field.widget.attrs["placeholder"] = f"usually {plain_number(usual)}" if usual else ""
             field.widget.attrs["id"] = f"acres_{len(self.fields)}"
 
     def general(self) -> list[forms.BoundField]:
+        """Return the questions other than the stations' areas."""
         return [field for field in self if "acres" not in field.name]
 
     def areas(self) -> list[forms.BoundField]:
+        """Return a question for each station without an area."""
         return [field for field in self if field.name.startswith("acres ")]
 
     def clean(self) -> dict[str, Any]:
+        """Require one year, and an area for every station, which `acres` then holds."""
         typed = self.cleaned_data
         if "year" in typed and bool(typed["year"]) == bool(typed.get("assessment")):
             self.add_error("year", "Give either the year or an assessment.")

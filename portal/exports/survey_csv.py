@@ -9,8 +9,11 @@ from spatfall.portal.models import Replicate, Survey
 from spatfall.portal.models.sheets import OBSERVATIONS, SHELL
 
 
-def plain_rows(chosen: QuerySet) -> Iterator[list[Any]]:
-    """A row for each length in each quadrat. What holds for a quadrat is on its first row."""
+def survey_rows(chosen: QuerySet) -> Iterator[list[Any]]:
+    """Yield a header, and a row for each length in each quadrat.
+
+    What holds for a whole quadrat is on its first row.
+    """
     sheets = [
         (survey, sheet, _weights(survey, sheet))
         for survey in chosen.prefetch_related("replicates")
@@ -35,7 +38,10 @@ def plain_rows(chosen: QuerySet) -> Iterator[list[Any]]:
 
 
 def _weights(survey: Survey, sheet: Replicate) -> dict[str, float]:
-    """Shell that was weighed with the living on it must not be read back as cultch."""
+    """Return a sheet's weights by column.
+
+    Shell that was weighed with the living on it must not be read back as cultch.
+    """
     masses_g = dict(sheet.cultch_g)
     weights = {}
     if survey.cultch_includes_live and SHELL in masses_g:

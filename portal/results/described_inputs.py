@@ -14,17 +14,18 @@ Described = list[tuple[str, Any]]
 
 
 def described_settings(inputs: dict[str, Any]) -> Described:
+    """Return the label and value of each setting of a run."""
     settings, fields = inputs["settings"], SetupForm.base_fields
     if inputs["solve"]:
         where = dict(fields["solve"].choices)[inputs["solve"]].lower()
         asked = ("Solved for", f"{aim(settings)}, {where}")
     else:
         asked = ("Effort, % a month", plain_number(100 * inputs["effort"]))
-    as_they_are = ("months", "sack_l", "sack_from_mm", "seed_from_mm")
+    unconverted = ("months", "sack_l", "sack_from_mm", "seed_from_mm")
     return [
         asked,
         (fields["start_month"].label, month_name[settings["start_month"]]),
-        *((fields[key].label, settings[key]) for key in as_they_are),
+        *((fields[key].label, settings[key]) for key in unconverted),
         (fields["order"].label, dict(fields["order"].choices)[settings["order"]]),
         *flattened({"Interval": settings["interval"]}),
         (UNWEIGHED, "yes" if inputs["unweighed_is_none"] else "no"),
@@ -32,6 +33,7 @@ def described_settings(inputs: dict[str, Any]) -> Described:
 
 
 def described_profiles(inputs: dict[str, Any]) -> list[tuple[str, Described]]:
+    """Return the title of each profile of a run, with its values by label."""
     return [
         (f"{kind.capitalize()}: {profile['name']}", _described(kind, profile["values"]))
         for kind in FORMS
@@ -60,7 +62,7 @@ def _described(kind: str, values: dict[str, Any]) -> Described:
 
 
 def flattened(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Sorted, as databases keep JSON's keys in different orders."""
+    """Yield nested values by label, sorted since databases keep JSON's keys in different orders."""
     for key, value in sorted(values.items()):
         if isinstance(value, dict):
             yield from flattened(value, f"{prefix}{key}, ")

@@ -1,4 +1,4 @@
-"""Choosing a file, and saying what its columns hold."""
+"""The form that says what an uploaded file's columns hold."""
 
 import math
 from typing import Any
@@ -6,38 +6,26 @@ from typing import Any
 from django import forms
 
 from spatfall.formats.tables.table import Table
-from spatfall.portal.access import granted_regions
-from spatfall.portal.environment import UPLOAD_LIMIT_MB
-from spatfall.portal.forms.base import Plain
-from spatfall.portal.models import Person
+from spatfall.portal.forms.base import StyledFormMixin
 from spatfall.portal.models.sheets import SHELL, cultch_name
-from spatfall.portal.uploads.roles import JOINED, LABELS, ON_LENGTHS_SHEET, Column, Mapping
+from spatfall.portal.uploads.roles import (
+    LABELS,
+    ON_LENGTHS_SHEET,
+    SHARED_ROLES,
+    ColumnMapping,
+    ColumnRole,
+)
 
 _DAY_FIRST = {"": None, "month": False, "day": True}
 
 
-class FileForm(Plain, forms.Form):
-    region = forms.ModelChoiceField(None, help_text="All of the file's stations belong to it.")
-    file = forms.FileField(
-        label="Spreadsheet",
-        help_text=f"An Excel workbook (.xlsx) or CSV, of up to {UPLOAD_LIMIT_MB} MB.",
-        max_length=255,
-        widget=forms.FileInput({"data-limit-mb": UPLOAD_LIMIT_MB}),
-    )
-
-    def __init__(self, *given: Any, person: Person, **named: Any) -> None:
-        super().__init__(*given, **named)
-        self.fields["region"].queryset = regions = granted_regions(person)
-        if len(regions) == 1:
-            self.fields["region"].empty_label = None
-
-
-def as_typed(mapping: Mapping) -> dict[str, str]:
+def mapping_as_form_data(mapping: ColumnMapping) -> dict[str, str]:
+    """Turn a mapping of columns into the form's data, as if it had been typed."""
     typed = {
         "sheet": str(mapping.sheet),
         "lengths_sheet": "" if mapping.lengths_sheet is None else str(mapping.lengths_sheet),
         "no_length": ", ".join(mapping.no_length),
-        "add_year": "on" * mapping.add_year,
+        "add_year": "on" if mapping.add_year else "",
     }
     for sheet, columns in enumerate(mapping.columns):
         for at, (role, detail) in enumerate(columns):
@@ -45,7 +33,9 @@ def as_typed(mapping: Mapping) -> dict[str, str]:
     return typed
 
 
-class MappingForm(Plain, forms.Form):
+class MappingForm(StyledFormMixin, forms.Form):
+    """Says which sheets to read and what each column holds. Once valid, it has `mapping`."""
+
     sheet = forms.TypedChoiceField(label="Sheet of quadrats", coerce=int)
     lengths_sheet = forms.TypedChoiceField(
         label="Sheet of measured oysters", coerce=int, required=False, empty_value=None
@@ -70,6 +60,7 @@ class MappingForm(Plain, forms.Form):
         self.fields["lengths_sheet"].choices = [("", "The same"), *sheets]
 
     def sheets(self) -> list[dict[str, Any]]:
+        """Return each sheet with its columns' headings, examples and roles, for the page."""
         used = (self.data.get("sheet"), self.data.get("lengths_sheet"))
         return [
             {
@@ -90,7 +81,7 @@ class MappingForm(Plain, forms.Form):
         ]
 
     def unused(self) -> list[str]:
-        """Sheets, and the columns of the other sheets, that will not be imported."""
+        """List the sheets, and the columns of the other sheets, that will not be imported."""
         left = []
         for sheet in self.sheets():
             if sheet["is_used"]:
@@ -100,6 +91,7 @@ class MappingForm(Plain, forms.Form):
         return list(dict.fromkeys(left))
 
     def clean(self) -> dict[str, Any]:
+        """Check that the columns' roles are enough and fit together, and build the mapping."""
         typed = self.cleaned_data
         if self.errors:
             return typed
@@ -115,27 +107,28 @@ class MappingForm(Plain, forms.Form):
         for cause in _gaps(roles[sheet], None if lengths is None else roles[lengths]):
             self.add_error(None, cause)
         marks = typed["no_length"].replace(",", " ").split()
-        self.mapping = Mapping(columns, sheet, lengths, marks, typed["add_year"])
+        self.mapping = ColumnMapping(columns, sheet, lengths, marks, typed["add_year"])
         self.is_day_first = _DAY_FIRST[typed["day_first"]]
         return typed
 
     def class_lengths_mm(self) -> list[float] | None:
+        """Return the length given for each size class's column, if there are any."""
         own = self.mapping.columns[self.mapping.sheet]
         return [_length(each.detail) for each in own if each.role == "size_classes"] or None
 
-    def _column(self, sheet: int, at: int) -> Column:
+    def _column(self, sheet: int, at: int) -> ColumnRole:
         role = self.data.get(f"role_{sheet}_{at}", "")
         detail = self.data.get(f"detail_{sheet}_{at}", "").strip()
         if role.startswith("cultch"):
             detail = cultch_name(detail) or SHELL
-        return Column(role if role in LABELS else "", detail)
+        return ColumnRole(role if role in LABELS else "", detail)
 
-    def _check_columns(self, table: Table, columns: list[Column]) -> None:
+    def _check_columns(self, table: Table, columns: list[ColumnRole]) -> None:
         seen = set()
         for heading, (role, detail) in zip(table.header, columns, strict=True):
             is_cultch = role.startswith("cultch")
             held = f"the cultch “{detail}”" if is_cultch else f"“{LABELS.get(role)}”"
-            if role and role not in JOINED and held in seen:
+            if role and role not in SHARED_ROLES and held in seen:
                 self.add_error(None, f"Two columns hold {held}. Keep one.")
             seen.add(held)
             if role == "size_classes" and not 0 < _length(detail) <= 400:
@@ -147,17 +140,19 @@ class MappingForm(Plain, forms.Form):
 
 
 def _gaps(roles: list[str], on_lengths: list[str] | None) -> list[str]:
-    """What is missing from a choice of columns, or would be ignored in it."""
+    """List what is missing from a choice of columns, or would be ignored in it."""
     by_length = ("length_mm", "count", "state", "boxes", "valves")
-    needed, idle, there = ["station", "replicate"], [], []
+    needed, ignored, of_lengths_sheet = ["station", "replicate"], [], []
     if "size_classes" in roles:
-        idle = [*by_length, "live"]
-        there = ["Size classes do not go with a sheet of measured oysters."] * bool(on_lengths)
+        ignored = [*by_length, "live"]
+        if on_lengths:
+            of_lengths_sheet = ["Size classes do not go with a sheet of measured oysters."]
     elif on_lengths is None:
-        needed += ["length_mm", *["count"] * ("live" not in roles)]
+        needed += ["length_mm"] if "live" in roles else ["length_mm", "count"]
     else:
-        idle, keys = list(by_length), [*needed, *["survey"] * ("survey" in roles), "length_mm"]
-        there = [
+        ignored = list(by_length)
+        keys = [*needed, "survey", "length_mm"] if "survey" in roles else [*needed, "length_mm"]
+        of_lengths_sheet = [
             f"Say which column of the measured oysters holds “{LABELS[role]}”."
             for role in keys
             if role not in on_lengths
@@ -170,10 +165,10 @@ def _gaps(roles: list[str], on_lengths: list[str] | None) -> list[str]:
         *(f"Say which column holds “{LABELS[role]}”." for role in needed if role not in roles),
         *(
             f"“{LABELS[role]}” does not go with the other columns."
-            for role in idle
+            for role in ignored
             if role in roles
         ),
-        *there,
+        *of_lengths_sheet,
     ]
 
 

@@ -1,4 +1,4 @@
-"""Records as the API gives them."""
+"""Turns surveys, data sheets and runs into the API's JSON."""
 
 from typing import Any
 
@@ -20,7 +20,8 @@ def _fields(record: Any, *names: str) -> dict[str, Any]:
     return {name: getattr(record, name) for name in ("id", *names)}
 
 
-def of_survey(survey: Survey) -> dict[str, Any]:
+def serialize_survey(survey: Survey) -> dict[str, Any]:
+    """Return a survey as JSON, with its region, station and assessment."""
     return _fields(survey, *SURVEY_FIELDS) | {
         "region": _fields(survey.station.region, "name", "is_demonstration"),
         "station": _fields(survey.station, "name", "code", "latitude", "longitude"),
@@ -28,10 +29,12 @@ def of_survey(survey: Survey) -> dict[str, Any]:
     }
 
 
-def of_sheet(sheet: Replicate) -> dict[str, Any]:
+def serialize_sheet(sheet: Replicate) -> dict[str, Any]:
+    """Return a data sheet as JSON."""
     return _fields(sheet, *SHEET_FIELDS, *TALLIES, "cultch_g")
 
 
-def of_run(run: Run) -> dict[str, Any]:
+def serialize_run(run: Run) -> dict[str, Any]:
+    """Return a run as JSON, with its results and inputs."""
     made = {"owner": run.owner.username, "when": run.when.isoformat()}
     return _fields(run, "name", "is_published") | made | run.results | {"inputs": run.inputs}

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from django.core.exceptions import ValidationError
@@ -13,7 +13,6 @@ from spatfall.core.errors import InputError
 from spatfall.population import shell_budget
 from spatfall.population.surveys.reading import surveys_of
 from spatfall.population.surveys.survey import ACRE_M2, QUADRAT
-from spatfall.portal.forms.lacking import LackingForm
 from spatfall.portal.models import (
     Assessment,
     PendingUpload,
@@ -21,14 +20,20 @@ from spatfall.portal.models import (
     Station,
     Survey,
 )
-from spatfall.portal.models.sheets import SHELL, add_to, cultch_name
+from spatfall.portal.models.sheets import SHELL, add_to_tally, cultch_name
+from spatfall.portal.uploads.missing_values_form import MissingValuesForm
 from spatfall.portal.uploads.occasions import Occasion, occasion_of
-from spatfall.portal.uploads.reading import Contents, Problem, Refused, problem
+from spatfall.portal.uploads.reading import (
+    Problem,
+    UploadContents,
+    UploadRefused,
+    problem_from_error,
+)
 from spatfall.portal.wording import for_the_browser
 
 
 @dataclass
-class Planned:
+class PlannedSurvey:
     """One station's survey. It is not yet tied to a station or an assessment in the database."""
 
     station: str
@@ -36,14 +41,18 @@ class Planned:
     survey: Survey
     replicates: list[Replicate]
     usual_acres: float | None = None
-    """For the station, if it is new. An area that was only assumed does not become that."""
+    """The usual area of the station, if it is new. An assumed area does not become that."""
 
 
 def planned_surveys(
-    pending: PendingUpload, contents: Contents, lacking: LackingForm, lengths_mm: list[float] | None
-) -> list[Planned]:
-    typed, quadrats = lacking.cleaned_data, contents.samples.quadrats
-    given_m2 = quadrats["station"].map(lacking.acres).astype(float) * ACRE_M2
+    pending: PendingUpload,
+    contents: UploadContents,
+    missing: MissingValuesForm,
+    lengths_mm: list[float] | None,
+) -> list[PlannedSurvey]:
+    """Build an unsaved survey for each station and occasion in a file, or raise UploadRefused."""
+    typed, quadrats = missing.cleaned_data, contents.samples.quadrats
+    given_m2 = quadrats["station"].map(missing.acres).astype(float) * ACRE_M2
     quadrats = quadrats.assign(area_m2=quadrats["area_m2"].fillna(given_m2))
     settings = shell_budget.SurveySettings(
         gear_m2=typed.get("gear_m2"),
@@ -54,7 +63,7 @@ def planned_surveys(
     try:
         surveys = surveys_of(replace(contents.samples, quadrats=quadrats), settings)
     except InputError as error:
-        raise Refused(problem(error, [])) from None
+        raise UploadRefused(problem_from_error(error, [])) from None
     planned = []
     for name, survey in surveys.items():
         own = quadrats[quadrats["survey"] == name]
@@ -79,7 +88,7 @@ def planned_surveys(
             )
             is_assumed = own["area_m2"][own["station"] == station].isna().any()
             usual_acres = None if is_assumed else record.area_acres
-            planned.append(Planned(station, occasion, record, sheets, usual_acres))
+            planned.append(PlannedSurvey(station, occasion, record, sheets, usual_acres))
     _require_valid(planned)
     return planned
 
@@ -101,17 +110,17 @@ def _sheets(
         areas_m2[station] = area_m2
     for station, name, length_mm, count in survey.oysters.itertuples(index=False):
         if count:
-            add_to(sheets[station, name].live, length_mm, count)
+            add_to_tally(sheets[station, name].live, length_mm, count)
     for station, name, kind, grams in survey.cultch.dropna().itertuples(index=False):
         sheets[station, name].cultch_g[cultch_name(kind)] = grams
     return ((station, areas_m2[station], own) for station, own in by_station.items())
 
 
-def _require_valid(planned: list[Planned]) -> None:
+def _require_valid(planned: list[PlannedSurvey]) -> None:
     problems, seen = [], set()
     for each in planned:
         where = f"{each.station}, {each.occasion.year} {each.occasion.name}"
-        if (key := identity(each)) in seen:
+        if (key := survey_key(each)) in seen:
             problems.append(Problem(f"{where} is in the file under two names. Write it one way."))
         seen.add(key)
         assessment = Assessment(year=each.occasion.year, name=each.occasion.name)
@@ -125,9 +134,18 @@ def _require_valid(planned: list[Planned]) -> None:
                         Problem(f"{where}: the {record.kind_of_record}'s {label}. {cause}")
                     )
     if problems:
-        raise Refused(*dict.fromkeys(problems))
+        raise UploadRefused(*dict.fromkeys(problems))
 
 
-def identity(each: Planned) -> tuple[str, int, str, str]:
+class SurveyKey(NamedTuple):
+    """What tells a region's surveys apart, with every name in lower case."""
+
+    station: str
+    assessment: tuple[int, str]
+    label: str
+
+
+def survey_key(each: PlannedSurvey) -> SurveyKey:
+    """Return the key by which a planned survey is matched with others."""
     year, name, label = each.occasion
-    return each.station.casefold(), year, name.casefold(), label.casefold()
+    return SurveyKey(each.station.casefold(), (year, name.casefold()), label.casefold())

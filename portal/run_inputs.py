@@ -1,4 +1,4 @@
-"""A run's inputs: a copy of the sheets and profiles that it uses, as they are at that moment."""
+"""A run's inputs: a snapshot of the sheets, profiles and settings that it uses."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -6,21 +6,41 @@ from datetime import date
 from statistics import median_low
 from typing import Any
 
+from django.core.exceptions import BadRequest
 from django.db.models import Exists, OuterRef, Prefetch, QuerySet
+from django.shortcuts import get_object_or_404
 
 from spatfall.core.errors import InputError, listing
+from spatfall.core.versions import VERSIONS, check_version
 from spatfall.population.shell_budget import ShellBudgetSettings
 from spatfall.portal.access import visible
-from spatfall.portal.choices import GENERAL, Choices, SurveyChoice
-from spatfall.portal.models import Person, Profile, Replicate, Survey
+from spatfall.portal.models import Person, Profile, Replicate, Run, Survey
+from spatfall.portal.run_request import RUN_SETTINGS, RunRequest, SurveySelection
 
-FORMAT_VERSION = 1
+FILE_KIND = "portal run inputs"
+"""The entry in `core.versions` for a saved run's inputs, and for its results."""
 DEMONSTRATION = "This is a demonstration. Its stations and counts are made up."
 _ONE_SEASON_DAYS = 120
 
 
+def open_run(person: Person, pk: int) -> Run:
+    """Return a saved run that the person may see, unless a newer release saved it."""
+    run = get_object_or_404(visible(Run, person), pk=pk)
+    check_format(run, run.inputs)
+    check_format(run, run.results)
+    return run
+
+
+def check_format(run: Run, stored: dict[str, Any]) -> None:
+    """Raise BadRequest if this release cannot read a run's stored inputs or results."""
+    try:
+        check_version(FILE_KIND, stored.get("spatfall_format"))
+    except InputError as error:
+        raise BadRequest(f"The run “{run}” cannot be read: {error.cause}. {error.remedy}") from None
+
+
 def with_sheets(surveys: QuerySet) -> QuerySet:
-    """With as much of their replicates as the model needs."""
+    """Prefetch as much of the surveys' data sheets as the model needs."""
     used = ("survey_id", "name", "gear_m2", "live", "unmeasured_spat", "cultch_g")
     return surveys.select_related("station__region", "assessment").prefetch_related(
         Prefetch("replicates", Replicate.objects.only(*used))
@@ -28,33 +48,37 @@ def with_sheets(surveys: QuerySet) -> QuerySet:
 
 
 def having_sheets(surveys: QuerySet) -> QuerySet:
+    """Keep the surveys that have at least one data sheet."""
     return surveys.filter(Exists(Replicate.objects.filter(survey=OuterRef("pk"))))
 
 
 def latest_of_each(surveys: Iterable[Survey]) -> list[Survey]:
-    """One for each station."""
+    """Keep each station's latest survey, in the order of the stations' names."""
     in_order = sorted(surveys, key=lambda survey: (survey.date or date.min, survey.pk))
     latest = {survey.station_id: survey for survey in in_order}
     return sorted(latest.values(), key=lambda survey: survey.station.name.casefold())
 
 
 def middle_date(surveys: Iterable[Survey]) -> date | None:
+    """Return the median date of the surveys that have one."""
     dates = [survey.date for survey in surveys if survey.date]
     return median_low(dates) if dates else None
 
 
 def month_after(surveys: Iterable[Survey]) -> int:
-    """That they were made in. Without dates, the model's usual start."""
+    """Return the month after the surveys' median date, or without dates the model's usual start."""
     made = middle_date(surveys)
     return made.month % 12 + 1 if made else ShellBudgetSettings().start_month
 
 
 def starts_late(start_month: int, surveys: Iterable[Survey]) -> bool:
+    """Tell whether a budget starts later than the month after the surveys were made."""
     made = middle_date(surveys)
     return made is not None and (start_month - made.month) % 12 > 1
 
 
-def gather(choices: Choices, person: Person) -> dict[str, Any]:
+def snapshot_inputs(choices: RunRequest, person: Person) -> dict[str, Any]:
+    """Copy the sheets, profiles and settings that a request names, as JSON can hold them."""
     surveys = _surveys(choices)
     settings = ShellBudgetSettings.model_validate(choices.settings).model_dump(mode="json")
     profiles = {profile.pk: profile for profile in visible(Profile, person)}
@@ -75,11 +99,11 @@ def gather(choices: Choices, person: Person) -> dict[str, Any]:
     used = {key for station in stations for key in station["profiles"].values()}
     made = middle_date(surveys)
     return {
-        "spatfall_format": FORMAT_VERSION,
+        "spatfall_format": VERSIONS[FILE_KIND],
         "solve": choices.solve if choices.effort is None else None,
         "effort": choices.effort,
         "unweighed_is_none": choices.unweighed_is_none,
-        "settings": {key: settings[key] for key in GENERAL},
+        "settings": {key: settings[key] for key in RUN_SETTINGS},
         "profiles": {
             str(key): {field: getattr(profile, field) for field in ("kind", "name", "values")}
             for key, profile in profiles.items()
@@ -91,7 +115,7 @@ def gather(choices: Choices, person: Person) -> dict[str, Any]:
     }
 
 
-def _surveys(choices: Choices) -> list[Survey]:
+def _surveys(choices: RunRequest) -> list[Survey]:
     wanted = [chosen.survey for chosen in choices.surveys]
     found = with_sheets(Survey.objects.all()).in_bulk(key for key in wanted if 0 < key < 2**63)
     if missing := [key for key in wanted if key not in found]:
@@ -108,7 +132,7 @@ def _surveys(choices: Choices) -> list[Survey]:
 
 
 def _profile(
-    kind: str, own: SurveyChoice, common: Choices, profiles: dict[int, Profile]
+    kind: str, own: SurveySelection, common: RunRequest, profiles: dict[int, Profile]
 ) -> Profile:
     key = getattr(common, kind) if getattr(own, kind) is None else getattr(own, kind)
     if key is None:
@@ -141,7 +165,8 @@ def _station(survey: Survey) -> dict[str, Any]:
 
 
 def _notes(surveys: list[Survey]) -> list[str]:
-    notes = [DEMONSTRATION] * any(survey.station.region.is_demonstration for survey in surveys)
+    is_made_up = any(survey.station.region.is_demonstration for survey in surveys)
+    notes = [DEMONSTRATION] if is_made_up else []
     said_of: dict[str, list[str]] = {}
     for survey in surveys:
         for line in filter(None, dict.fromkeys(map(str.strip, survey.notes.splitlines()))):

@@ -1,4 +1,4 @@
-"""Many people on one portal at once, and a count afterwards of whether every write survived."""
+"""A load test: many people on one portal at once, and then a count of the writes that survived."""
 
 import re
 import time
@@ -12,8 +12,10 @@ SHARED_COUNT = "live_197"  # a class in which the made-up surveys have no oyster
 
 
 class Outcome(NamedTuple):
+    """The times of a load test's requests, and its counts of errors, writes and conflicts."""
+
     seconds: list[float]
-    """Of each request."""
+    """The time that each request took."""
     errors: int
     writes: int
     lost: int
@@ -21,7 +23,7 @@ class Outcome(NamedTuple):
 
 
 def invited(site: Site, manager: Visitor, people: int) -> list[Visitor]:
-    """Each is granted region 1, and signed in."""
+    """Add some people who are granted region 1, and return them signed in."""
     visitors = []
     for at in range(people):
         page = manager.send(manager.get("/people/new"), username=f"user{at}", regions=1)
@@ -30,8 +32,11 @@ def invited(site: Site, manager: Visitor, people: int) -> list[Visitor]:
     return visitors
 
 
-def crowd(visitors: list[Visitor], rounds: int, setup: dict) -> Outcome:
-    """In each round everyone adds a sheet to survey 1, adds one oyster to sheet 1, and solves."""
+def load_test(visitors: list[Visitor], rounds: int, setup: dict) -> Outcome:
+    """Run the load test.
+
+    In each round everyone adds a sheet to survey 1, adds one oyster to sheet 1, and solves.
+    """
     seconds, statuses, start = [], [], Barrier(len(visitors))
 
     def timed(call, *given, **typed) -> Page:
