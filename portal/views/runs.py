@@ -46,7 +46,7 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
     measure = request.GET.get("measure", "mass")
     if measure not in balances.MEASURES:
         raise BadRequest(f"The measure should be one of: {', '.join(balances.MEASURES)}.")
-    groups = balances.groups_of(found, measure)
+    groups = balances.balance_groups(found, measure)
     by_name = {balance.title: balance for group in groups for balance in group.balances}
     context = {
         "record": run,

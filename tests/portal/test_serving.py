@@ -1,4 +1,4 @@
-"""The portal as its administrator meets it: started, behind a proxy, under load, backed up, restored."""
+"""The portal as its administrator meets it: started, proxied, under load, backed up, restored."""
 
 import json
 import socket

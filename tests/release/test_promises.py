@@ -131,7 +131,7 @@ def _agree(file, old, new, packing_step):
         return False
     if old.dtype.kind not in "fiu" or new.dtype.kind not in "fiu":
         pairs = zip(map(str, old.flat), map(str, new.flat), strict=True)
-        return all(before == after or _is_prose(before) for before, after in pairs)
+        return all(_is_same_text(before, after) for before, after in pairs)
     share = _ROUNDED_TOLERANCE if "/report/" in file else _TOLERANCE
     largest = np.abs(old[np.isfinite(old)]).max(initial=0)
     is_time = largest > 1e9 and file.endswith(".nc") and (old % 1 == 0).all()
@@ -139,9 +139,11 @@ def _agree(file, old, new, packing_step):
     return np.allclose(new, old, rtol=0, atol=allowed, equal_nan=True)
 
 
-def _is_prose(text):
-    """A sentence may be reworded. A name may not."""
-    return text.count(" ") >= 4
+def _is_same_text(before, after):
+    """A sentence may be reworded, and a path starts from another folder. A name must stay."""
+    if before.startswith("/study/"):
+        return after.endswith(before.removeprefix("/study"))
+    return before == after or before.count(" ") >= 4
 
 
 @pytest.mark.parametrize("topic", interface.DESCRIPTIONS)
