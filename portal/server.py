@@ -67,7 +67,6 @@ def listen(port: int) -> Any:
     if settings.PUBLIC_URL:
         headers = {"x-forwarded-for", "x-forwarded-proto"}
         proxy = {"trusted_proxy": HOST, "trusted_proxy_headers": headers}
-    get_resolver().check()  # loads every page's code now, so the first visitor does not wait
     try:
         return create_server(
             get_wsgi_application(),
@@ -82,6 +81,11 @@ def listen(port: int) -> Any:
     except OSError as error:
         cause = f"port {port} cannot be used ({error.strerror})"
         raise InputError(cause, "Stop what holds it, or choose another with --port.") from None
+
+
+def load_pages() -> None:
+    """Import every page's code now, so that the first visitor does not wait for it."""
+    get_resolver().check()
 
 
 def addresses_of(server: Any) -> tuple[str, str]:

@@ -45,12 +45,15 @@ def serve(
 ) -> None:
     """Start the survey portal on 127.0.0.1: from data sheets to a quota in a browser."""
     with _django(data, url):
-        from spatfall.portal import demonstration, server
+        from spatfall.portal import server
         from spatfall.portal.models import Invitation, Person
 
         listening = server.listen(port)  # first, so that a second start changes nothing
         server.migrate()
+        server.load_pages()  # the slow part, so a wrong port or database is refused before it
         if demo:
+            from spatfall.portal import demonstration
+
             demonstration.load()
         own, public = server.addresses_of(listening)
         behind = f" (behind {public})" if public else ""
