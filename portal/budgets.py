@@ -8,13 +8,14 @@ import pandas as pd
 
 from spatfall import __version__
 from spatfall.core.errors import counted, listing
+from spatfall.core.units import ACRE_M2
 from spatfall.core.versions import VERSIONS
 from spatfall.population import shell_budget
 from spatfall.population.shell_budget.projection import totals
 from spatfall.population.shell_budget.quota import as_records
 from spatfall.population.shell_budget.resampling import bounds_of_sum
 from spatfall.population.shell_budget.settings import StationProfiles
-from spatfall.population.surveys.survey import ACRE_M2, QUADRAT
+from spatfall.population.surveys.survey import QUADRAT
 from spatfall.portal import history
 from spatfall.portal.models import Person, Run, Setup
 from spatfall.portal.profiles import SETTINGS

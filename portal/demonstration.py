@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
+from spatfall.core.units import ACRE_M2
 from spatfall.population.shell_budget import demo_survey
-from spatfall.population.surveys.survey import ACRE_M2
 from spatfall.portal import history
 from spatfall.portal.models import Assessment, Region, Replicate, Station, Survey
 from spatfall.portal.models.sheets import class_middle

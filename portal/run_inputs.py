@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404
 from spatfall.core.errors import InputError, listing
 from spatfall.core.versions import VERSIONS, check_version
 from spatfall.population.shell_budget import ShellBudgetSettings
+from spatfall.population.surveys.reading import ONE_SURVEY_DAYS
 from spatfall.portal.access import visible
 from spatfall.portal.models import Person, Profile, Replicate, Run, Survey
 from spatfall.portal.run_request import RUN_SETTINGS, RunRequest, SurveySelection
@@ -20,7 +21,6 @@ from spatfall.portal.run_request import RUN_SETTINGS, RunRequest, SurveySelectio
 FILE_KIND = "portal run inputs"
 """The entry in `core.versions` for a saved run's inputs, and for its results."""
 DEMONSTRATION = "This is a demonstration. Its stations and counts are made up."
-_ONE_SEASON_DAYS = 120
 
 
 def open_run(person: Person, pk: int) -> Run:
@@ -174,7 +174,7 @@ def _notes(surveys: list[Survey]) -> list[str]:
     for line, stations in said_of.items():
         notes.append(line if len(stations) == len(surveys) else f"{listing(stations, 5)}: {line}")
     dates = [survey.date for survey in surveys if survey.date]
-    if dates and (days := (max(dates) - min(dates)).days) > _ONE_SEASON_DAYS:
+    if dates and (days := (max(dates) - min(dates)).days) > ONE_SURVEY_DAYS:
         notes.append(f"These surveys were made over {days} days, but are used as one.")
     if len(assessments := dict.fromkeys(survey.assessment for survey in surveys)) > 1:
         notes.append(f"These surveys are of several assessments: {listing(assessments)}.")

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from spatfall.core.errors import InputError
-from spatfall.population.surveys.survey import ACRE_M2
+from spatfall.core.units import ACRE_M2
 from spatfall.portal import budgets
 from spatfall.portal.models import Assessment, Person, Profile, Survey
 from spatfall.portal.results.charts import ChartSeries, line_chart

@@ -10,9 +10,10 @@ import pandas as pd
 from django.core.exceptions import ValidationError
 
 from spatfall.core.errors import InputError
+from spatfall.core.units import ACRE_M2
 from spatfall.population import shell_budget
 from spatfall.population.surveys.reading import surveys_of
-from spatfall.population.surveys.survey import ACRE_M2, QUADRAT
+from spatfall.population.surveys.survey import QUADRAT
 from spatfall.portal.models import (
     Assessment,
     PendingUpload,

@@ -5,7 +5,7 @@ import re
 import openpyxl
 import pytest
 
-from spatfall.population.surveys.survey import ACRE_M2
+from spatfall.core.units import ACRE_M2
 from spatfall.portal.models import Assessment, Change, Replicate, Station, Survey
 
 OWN_HEADINGS = """\

@@ -209,7 +209,7 @@ def test_a_saved_run_of_a_newer_format_is_refused_wherever_it_is_read():
         change_database(f"UPDATE portal_run SET {column} = {newer}")
     with serving(Path("portal")) as site:
         manager = workload.signed_in(site)
-        for page in ("", "?with=3", "/inputs", ".xlsx", ".json"):
+        for page in ("", "?with=1", "/inputs", ".xlsx", ".json"):
             refusal = manager.get(f"/runs/1{page}")
             assert (refusal.status, "Upgrade" in refusal.text) == (400, True), page
         answer = workload.ask_api(site, Path(), "GET /api/v1/runs/1")
