@@ -24,7 +24,7 @@ ifneq ($(AT_HAND),)
 export SPATFALL_DATA ?= $(abspath $(AT_HAND))
 endif
 
-.PHONY: data serve run hydro particles population report test test-slurm lint paper validate bench reference example-inputs
+.PHONY: data serve run hydro particles population report test test-long test-slurm lint paper validate bench reference example-inputs
 
 run: $(INSTALLED)
 	@$(RUN)
@@ -37,6 +37,9 @@ serve: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-long: $(INSTALLED)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m long
 
 test-slurm: $(INSTALLED)
 	$(AMID_SLURM) $(BIN)/pytest -m slurm tests/pipeline/test_queues.py
@@ -58,7 +61,6 @@ paper: $(INSTALLED)
 	$(BIN)/spatfall reproduce kjelland --study $(PAPER)
 
 validate: $(INSTALLED) $(PEERS)/installed
-	$(if $(CASES),,$(BIN)/pytest -m long)
 	$(BIN)/python benchmarks/validate.py $(CASES)
 
 bench: $(INSTALLED) $(PEERS)/installed

@@ -5,7 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    GetJsonSchemaHandler,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from spatfall.core.settings.changes import changed
 from spatfall.core.settings.section import Time, refusal
@@ -114,6 +121,15 @@ class Study(VersionedSection):
         """The period of the hydrodynamics, which a study without `hydro` does not have."""
         assert self.start and self.end
         return Period(self.start, self.end)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        """Offer an editor the stages' names as the keys of `cluster.stages`."""
+        schema = handler(core_schema)
+        cluster = handler.resolve_ref_schema(schema)["properties"]["cluster"]
+        by_stage = handler.resolve_ref_schema(cluster)["properties"]["stages"]
+        by_stage["propertyNames"] = {"enum": [stage.name for stage in STAGES]}
+        return schema
 
     @field_validator("name")
     @classmethod
