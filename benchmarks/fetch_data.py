@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from public_data.derivations import DERIVATIONS
 from public_data.download import Unavailable, digest, download, matches_hash
-from spatfall.core.atomic import replacing
+from spatfall.core.atomic import atomic_write
 
 SOURCES_CSV = Path(__file__).parent / "public_data/sources.csv"
 
@@ -58,7 +58,7 @@ def _derive(source: Source, folder: Path) -> None:
         raise Unavailable(f"it is not among what {folder / 'raw'} holds")
     matching = [content for content in found if source.sha256 in ("", digest(content))]
     path = folder / (source.file if matching else f"{source.file}.unverified")
-    with replacing(path) as partial:
+    with atomic_write(path) as partial:
         partial.write_bytes((matching or found)[0])
     if not matching:
         raise Unavailable(f"what was derived has another SHA-256. Rename {path} to use it anyway")

@@ -38,7 +38,7 @@ class InputError(Exception):
         return _OVERLONG_WORD.sub(r"\1…", f"{': '.join(parts)}. {self.remedy}".strip())
 
 
-class OpenQuestion(InputError):
+class AmbiguousInputError(InputError):
     """An input error for a file that can be read in several ways until `setting` says which."""
 
     def __init__(self, error: InputError, setting: str = "") -> None:
@@ -54,7 +54,7 @@ class RunError(Exception):
 
 
 @contextmanager
-def about(key: str) -> Iterator[None]:
+def under_key(key: str) -> Iterator[None]:
     """Prefix `key` to the dotted key of any InputError raised inside."""
     try:
         yield

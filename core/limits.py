@@ -40,7 +40,7 @@ def exceeded(
     return InputError(f"it is past the limit of {limit:,} {what}", remedy, path)
 
 
-def check_promise(values: float, what: str, file_bytes: int, path: Path) -> None:
+def check_declared_size(values: float, what: str, file_bytes: int, path: Path) -> None:
     """Refuse a header that declares more values than its file can hold, before memory fills."""
     if values > RATIO_EXEMPT_VALUES + VALUES_PER_BYTE * file_bytes:
         cause = f"its header promises {values:,.0f} values of {what} in only {file_bytes:,} bytes"

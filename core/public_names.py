@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 
-def on_first_use(package: str, modules: dict[str, str]) -> Callable[[str], Any]:
+def lazy_getattr(package: str, modules: dict[str, str]) -> Callable[[str], Any]:
     """Make a package's lazy `__getattr__`. `modules` gives the submodule that holds each name."""
 
     def find(name: str) -> Any:

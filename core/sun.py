@@ -6,7 +6,7 @@ from spatfall.core.arrays import Floats
 from spatfall.core.times import DAY_S
 
 
-def sun_height(seconds: Floats, lon_deg: float, lat_deg: float) -> Floats:
+def sin_solar_elevation(seconds: Floats, lon_deg: float, lat_deg: float) -> Floats:
     """Return the sine of the Sun's elevation at times in seconds since 1970 (UTC).
 
     It follows the Astronomical Almanac's low-precision formulae.

@@ -10,10 +10,10 @@ TaskMap = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 """A map that applies a function to every task, and returns the results in the tasks' order."""
 
 
-def one_by_one(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
+def serial_map(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
     """Apply a function to each task in turn, in this thread: the serial `TaskMap`."""
     return [function(task) for task in tasks]
 
 
-def unwatched(share: float) -> None:
+def ignore_progress(share: float) -> None:
     """Ignore a report of progress: the `Progress` for work that nobody watches."""

@@ -75,7 +75,7 @@ class Period(NamedTuple):
         return list(range(first, self.end.year))
 
     def __str__(self) -> str:
-        return f"{spell(self.start)} to {spell(self.end)}"
+        return f"{format_time(self.start)} to {format_time(self.end)}"
 
 
 def to_seconds(moment: datetime) -> float:
@@ -88,14 +88,14 @@ def from_seconds(seconds: float) -> datetime:
     return EPOCH + timedelta(seconds=float(seconds))
 
 
-def spell(moment: datetime | float) -> str:
+def format_time(moment: datetime | float) -> str:
     """Format a datetime, or seconds since 1970, for a message. Midnight shows only the date."""
     if not isinstance(moment, datetime):
         moment = from_seconds(moment)
     return moment.strftime("%Y-%m-%d %H:%M:%S").removesuffix(":00").removesuffix(" 00:00")
 
 
-def zone_called(name: str) -> tzinfo | None:
+def parse_zone(name: str) -> tzinfo | None:
     """Read a time zone such as `America/New_York`, `EST` or `-05:00`; None if it is unknown."""
     name = name.strip().replace("\N{MINUS SIGN}", "-")
     if name.upper() in UTC_OFFSET_HOURS:
@@ -111,7 +111,7 @@ def zone_called(name: str) -> tzinfo | None:
 
 def check_zone(name: str) -> str:
     """Return the name of a time zone unchanged, or raise ValueError if it is unknown."""
-    if zone_called(name) is None:
+    if parse_zone(name) is None:
         raise ValueError(
             f"'{name}' is not a known time zone. Write UTC, an offset such as -05:00, "
             "or a place such as America/New_York if the clock followed daylight saving"
@@ -122,7 +122,7 @@ def check_zone(name: str) -> str:
 def zone_in_heading(heading: str) -> str:
     """Return the zone that a heading such as `Time (GMT)` or `datetime_local` names, or ""."""
     if match := re.search(r"[A-Z][a-z]+/[A-Z]\w+", heading):
-        return match[0] if zone_called(match[0]) else ""
+        return match[0] if parse_zone(match[0]) else ""
     match = _ZONE_IN_HEADING.search(heading.upper())
     return match[0] if match else ""
 
@@ -178,7 +178,7 @@ def _parse_clock(hour: str, minute: str, second: str, am_pm: str, zone: str) -> 
     if am_pm:
         hours = hours % 12 + (12 if am_pm in "pP" else 0)
     seconds = 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", "."))
-    named = zone_called(zone) if zone else None
+    named = parse_zone(zone) if zone else None
     if seconds > 24 * 3600 or (am_pm and int(hour) > 12) or (zone and not named):
         raise ValueError
     return seconds, (named.utcoffset(None) or timedelta()).total_seconds() if named else nan

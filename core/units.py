@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 FOOT_M = 0.3048
 ACRE_M2 = 4046.8564224
-UNSTATED = "unit not stated"
+UNIT_NOT_STATED = "unit not stated"
 """The unit in the heading of an agency's column, when it was an option of the download."""
 
 _METRES = {

@@ -11,9 +11,11 @@ from pydantic.fields import FieldInfo
 from schema import SCHEMA, schema
 from spatfall.core.atomic import write_text
 from spatfall.core.settings.section import Section
+from spatfall.core.settings.versioned import VersionedSection
 from spatfall.pipeline.cli.commands.quota_results import QuotaSettings
 from spatfall.pipeline.study.study import Study
 from spatfall.population.energy_flow import Experiment
+from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.surface_area.settings import MsySettings
 
 PAGE = Path(__file__).with_name("settings.md")
@@ -68,13 +70,19 @@ def _row(key: str, field: FieldInfo, links: dict[type, str]) -> str:
     return f"| `{key}` | {shown} | {' '.join(said).strip()} |"
 
 
+def _base(section: type[Section]) -> Any:
+    """Return the class whose keys a section adds to. `population` is listed as one section."""
+    base = section.__mro__[1]
+    return Section if section is PopulationSettings or base is VersionedSection else base
+
+
 def _own_fields(section: type[Section]) -> dict[str, FieldInfo]:
-    inherited = section.__mro__[1].model_fields
+    inherited = _base(section).model_fields
     fields = section.model_fields.items()
     return {field.alias or key: field for key, field in fields if key not in inherited}
 
 
-def _titles() -> dict[type[Section], str]:
+def section_titles() -> dict[type[Section], str]:
     """In the page's order. A section is named by its key; by its class if several keys take it."""
     uses, places = Counter[type](), {}
 
@@ -85,7 +93,7 @@ def _titles() -> dict[type[Section], str]:
             for key, field in _own_fields(section).items():
                 for each in _sections(field):
                     visit(each, f"{place}.{key}")
-            if (base := section.__mro__[1]) is not Section:
+            if (base := _base(section)) is not Section:
                 visit(base, base.__name__)
 
     for section, name in _FILES.items():
@@ -101,13 +109,13 @@ def _titles() -> dict[type[Section], str]:
 
 
 def page() -> str:
-    lines, titles = [_INTRODUCTION], _titles()
+    lines, titles = [_INTRODUCTION], section_titles()
     anchors = {each: re.sub(r"[^\w-]", "", title.lower()) for each, title in titles.items()}
     assert len(set(anchors.values())) == len(anchors), "two sections have one title"
     links = {each: f"[{titles[each].split('.')[-1]}](#{anchors[each]})" for each in titles}
     for section, title in titles.items():
         about = section.__dict__.get("__doc__") or ""
-        if (base := section.__mro__[1]) is not Section:
+        if (base := _base(section)) is not Section:
             about += f" It also has the keys of {links[base]}."
         lines += [f"## {title}\n", *([f"{about.strip()}\n"] if about else [])]
         lines += ["| key | default | meaning |", "| --- | --- | --- |"]

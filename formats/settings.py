@@ -11,7 +11,7 @@ from spatfall.core.settings.section import (
     Position,
     Section,
     TimeZone,
-    refusal,
+    setting_error,
 )
 from spatfall.core.variables import Constituent
 
@@ -25,7 +25,7 @@ DecimalMark = Annotated[
 """The type of every `decimal_mark` setting, with its description. Give it the default None."""
 
 
-class Records(Section):
+class TableSettings(Section):
     """The settings that say how to read a table of dated values."""
 
     station: str | None = None
@@ -46,7 +46,7 @@ class Records(Section):
 _SampledVariable = Literal["water_level", Constituent]
 
 
-class Samples(Records):
+class Samples(TableSettings):
     """Measurements at stations. In a file without stations, `station` names the only one."""
 
     file: InputFile
@@ -59,7 +59,7 @@ class Samples(Records):
     """The height of the water levels' zero above the mesh's datum, in metres."""
 
 
-class Series(Records):
+class Series(TableSettings):
     """A quantity through time: a number, twelve monthly values, or a column of a file."""
 
     value: float | None = None
@@ -101,7 +101,9 @@ class Series(Records):
     def without_stray_settings(self) -> Self:
         """Refuse the settings that say how to read a file, if no file is given."""
         if self.file is None:
-            self.forbid([*Records.model_fields, "column", "max_gap_days", "fill"], "without a file")
+            self.forbid(
+                [*TableSettings.model_fields, "column", "max_gap_days", "fill"], "without a file"
+            )
         return self
 
 
@@ -127,7 +129,7 @@ class SeriesAtReefs(Series):
         self.require_one_of("value", "monthly", "file", "stations", "samples")
         if self.samples:
             self.forbid(
-                [*Records.model_fields, "column", "unit", "scale", "offset"], "beside samples"
+                [*TableSettings.model_fields, "column", "unit", "scale", "offset"], "beside samples"
             )
             return self
         self.forbid(["leave_out"], "without samples")
@@ -164,5 +166,5 @@ class ReefSettings(Section):
         if self.area_field is None:
             self.forbid(["area_unit"], "without area_field")
         elif self.area_unit is None:
-            raise refusal("area_field", "has no unit. Set area_unit")
+            raise setting_error("area_field", "has no unit. Set area_unit")
         return self

@@ -10,9 +10,9 @@ import xarray as xr
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.core.times import DAY_S, spell
+from spatfall.core.times import DAY_S, format_time
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
-from spatfall.formats.output.netcdf import LIBRARY_LOCK, opened, unreadable
+from spatfall.formats.output.netcdf import LIBRARY_LOCK, open_result, unreadable_error
 from spatfall.hydro.mesh.reefs import Reefs
 from spatfall.hydro.mesh.ugrid import dataset_mesh
 
@@ -36,7 +36,7 @@ class Flow:
     def __init__(self, paths: Sequence[Path], daily: Sequence[Path] = ()) -> None:
         if not paths:
             raise InputError("there are no files of currents", "Run the hydro stage first.")
-        with opened(paths[0]) as dataset:
+        with open_result(paths[0]) as dataset:
             self.mesh = dataset_mesh(dataset)
             self.dry_depth_m = float(dataset.attrs["dry_depth_m"])
         self._east = np.cos(self.mesh.east), np.sin(self.mesh.east)
@@ -50,7 +50,7 @@ class Flow:
     ) -> Iterator[Snapshot]:
         """Yield records from the last at or before `start_s` to the first at or after `end_s`."""
         if not self.seconds[0] <= start_s <= end_s <= self.seconds[-1]:
-            cause = f"there are no currents for {spell(start_s)} to {spell(end_s)}"
+            cause = f"there are no currents for {format_time(start_s)} to {format_time(end_s)}"
             raise InputError(cause, "Release the larvae within the run.")
         by_day = [name for name in constituents if name not in self._currents.names]
         names = ["u", "v", "water_level", *(name for name in constituents if name not in by_day)]
@@ -72,7 +72,7 @@ class _RecordFiles:
         self._files: list[tuple[Floats, Path, int]] = []
         self.names: set[str] = set()
         for path in paths:
-            with opened(path) as dataset:
+            with open_result(path) as dataset:
                 seconds = dataset["time"].values.astype("datetime64[us]").astype(float) / 1e6
                 self._files.append((seconds + lag_s, path, dataset.sizes["node"]))
                 self.names = {*map(str, dataset.data_vars)}
@@ -112,7 +112,7 @@ def _read_packed(
                 for name in names
             }
     except (OSError, RuntimeError, IndexError) as error:
-        raise unreadable(path, error) from None
+        raise unreadable_error(path, error) from None
     for name, (values, _, _) in packed.items():
         if values.dtype.kind == "f" and not np.isfinite(values).all():
             raise InputError(f"{name} has missing values", "Give the file to hydro.import.", path)
@@ -144,7 +144,7 @@ def reef_water(daily_paths: Sequence[Path], reefs: Reefs) -> xr.Dataset:
     averaging = reefs.averaging[:, nodes]
     years = []
     for path in sorted(daily_paths):
-        with opened(path) as daily:
+        with open_result(path) as daily:
             means = {
                 name: (
                     ("time", "reef"),

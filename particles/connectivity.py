@@ -8,9 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from spatfall.core.arrays import Floats, Ints
-from spatfall.core.tasks import TaskMap, one_by_one
+from spatfall.core.tasks import TaskMap, serial_map
 from spatfall.core.times import from_seconds
-from spatfall.formats.output.netcdf import stamp
+from spatfall.formats.output.netcdf import global_attributes
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.ugrid import mesh_dataset
 from spatfall.particles.fates import EVENTS, OUTCOMES, FateCounts, count_fates, pool
@@ -63,7 +63,7 @@ def connectivity(
     flow: Flow,
     release_times: Sequence[float],
     seed: int,
-    map_tasks: TaskMap = one_by_one,
+    map_tasks: TaskMap = serial_map,
 ) -> Connectivity:
     """Track the larvae of each release, and measure their connectivity."""
     by_release = count_fates(tracker, flow, release_times, seed, map_tasks)
@@ -94,9 +94,9 @@ def measure_connectivity(
         mapped = {"grid_mapping": "crs"} if "crs" in passage else {}
         passage[name] = ((axis, "face"), np.array(maps), _PASSAGE | mapped)
     return Connectivity(
-        by_year.assign_coords(axes).assign_attrs(stamp("connectivity") | attributes),
+        by_year.assign_coords(axes).assign_attrs(global_attributes("connectivity") | attributes),
         by_release.assign_coords(release=axes["release"]).assign_attrs(
-            stamp("releases") | attributes
+            global_attributes("releases") | attributes
         ),
         passage.assign_coords(axes).assign_attrs(attributes),
     )

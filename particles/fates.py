@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spatfall.core.arrays import Floats, Ints
-from spatfall.core.tasks import Progress, TaskMap, one_by_one, unwatched
+from spatfall.core.tasks import Progress, TaskMap, ignore_progress, serial_map
 from spatfall.core.times import DAY_S
 from spatfall.hydro.flow import Flow
 from spatfall.particles.tracker import larva
@@ -65,7 +65,7 @@ def count_fates(
     flow: Flow,
     release_times: Sequence[float],
     seed: int,
-    map_tasks: TaskMap = one_by_one,
+    map_tasks: TaskMap = serial_map,
 ) -> list[FateCounts]:
     """Track all the larvae, and return the counts of each release."""
     by_batch = map_tasks(
@@ -102,7 +102,7 @@ def pool(parts: Sequence[FateCounts]) -> FateCounts:
 
 
 def count_batch(
-    tracker: Tracker, flow: Flow, seed: int, batch: Batch, progress: Progress = unwatched
+    tracker: Tracker, flow: Flow, seed: int, batch: Batch, progress: Progress = ignore_progress
 ) -> FateCounts:
     """Release one batch of larvae, track them to their ends and count their fates."""
     reef_count = len(tracker.habitat.reefs.names)

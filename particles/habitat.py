@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from spatfall.core.arrays import Floats, Ints
-from spatfall.core.errors import InputError, about, listing, suggestion
+from spatfall.core.errors import InputError, listing, suggestion, under_key
 from spatfall.formats.gis.reefs import read_reefs
 from spatfall.formats.settings import ReefSettings
 from spatfall.hydro.mesh.mesh import LAND, OPEN
@@ -29,15 +29,15 @@ class Habitat:
         self.hard_bottom: Reefs | None = None
         self.notes: list[str] = []
         if settings.settling.hard_bottom:
-            with about("settling.hard_bottom"):
+            with under_key("settling.hard_bottom"):
                 self.hard_bottom = _load_hard_bottom(reefs, settings.settling.hard_bottom)
             self.notes += [f"Hard bottom: {note}" for note in self.hard_bottom.notes]
         self.geometry = _build_geometry([reefs, self.hard_bottom] if self.hard_bottom else [reefs])
-        with about("horizontal_diffusivity_m2_s"):
+        with under_key("horizontal_diffusivity_m2_s"):
             given = settings.horizontal_diffusivity_m2_s
             self.diffusivity = by_node(given, self.mesh, _DIFFUSIVITIES_M2_S)
             """The horizontal diffusivity by node, in m²/s."""
-        with about("spawning"):
+        with under_key("spawning"):
             self.spawning = _spawning_shares(settings.spawning, reefs)
         self.face_rank = np.argsort(KDTree(self.mesh.centres).indices).astype(np.int32)
         """A rank for each face, such that faces of like rank lie near one another."""

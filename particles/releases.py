@@ -7,8 +7,8 @@ import xarray as xr
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.core.times import DAY_S, Period, from_seconds, spell, to_seconds
-from spatfall.formats.series.gaps import covered_spans, spell_spans
+from spatfall.core.times import DAY_S, Period, format_time, from_seconds, to_seconds
+from spatfall.formats.series.gaps import covered_spans, format_spans
 from spatfall.particles.settings import ParticleSettings
 
 _WIDEN = "Widen start and end (and the solver's hydro.output.currents_months)"
@@ -38,7 +38,7 @@ def release_years(settings: ParticleSettings, record_times: Floats) -> list[int]
     if not years:
         raise InputError(
             f"a year's releases need {season_s / DAY_S:g} days of currents, but these are stored "
-            f"only for {spell_spans(spans)}",
+            f"only for {format_spans(spans)}",
             f"{_WIDEN}, release less often, or list the times.",
         )
     return sorted(years)
@@ -108,7 +108,8 @@ def _add_year(
     if day == 0 or warm[day - 1]:
         plan.notes.append(
             f"The reefs were already above {releases.temperature_c:g} °C when the currents begin, "
-            f"so the releases from {spell(times[0])} are later than the trigger would have them."
+            f"so the releases from {format_time(times[0])} are later "
+            "than the trigger would have them."
         )
     plan.seconds.extend(times)
 
@@ -119,7 +120,7 @@ def _check_covered(
     end_s = release_s + settings.longest_life_days * DAY_S
     if not any(start <= release_s and end_s <= end for start, end in spans):
         raise InputError(
-            f"larvae released on {spell(release_s)} live until {spell(end_s)}, but currents are "
-            f"stored only for {spell_spans(spans)}",
+            f"larvae released on {format_time(release_s)} live until {format_time(end_s)}, "
+            f"but currents are stored only for {format_spans(spans)}",
             f"{_WIDEN}, release earlier, or lower last_day.",
         )

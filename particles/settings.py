@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, WrapValidator, model_validator
 
-from spatfall.core.settings.section import Section, Time, refusal
+from spatfall.core.settings.section import Section, Time, setting_error
 from spatfall.formats.settings import ReefSettings, Series
 from spatfall.hydro.settings.mesh import Spatial
 from spatfall.particles.behaviours.settings import Ages, Behaviour
@@ -66,7 +66,9 @@ class Mortality(Section):
     def _has_curves(self) -> Self:
         for name, curve in self:
             if isinstance(curve, dict) and len(curve) == 1:
-                raise refusal(name, "one point would hold everywhere. Add one where the rate is 0")
+                raise setting_error(
+                    name, "one point would hold everywhere. Add one where the rate is 0"
+                )
         return self
 
 
@@ -233,11 +235,11 @@ class ParticleSettings(Section):
                 message = (
                     f"two behaviours are called {behaviour.label}. Remove one, or give it a name"
                 )
-                raise refusal(key, message)
+                raise setting_error(key, message)
             labels.append(behaviour.label.lower())
             last_day = self.ages(behaviour).last_day
             for index, stage in enumerate(behaviour.stages or []):
                 if stage.from_day >= last_day:
                     message = f"no larva lives past last_day ({last_day:g}). Change one of them"
-                    raise refusal(f"{key}.stages.{index}.from_day", message)
+                    raise setting_error(f"{key}.stages.{index}.from_day", message)
         return self

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from spatfall.core.arrays import Floats, Ints
-from spatfall.core.errors import InputError, RunError, about
+from spatfall.core.errors import InputError, RunError, under_key
 from spatfall.core.times import DAY_S, Period
 from spatfall.core.variables import CONSTITUENTS
 from spatfall.hydro.flow import Flow
@@ -50,7 +50,7 @@ class Tracker:
         """
         self.settings, self.habitat, self.key = settings, habitat, key
         self.behaviour = settings.behaviours[key]
-        with about(key):
+        with under_key(key):
             self.compiled = compile_behaviour(self.behaviour)
         self.ages = settings.ages(self.behaviour)
         if self.ages.competent_day >= self.ages.last_day and not self.compiled.decides_competence:
@@ -164,7 +164,7 @@ class Tracker:
         if len(faulty := indices[states == FAULTY]):
             if self.compiled.explain is None:
                 raise RunError(f"The behaviour {self.behaviour.label} gave no finite speed.")
-            with about(self.key):
+            with under_key(self.key):
                 raise self.compiled.explain(larvae[faulty.min()])
         return indices[states == SWIMMING]
 

@@ -13,8 +13,14 @@ import numpy as np
 import xarray as xr
 
 from spatfall.core.arrays import Floats
-from spatfall.core.atomic import replacing
-from spatfall.formats.output.netcdf import LIBRARY_LOCK, TIME_UNITS, stamp, write_dataset, writing
+from spatfall.core.atomic import atomic_write
+from spatfall.formats.output.netcdf import (
+    LIBRARY_LOCK,
+    TIME_UNITS,
+    global_attributes,
+    reporting_write_errors,
+    write_dataset,
+)
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.ugrid import coordinates
 from spatfall.particles.fates import OUTCOMES, outcome_indices
@@ -40,7 +46,7 @@ def write_tracks(
     times = release_times[: 1 if settings.tracks.releases == "first" else None]
     count = min(settings.tracks.larvae, settings.larvae_per_release * len(names))
     serials, sources = np.divmod(np.arange(count), len(names))
-    with replacing(path) as partial:
+    with atomic_write(path) as partial:
         table = _trajectory_table(tracker, np.tile(names[sources], len(times)), times)
         write_dataset(table, partial)
         for number, release_s in enumerate(times):
@@ -50,7 +56,11 @@ def write_tracks(
                 rows = slice(number * count + first, number * count + first + len(larvae))
                 _append(partial, rows, _observations(tracker, flow, larvae, release_s), tracker)
                 outcomes = outcome_indices(larvae["state"], len(names))
-                with LIBRARY_LOCK, writing(path), netCDF4.Dataset(partial, "a") as file:
+                with (
+                    LIBRARY_LOCK,
+                    reporting_write_errors(path),
+                    netCDF4.Dataset(partial, "a") as file,
+                ):
                     file["outcome"][rows] = outcomes
                     destinations = np.where(outcomes == 0, larvae["state"], -1)
                     file["destination"][rows] = np.append(names, "")[destinations].astype(object)
@@ -77,7 +87,11 @@ def _trajectory_table(tracker: Tracker, sources: np.ndarray, times: Sequence[flo
             **({"crs": ((), np.int32(0), crs.to_cf())} if crs else {}),
         },
         {"trajectory": ("trajectory", np.arange(count, dtype="i4"), {"cf_role": "trajectory_id"})},
-        {**stamp("tracks"), "featureType": "trajectory", "behaviour": tracker.behaviour.label},
+        {
+            **global_attributes("tracks"),
+            "featureType": "trajectory",
+            "behaviour": tracker.behaviour.label,
+        },
     )
 
 
@@ -120,7 +134,7 @@ def _append(
         )
         for name, (observed, _) in axes.items():
             values.setdefault(name, np.full(is_observed.shape, np.nan))[is_observed] = observed
-        with LIBRARY_LOCK, writing(path), netCDF4.Dataset(path, "a") as file:
+        with LIBRARY_LOCK, reporting_write_errors(path), netCDF4.Dataset(path, "a") as file:
             if "obs" not in file.dimensions:
                 attributes_by_name = _OBSERVED | {
                     name: attributes for name, (_, attributes) in axes.items()

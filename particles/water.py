@@ -6,14 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.simd import WIDTH, empty_rows
-from spatfall.core.errors import InputError, about
+from spatfall.core.compiled.simd import WIDTH, aligned_zeros
+from spatfall.core.errors import InputError, under_key
 from spatfall.core.food import food_from_chlorophyll
-from spatfall.core.sun import sun_height
+from spatfall.core.sun import sin_solar_elevation
 from spatfall.core.times import Period
 from spatfall.core.variables import CONSTITUENTS
-from spatfall.formats.series.gaps import Record
-from spatfall.formats.series.loading import Sources
+from spatfall.formats.series.gaps import TimeSeries
+from spatfall.formats.series.loading import SeriesLoader
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.particles.settings import LarvalWater
@@ -39,9 +39,9 @@ class SensedWater:
         self.used = {key for name in wanted for key in _SETTINGS_OF.get(name, (name,))}
         """The keys of `particles.water` that matter to these larvae."""
         self._modelled = [name for name in CONSTITUENTS if name in wanted and name in carried]
-        self._uniform: dict[str, Record] = {}
+        self._uniform: dict[str, TimeSeries] = {}
         self._sun_at = _sun_location(given, mesh) if "sun_height" in wanted else None
-        sources = Sources(period)
+        sources = SeriesLoader(period)
         for name in (*CONSTITUENTS, "food_mg_l"):
             if name in carried and getattr(given, name):
                 remedy = "Remove one of the two."
@@ -49,7 +49,7 @@ class SensedWater:
                     "the hydrodynamics carry this already", remedy, key=f"water.{name}"
                 )
             if name in wanted and name not in carried:
-                with about("water"):
+                with under_key("water"):
                     self._uniform[name] = _uniform_series(name, given, assumed, sources)
         self.notes = sources.notes
 
@@ -60,7 +60,7 @@ class SensedWater:
 
         The arrays are overwritten for the next interval.
         """
-        tables = empty_rows(2 * len(diffusivity)), empty_rows(2 * len(diffusivity))
+        tables = aligned_zeros(2 * len(diffusivity)), aligned_zeros(2 * len(diffusivity))
         columns = {
             name: table.reshape(-1, 2, WIDTH)[..., index]  # (node, first record or change)
             for table, names in zip(tables, (FLOW_COLUMNS, CONSTITUENTS), strict=True)
@@ -85,14 +85,14 @@ class SensedWater:
     def add_uniform_senses(self, steps: np.ndarray, seconds: Floats) -> None:
         """Set the daylight and food of each step, which are the same everywhere, at `seconds`."""
         if self._sun_at:
-            steps["sun_height"] = sun_height(seconds, *self._sun_at)
+            steps["sun_height"] = sin_solar_elevation(seconds, *self._sun_at)
         if "food_mg_l" in self._uniform:
             steps["food_mg_l"] = self._uniform["food_mg_l"].at(seconds)
 
 
 def _uniform_series(
-    name: str, given: LarvalWater, assumed: dict[str, float], sources: Sources
-) -> Record:
+    name: str, given: LarvalWater, assumed: dict[str, float], sources: SeriesLoader
+) -> TimeSeries:
     word = name.removesuffix("_mg_l")
     if getattr(given, name):
         sources.notes.append(
@@ -107,7 +107,7 @@ def _uniform_series(
             f"The larvae's {word} is assumed to be {assumed[name]:g} mg/L. "
             f"Set particles.water.{name} if you know it."
         )
-        return Record(np.zeros(1), np.array([assumed[name]]))
+        return TimeSeries(np.zeros(1), np.array([assumed[name]]))
     remedy = "Give it here as a series" + (
         ", or give chlorophyll." if word == "food" else ", or have the hydrodynamics carry it."
     )

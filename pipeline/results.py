@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from spatfall.core.errors import InputError, suggestion
-from spatfall.formats.output.netcdf import opened, read_dataset
+from spatfall.formats.output.netcdf import open_result, read_dataset
 from spatfall.pipeline.run_folder import RunFolder
 
 
@@ -91,7 +91,7 @@ class Results:
     def _in_time(self, start: str) -> xr.Dataset:
         names = sorted(name for name in self.files if name.startswith(start)) or [f"{start}*.nc"]
         paths = [self.path(name) for name in names]
-        with opened(paths[0]):  # refuses a newer format
+        with open_result(paths[0]):  # refuses a newer format
             pass
         return xr.open_mfdataset(
             paths,

@@ -4,7 +4,7 @@
 its own folder and one entry in `projection.models`, and `reef.model` says what it must implement.
 """
 
-from spatfall.core.public_names import on_first_use
+from spatfall.core.public_names import lazy_getattr
 
 _HOMES = {
     "PopulationSettings": "projection.settings",
@@ -15,4 +15,4 @@ _HOMES = {
     "reef_summary": "projection.summary",
 }
 __all__ = list(_HOMES)
-__getattr__ = on_first_use(__name__, _HOMES)
+__getattr__ = lazy_getattr(__name__, _HOMES)

@@ -17,7 +17,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from spatfall import __version__
-from spatfall.core.atomic import replacing
+from spatfall.core.atomic import atomic_write
 from spatfall.core.errors import InputError
 from spatfall.core.versions import VERSIONS, check_version
 from spatfall.portal import history, server
@@ -46,7 +46,7 @@ def back_up(path: Path) -> dict[str, int]:
         "migration": applied[-1],
         "made": timezone.now().isoformat(),
     }
-    with replacing(path) as partial:
+    with atomic_write(path) as partial:
         partial.touch(mode=0o600)  # it holds the passwords' hashes
         with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr(_MANIFEST, json.dumps(manifest))

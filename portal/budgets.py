@@ -11,11 +11,11 @@ from spatfall.core.errors import counted, listing
 from spatfall.core.units import ACRE_M2
 from spatfall.core.versions import VERSIONS
 from spatfall.population import shell_budget
-from spatfall.population.shell_budget.projection import totals
+from spatfall.population.shell_budget.projection import station_totals
 from spatfall.population.shell_budget.quota import as_records
-from spatfall.population.shell_budget.resampling import bounds_of_sum
+from spatfall.population.shell_budget.resampling import interval_of_sum
 from spatfall.population.shell_budget.settings import StationProfiles
-from spatfall.population.surveys.survey import QUADRAT
+from spatfall.population.surveys.survey import QUADRAT_KEY
 from spatfall.portal import history
 from spatfall.portal.models import Person, Run, Setup
 from spatfall.portal.profiles import SETTINGS
@@ -53,7 +53,7 @@ def compute(inputs: dict[str, Any], left_out: Collection[str] = ()) -> dict[str,
         is_shared = inputs["solve"] == "together"
         effort = float(quota.overall["effort"]) if is_shared else quota.stations["effort"].to_dict()
     budget = shell_budget.project(survey, settings, effort)
-    by_station = totals(budget).assign(area_m2=budget["area_m2"].to_series())
+    by_station = station_totals(budget).assign(area_m2=budget["area_m2"].to_series())
     notes = quota.notes if quota else budget.attrs["notes"].splitlines()
     typed = len(inputs["notes"])  # what people typed is left as it is
     figures = quota.as_dict() if quota else {}
@@ -85,7 +85,7 @@ def _intervals(quota: shell_budget.Quota | None, solve: str | None) -> dict[str,
         elif solve == "together":
             bounds = quota.overall[keys].to_numpy(float)
         else:
-            bounds = bounds_of_sum(*quota.stations[[key, *keys]].to_numpy(float).T)
+            bounds = interval_of_sum(*quota.stations[[key, *keys]].to_numpy(float).T)
         ends |= dict(zip(keys, bounds.tolist(), strict=True))
     return {key: None if np.isnan(end) else end for key, end in ends.items()}
 
@@ -113,9 +113,9 @@ def _survey(inputs: dict[str, Any]) -> shell_budget.Survey:
         notes.append(f"The cultch '{kind}' is assumed absent from {listing(stations, 5)}.")
     cultch.sort(key=lambda row: row[2])  # databases keep JSON's keys in different orders
     return shell_budget.Survey(
-        pd.DataFrame(quadrats, columns=[*QUADRAT, "gear_m2", "area_m2"]),
-        pd.DataFrame(oysters, columns=[*QUADRAT, "length_mm", "count"]),
-        pd.DataFrame(cultch, columns=[*QUADRAT, "type", "mass_g"]),
+        pd.DataFrame(quadrats, columns=[*QUADRAT_KEY, "gear_m2", "area_m2"]),
+        pd.DataFrame(oysters, columns=[*QUADRAT_KEY, "length_mm", "count"]),
+        pd.DataFrame(cultch, columns=[*QUADRAT_KEY, "type", "mass_g"]),
         month=inputs["survey_month"],
         cultch_includes_live=[
             station["name"] for station in inputs["stations"] if station["cultch_includes_live"]

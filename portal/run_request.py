@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from spatfall.core.errors import suggestion
-from spatfall.core.settings.section import Section, refusal
+from spatfall.core.settings.section import Section, setting_error
 from spatfall.population.shell_budget import ShellBudgetSettings
 
 RUN_SETTINGS = (
@@ -73,9 +73,9 @@ class RunRequest(ProfileSelection):
     def _general_only(cls, given: dict[str, Any]) -> dict[str, Any]:
         for key in given:
             if key not in RUN_SETTINGS:
-                raise refusal(key, f"unknown key. {suggestion(key, RUN_SETTINGS)}")
+                raise setting_error(key, f"unknown key. {suggestion(key, RUN_SETTINGS)}")
         if ShellBudgetSettings.model_validate(given).interval.resamples > _MAX_RESAMPLES:
-            raise refusal("interval.resamples", f"is over {_MAX_RESAMPLES}. Lower it")
+            raise setting_error("interval.resamples", f"is over {_MAX_RESAMPLES}. Lower it")
         return given
 
     @model_validator(mode="after")

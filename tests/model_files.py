@@ -10,7 +10,7 @@ import xarray as xr
 from spatfall.core.times import Period
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.hydro.importing.conversion import convert
-from spatfall.hydro.importing.imported import Imported
+from spatfall.hydro.importing.imported import ImportedRun
 from spatfall.hydro.settings.importing import ImportSettings
 from validation.basins import rectangle
 
@@ -31,7 +31,7 @@ def current(hours, x=MESH.x):
 class Converted(NamedTuple):
     """An imported run, the files that it was converted into, and all that was said of it."""
 
-    run: Imported
+    run: ImportedRun
     currents: xr.Dataset
     daily: xr.Dataset
     notes: str
@@ -40,7 +40,7 @@ class Converted(NamedTuple):
 def load(files, hours=3, start=START, **settings):
     files = files if isinstance(files, list) else [files]
     period = Period(start, start + timedelta(hours=hours))
-    return Imported(ImportSettings(files=files, **settings), period)
+    return ImportedRun(ImportSettings(files=files, **settings), period)
 
 
 def converted(folder, files, **settings):
@@ -75,7 +75,7 @@ def write_netcdf(path, variables, **attributes):
 
 def write_adcirc(path, hours=HOURS, mesh=MESH, **changes):
     """The level and the currents in one file. A change to None drops that variable."""
-    hours, nodes = np.asarray(hours, float), mesh.open_listing + 1
+    hours, nodes = np.asarray(hours, float), mesh.open_boundary_nodes + 1
     variables = {
         "time": ("time", 3600 * hours, {"units": "seconds since 2015-06-01 00:00:00"}),
         "x": ("node", mesh.x),

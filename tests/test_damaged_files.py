@@ -19,7 +19,7 @@ from cases import write_fort14, write_small_study
 from spatfall.core.errors import InputError
 from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.reefs import read_reefs
-from spatfall.formats.series.loading import read_record
+from spatfall.formats.series.loading import read_time_series
 from spatfall.formats.settings import ReefSettings, Series
 from spatfall.hydro.forcing.fort15 import read_fort15
 from spatfall.hydro.forcing.tide import read_station
@@ -37,7 +37,7 @@ NODE_COUNT = len(model_files.MESH.x)
 
 
 def series(variable, settings, path):
-    record, _ = read_record(Series(file=path, **settings), variable)
+    record, _ = read_time_series(Series(file=path, **settings), variable)
     return record.seconds, record.values
 
 

@@ -33,5 +33,6 @@ for _ in domain.evolve(yieldstep=WARM_UP_S, finaltime=WARM_UP_S):
     pass
 began = time.process_time()
 for _ in domain.evolve(yieldstep=TIMED_S, finaltime=WARM_UP_S + TIMED_S):
-    pass
+    steps = domain.number_of_steps
 print(TIMED_S / (time.process_time() - began))
+print(f"  ANUGA's mean step: {TIMED_S / steps:.2f} s", file=sys.stderr)

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from spatfall.core.compiled.jit import Binder
-from spatfall.core.compiled.simd import empty_rows
+from spatfall.core.compiled.jit import KernelBinder
+from spatfall.core.compiled.simd import aligned_zeros
 from spatfall.hydro.solver.linalg.cholesky import Matrix, factorise, solve
 from speed.estuary import estuary, four_constituents
 from validation import ROOT, Figure
@@ -27,7 +27,7 @@ def figures(out: Path) -> Iterator[Figure]:
     solver = model.solver(start)
     assert all(solver.advance(model.step_forcing(start, 72, start)))
     yield from compare("surface", solver.surface_system.matrix, np.zeros(nodes), out)
-    yield from compare("dispersion", solver.dispersion_system.matrix, empty_rows(nodes), out)
+    yield from compare("dispersion", solver.dispersion_system.matrix, aligned_zeros(nodes), out)
 
 
 def compare(name: str, matrix: Matrix, x: np.ndarray, out: Path) -> Iterator[Figure]:
@@ -39,7 +39,7 @@ def compare(name: str, matrix: Matrix, x: np.ndarray, out: Path) -> Iterator[Fig
     sparse.save_npz(out / "matrix.npz", sparse.triu(as_scipy(matrix)[free][:, free], format="csc"))
     np.save(out / "rhs.npy", rhs[free])
 
-    bind = Binder()
+    bind = KernelBinder()
     factorise_ours, solve_in_place = bind(factorise, matrix), bind(solve, matrix, x)
 
     def solve_ours() -> None:

@@ -20,7 +20,7 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.core.times import parse_time, to_seconds
 from spatfall.hydro.mesh.mesh import Mesh
 from validation import ROOT
@@ -47,7 +47,7 @@ class PeerRun(NamedTuple):
     """The times of the records: the release, every `record_every_s` after it, and the end."""
     tracks: Floats
     """The positions as (time, particle, xy), in the order of the starts."""
-    is_moving: Flags
+    is_moving: Bools
     """Whether each is neither stranded nor gone through an open boundary, as (time, particle)."""
 
 
@@ -166,7 +166,7 @@ def _as_hgrid(mesh: Mesh) -> str:
     lines += [f"{number} 3 {a} {b} {c}" for number, (a, b, c) in enumerate(mesh.faces + 1, start=1)]
     lines.append(f"{len(mesh.open_boundaries)} open boundaries")
     if mesh.open_boundaries:
-        lines.append(f"{len(mesh.open_listing)} open nodes")
+        lines.append(f"{len(mesh.open_boundary_nodes)} open nodes")
     for boundary in mesh.open_boundaries:
         lines += [f"{len(boundary)} nodes", *map(str, boundary + 1)]
     return "\n".join([*lines, "0 land boundaries\n"])

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from spatfall.core.tasks import unwatched
+from spatfall.core.tasks import ignore_progress
 from spatfall.pipeline.cluster.local import task_map
 from spatfall.population.projection.project import project
 from spatfall.population.reproductions.kjelland.calibration import mid_bay_water
@@ -23,7 +23,7 @@ def figures(out: Path) -> list[Figure]:
 
     def seconds(workers: int, **changed: object) -> float:
         began, settings = time.perf_counter(), paper_settings(NAMES, **changed)
-        project(settings, areas_m2, mid_bay_water(), matrix, 0, task_map(workers, unwatched))
+        project(settings, areas_m2, mid_bay_water(), matrix, 0, task_map(workers, ignore_progress))
         return time.perf_counter() - began
 
     seconds(1, replicates=1, years=1)  # compiles

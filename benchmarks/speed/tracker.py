@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from spatfall.core.tasks import unwatched
+from spatfall.core.tasks import ignore_progress
 from spatfall.hydro.flow import Flow
 from spatfall.particles.behaviours import north
 from spatfall.particles.fates import count_fates
@@ -129,7 +129,9 @@ def two_cores(flow: Flow) -> Figure:
         seconds = []
         for workers in (1, 2):
             began = time.perf_counter()
-            count_fates(workload, flow, [flow.seconds[SPIN_UP]], 1, task_map(workers, unwatched))
+            count_fates(
+                workload, flow, [flow.seconds[SPIN_UP]], 1, task_map(workers, ignore_progress)
+            )
             seconds.append(time.perf_counter() - began)
         ratios.append(seconds[0] / seconds[1])
     return Figure("Two cores over one", np.median(ratios), "times", None, 1.7)
@@ -139,7 +141,11 @@ def peak_mb(folder: Path, larvae: int, hours: float) -> float:
     """Track larvae on the currents in `folder`, and return this process's peak memory in MB."""
     flow = Flow(sorted(folder.glob("currents*")))
     count_fates(
-        tracker(flow, larvae, hours, "kjelland"), flow, [flow.seconds[0]], 1, task_map(2, unwatched)
+        tracker(flow, larvae, hours, "kjelland"),
+        flow,
+        [flow.seconds[0]],
+        1,
+        task_map(2, ignore_progress),
     )
     return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1000
 

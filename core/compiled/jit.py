@@ -42,7 +42,7 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
-def wide_kernel(function: Function) -> Function:
+def vectorised_kernel(function: Function) -> Function:
     """Compile a kernel that the compiler may vectorise.
 
     No array that it writes may reach it under two names, and its sums may be reordered.
@@ -64,7 +64,16 @@ def formula(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
-def part(function: Function) -> Function:
+def term(function: Function) -> Function:
+    """Compile a term of the equations, as if its lines were written out in each kernel.
+
+    A `formula` is compiled first and inlined afterwards, which stops a `vectorised_kernel` from
+    regrouping its arithmetic. Naming a `term` changes neither a kernel's speed nor its rounding.
+    """
+    return _compile(function, forceinline=True, inline="always")
+
+
+def inner_kernel(function: Function) -> Function:
     """Compile a loop that only kernels call. Its arrays may not overlap."""
     return _compile(function, no_cpython_wrapper=True, pipeline_class=_NoAliasCompiler)
 
@@ -76,7 +85,7 @@ def callback(function: Function, signature: Any, is_cached: bool = True) -> Any:
         return numba.cfunc(signature, **options)(function)
 
 
-class Binder:
+class KernelBinder:
     """Binds kernels to their arguments, so that numba infers the types once and not at each call.
 
     Named tuples of one class must hold the same types whenever one binder sees them.

@@ -97,7 +97,7 @@ def _slice_address(context: Any, builder: Any, signature: Any, arguments: Any) -
 
 
 @intrinsic
-def load_run(typing: Any, vector: Any, start: Any) -> Any:
+def load_slice(typing: Any, vector: Any, start: Any) -> Any:
     """Return `vector[start : start + 4]` as lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -107,7 +107,7 @@ def load_run(typing: Any, vector: Any, start: Any) -> Any:
 
 
 @intrinsic
-def store_run(typing: Any, vector: Any, start: Any, value: Any) -> Any:
+def store_slice(typing: Any, vector: Any, start: Any, value: Any) -> Any:
     """Set `vector[start : start + 4]` from lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -130,7 +130,7 @@ def lanes(typing: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
 
 
 @intrinsic
-def unpacked(typing: Any, value: Any) -> Any:
+def to_tuple(typing: Any, value: Any) -> Any:
     """Return a vector's four numbers as a tuple."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -142,7 +142,7 @@ def unpacked(typing: Any, value: Any) -> Any:
 
 
 @intrinsic
-def magnitude(typing: Any, value: Any) -> Any:
+def max_abs(typing: Any, value: Any) -> Any:
     """Return the largest absolute value among the lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -189,8 +189,8 @@ def _overload_operator(symbol: Any, instruction: str) -> None:
         return (lambda a, b: function(a, b)) if _LANES in (a, b) else None
 
 
-greater = _elementwise(_greater)
-lesser = _elementwise(_lesser)
+lane_max = _elementwise(_greater)
+lane_min = _elementwise(_lesser)
 _overload_operator(operator.add, "fadd")
 _overload_operator(operator.sub, "fsub")
 _overload_operator(operator.mul, "fmul")
@@ -214,7 +214,7 @@ def set_lane(array: Floats, row: int, which: int, value: float) -> None:
     array.flat[np.uint64(row * WIDTH + which)] = value
 
 
-def empty_rows(count: int) -> Floats:
+def aligned_zeros(count: int) -> Floats:
     """Return zeros of shape (count, 4), aligned so that each pair of rows fills one cache line."""
     padded = np.zeros((count + 2) * WIDTH)
     start = -padded.ctypes.data // padded.itemsize % (2 * WIDTH)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from spatfall.core.errors import InputError
-from spatfall.core.settings.respelling import folded
+from spatfall.core.settings.normalise import normalise_key
 from spatfall.core.settings.section import Section
 
 Key = tuple[str, ...]
@@ -32,7 +32,7 @@ def changed(settings: _Settings, changes: Mapping[str, Any], folder: Path = Path
     data = settings.model_dump(exclude_unset=True, by_alias=True)
     for names, value in changes.items():
         for name in names.split(","):
-            for key in list(_expand_wildcards(data, dotted(name), name.strip())):
+            for key in list(_expand_wildcards(data, split_key(name), name.strip())):
                 assign(data, key, deepcopy(value), name.strip())
     try:
         return type(settings).model_validate(data, context={"folder": folder})
@@ -89,7 +89,7 @@ def first_error(error: ValidationError) -> InputError:
     return InputError(cause, remedy + ending, key=".".join(key))
 
 
-def dotted(name: str) -> Key:
+def split_key(name: str) -> Key:
     """Split a key such as `rivers[0].name` or `rivers.0.name` into its parts."""
     return tuple(name.strip().replace("[", ".").replace("]", "").split("."))
 
@@ -108,8 +108,10 @@ def assign(data: dict[str, Any], key: Key, value: Any, asked_by: str) -> None:
             parent = ".".join(key[: depth - 1])
             remedy = f"Count a list's items from 0, or set {parent} as a whole."
             raise InputError(f"{asked_by}: {parent} has no part '{part}'", remedy)
-        elif part not in container and part == folded(part):  # the file may spell a key otherwise
-            index = next((other for other in container if folded(other) == part), part)
+        elif part not in container and part == normalise_key(
+            part
+        ):  # the file may spell a key otherwise
+            index = next((other for other in container if normalise_key(other) == part), part)
         if depth < len(key):
             container = (
                 container[index] if isinstance(container, list) else container.setdefault(index, {})
@@ -120,3 +122,10 @@ def assign(data: dict[str, Any], key: Key, value: Any, asked_by: str) -> None:
             del container[index]
         else:
             raise InputError(f"{asked_by}: there is no such key to remove", "Give a value.")
+
+
+def deep_merge(base: Any, changes: Any) -> Any:
+    """Merge nested dictionaries, with `changes` taking the place of anything else."""
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    return base | {key: deep_merge(base.get(key), value) for key, value in changes.items()}

@@ -19,7 +19,7 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from spatfall.core.errors import listing, suggestion
-from spatfall.core.settings.respelling import normalise_settings
+from spatfall.core.settings.normalise import normalise_settings
 from spatfall.core.times import check_zone, parse_time
 
 
@@ -46,7 +46,7 @@ class Section(BaseModel):
         given = normalise_settings(cls.expand(normalise_settings(given, known)), known)
         for key in given if isinstance(given, dict) else ():
             if key not in known:
-                raise refusal(str(key), f"unknown key. {suggestion(str(key), known)}")
+                raise setting_error(str(key), f"unknown key. {suggestion(str(key), known)}")
         return given
 
     def in_effect(self) -> dict[str, Any]:
@@ -69,10 +69,10 @@ class Section(BaseModel):
         """Refuse settings that were given but would have no effect."""
         for key in keys:
             if key in self.model_fields_set and getattr(self, key) is not None:
-                raise refusal(key, f"has no effect {reason}. Remove it")
+                raise setting_error(key, f"has no effect {reason}. Remove it")
 
 
-def refusal(key: str, message: str) -> PydanticCustomError:
+def setting_error(key: str, message: str) -> PydanticCustomError:
     """Make a validation error that points at `key`, a dotted path below the section checked."""
     return PydanticCustomError("setting", "{message}", {"key": key, "message": message})
 
@@ -142,6 +142,7 @@ OneOrMoreFiles = Annotated[Path | list[Path], BeforeValidator(_one_or_more_files
 Time = Annotated[datetime, BeforeValidator(parse_time)]
 """A date or time, held as naive UTC."""
 TimeZone = Annotated[str, AfterValidator(check_zone)]
+Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 """A fraction from 0 to 1."""
 Position = tuple[float, float]

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from pydantic import Field, model_validator
 
-from spatfall.core.settings.section import Section, refusal
+from spatfall.core.settings.section import Section, setting_error
 from spatfall.core.versions import FIRST, VERSIONS
 
 
@@ -32,4 +32,4 @@ class VersionedSection(Section):
     @classmethod
     def _check_format(cls, version: int) -> None:
         if version > (newest := VERSIONS[cls.file_kind]):
-            raise refusal("format", f"this spatfall reads formats up to {newest}. Upgrade it")
+            raise setting_error("format", f"this spatfall reads formats up to {newest}. Upgrade it")

@@ -22,7 +22,7 @@ _CURLY_QUOTES = re.compile(r"[“”„](.*)[“”]|[‘’](.*)[‘’]")
 _Pair = tuple[yaml.Node, yaml.Node]
 
 
-class Tree:
+class YamlDocument:
     """A YAML document: its plain `data`, and in `lines` the line of each key.
 
     `source` names the text in messages.

@@ -76,7 +76,7 @@ class Projection:
         x1, y1 = self.from_crs(LON_LAT, lon + 1e-4, lat)
         return np.arctan2(y1 - y0, x1 - x0)
 
-    def spell(self, x: float, y: float) -> str:
+    def format_position(self, x: float, y: float) -> str:
         """Format a point for a message: as longitude and latitude, or x and y if local."""
         if self.crs is None:
             return f"x {x:.0f}, y {y:.0f}"

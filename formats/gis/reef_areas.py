@@ -20,13 +20,13 @@ from spatfall.formats.tables.table import Table
 
 def read_reef_areas(settings: ReefSettings) -> dict[str, float]:
     """Read each reef's area in square metres, by name. A table needs no positions."""
-    if projection := own_projection(settings):
+    if projection := reef_projection(settings):
         return {name: float(each.area) for name, each in read_reefs(settings, projection).items()}
     with in_file(settings.file):
         return _areas_from_table(read_reef_table(settings), settings)
 
 
-def own_projection(settings: ReefSettings) -> Projection | None:
+def reef_projection(settings: ReefSettings) -> Projection | None:
     """Choose a projection that suits the reefs; None for a table without positions."""
     with in_file(settings.file):
         if is_gis(settings.file):

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, about, in_file, listing, suggestion
+from spatfall.core.errors import InputError, in_file, listing, suggestion, under_key
 from spatfall.core.units import ACRE_M2, FOOT_M
 from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.shapes import is_gis, layer_names, read_layer, table_points
@@ -48,7 +48,7 @@ def read_reef_table(settings: ReefSettings) -> Table:
     """Read a reefs' file that is a table, with the sheet and decimal mark that are set."""
     if settings.layer and not is_workbook(settings.file):
         raise InputError("has no effect on a table", "Remove it.", key="layer")
-    return read_table(settings.file, sheet=settings.layer).marked(settings.decimal_mark)
+    return read_table(settings.file, sheet=settings.layer).with_decimal_mark(settings.decimal_mark)
 
 
 def reef_notes(settings: ReefSettings) -> list[str]:
@@ -60,7 +60,7 @@ def reef_notes(settings: ReefSettings) -> list[str]:
 def area_column(table: Table, settings: ReefSettings) -> tuple[str, str] | None:
     """Find the column of the reefs' areas, with its unit."""
     if settings.area_field and settings.area_unit:
-        with about("area_field"):
+        with under_key("area_field"):
             return table.column(settings.area_field), settings.area_unit
     found = ((table.find(name), unit) for name, unit in _AREA_FIELDS.items())
     return next(((column, unit) for column, unit in found if column), None)
@@ -80,7 +80,7 @@ def _from_gis(settings: ReefSettings, projection: Projection) -> _NamedShapes:
     if settings.area_field and not points:
         raise InputError("has no effect on polygons", "Remove it.", key="area_field")
     for at in points:
-        areas = reef_areas_m2(layer.fields.part([at]), [names[at]], settings)
+        areas = reef_areas_m2(layer.fields.select_rows([at]), [names[at]], settings)
         if areas is None:
             cause = f"reef '{names[at]}' is a Point, which has no area"
             raise InputError(cause, f"Give polygons, {ADD_AREAS_REMEDY}.")
@@ -167,7 +167,7 @@ def _refuse_invalid(named: _NamedPolygons, projection: Projection) -> None:
     for name, polygons in named:
         for polygon in (polygon for polygon in polygons if not polygon.is_valid):
             reason, _, place = shapely.is_valid_reason(polygon).rstrip("]").partition("[")
-            where = projection.spell(*map(float, place.split()[:2]))
+            where = projection.format_position(*map(float, place.split()[:2]))
             faults.append(f"the outline of reef '{name}' is broken ({reason.lower()} at {where})")
     if faults:
         remedy = "Redraw it so that it does not cross itself, with any holes inside it."

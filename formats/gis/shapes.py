@@ -19,9 +19,9 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, in_file, listing, suggestion
 from spatfall.formats.gis.projection import LOCAL, LON_LAT, Projection
 from spatfall.formats.tables.delimited import tidy_cell
-from spatfall.formats.tables.quantities import find_measured, measured_column
+from spatfall.formats.tables.quantities import find_quantity, quantity_column
 from spatfall.formats.tables.table import Table
-from spatfall.formats.text.compression import ZIP, head, unpacked, zip_members
+from spatfall.formats.text.compression import ZIP, decompressed, head, zip_members
 from spatfall.formats.text.reading import is_json, parse_json, read_start, read_text
 
 _GIS_SUFFIXES = {".geojson", ".json", ".shp", ".gpkg"}
@@ -107,18 +107,18 @@ def read_layer(path: Path, name: str | None = None) -> Layer:
 
 def position_columns(table: Table) -> tuple[str, str, bool] | None:
     """Find the two columns of a table's points, and whether they are longitude and latitude."""
-    lon = find_measured(table, "lon", "longitude", "long", "lng") or _sole_column_with(
+    lon = find_quantity(table, "lon", "longitude", "long", "lng") or _sole_column_with(
         table, "longitude"
     )
     if lon:
         lat = (
-            find_measured(table, "lat")
+            find_quantity(table, "lat")
             or _sole_column_with(table, "latitude")
             or table.column("latitude")
         )
         return lon, lat, True
-    x = find_measured(table, "x", "easting")
-    return (x, measured_column(table, "y", "northing"), False) if x else None
+    x = find_quantity(table, "x", "easting")
+    return (x, quantity_column(table, "y", "northing"), False) if x else None
 
 
 def table_points(table: Table, crs: str | None, projection: Projection) -> tuple[Floats, Floats]:
@@ -143,7 +143,7 @@ def _sole_column_with(table: Table, word: str) -> str | None:
 def _opened_for_gdal(path: Path) -> Iterator[Path]:
     """Yield the decompressed file, and turn GDAL's errors into ours."""
     try:
-        with unpacked(path, limits.TEXT_BYTES) as plain, warnings.catch_warnings():
+        with decompressed(path, limits.TEXT_BYTES) as plain, warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's asides; shapes are checked
             yield plain
     except (DataLayerError, DataSourceError, shapely.errors.GEOSException, UnicodeError):

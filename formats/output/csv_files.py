@@ -56,11 +56,11 @@ def read_csv(path: Path, names: Iterable[str] = _TEXT_COLUMNS) -> "pd.DataFrame"
     as_text = dict.fromkeys(names, str)
     table = pd.read_csv(path, dtype=as_text, keep_default_na=False, na_values="")
     for name in table.select_dtypes(exclude=["number", "bool"]):
-        table[name] = table[name].map(true_text, na_action="ignore")
-    return table.rename(columns=true_text)
+        table[name] = table[name].map(unescape_formula, na_action="ignore")
+    return table.rename(columns=unescape_formula)
 
 
-def true_text(cell: str) -> str:
+def unescape_formula(cell: str) -> str:
     """Remove the apostrophe that kept a cell from being taken for a formula."""
     return cell[1:] if cell[:1] == "'" and _is_like_formula(cell[1:]) else cell
 

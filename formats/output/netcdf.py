@@ -14,10 +14,10 @@ import xarray as xr
 from spatfall import __version__
 from spatfall.core import limits
 from spatfall.core.arrays import Floats
-from spatfall.core.atomic import replacing
+from spatfall.core.atomic import atomic_write
 from spatfall.core.errors import InputError, RunError
 from spatfall.core.versions import VERSIONS, check_version
-from spatfall.formats.text.compression import head, unpacked
+from spatfall.formats.text.compression import decompressed, head
 
 TIME_UNITS = "seconds since 1970-01-01 00:00:00"
 _TRIAL_VALUES = 4096
@@ -26,7 +26,7 @@ LIBRARY_LOCK = threading.RLock()
 """The lock to hold while a file is open, since the NetCDF library is not thread-safe."""
 
 
-def stamp(kind: str) -> dict[str, str | int]:
+def global_attributes(kind: str) -> dict[str, str | int]:
     """Return the global attributes that give a file's conventions, kind and format version."""
     return {
         "Conventions": "CF-1.9",
@@ -41,26 +41,26 @@ def is_netcdf(path: Path) -> bool:
     return head(path, 4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
-def unreadable(path: Path, error: Exception) -> InputError:
+def unreadable_error(path: Path, error: Exception) -> InputError:
     """Make the InputError for a file that the NetCDF library failed to read."""
     cause = f"cannot be read as NetCDF ({getattr(error, 'strerror', None) or error})"
     return InputError(cause, "Make or copy the file again.", path)
 
 
 @contextmanager
-def opened_raw(path: Path) -> Iterator[netCDF4.Dataset]:
+def open_netcdf(path: Path) -> Iterator[netCDF4.Dataset]:
     """Open any program's NetCDF file, compressed or not, and check the sizes that it declares."""
     try:
         with (
             _reporting_damage(path),
-            unpacked(path) as plain,
+            decompressed(path) as plain,
             LIBRARY_LOCK,
             netCDF4.Dataset(plain) as file,
         ):
             _check_sizes(file, plain.stat().st_size, path)
             yield file
     except (OSError, RuntimeError, UnicodeError) as error:
-        raise unreadable(path, error) from None
+        raise unreadable_error(path, error) from None
 
 
 @contextmanager
@@ -71,7 +71,7 @@ def _reporting_damage(path: Path) -> Iterator[None]:
     except (RuntimeError, AttributeError) as error:
         if not str(error).startswith("NetCDF:"):
             raise
-        raise unreadable(path, error) from None
+        raise unreadable_error(path, error) from None
 
 
 def _check_sizes(file: netCDF4.Dataset, size: int, path: Path) -> None:
@@ -82,14 +82,14 @@ def _check_sizes(file: netCDF4.Dataset, size: int, path: Path) -> None:
             raise InputError(f"{cause}, past the limit of {limits.DIMENSION:,}", "Check it.", path)
     counts = {name: math.prod(variable.shape) for name, variable in file.variables.items()}
     for name, count in counts.items():
-        limits.check_promise(count, name, size, path)
+        limits.check_declared_size(count, name, size, path)
     sizes = (count * file[name].dtype.itemsize for name, count in counts.items())
     if file.data_model.startswith("NETCDF3") and size < sum(sizes):
         raise InputError("the file is cut short", "Make or copy it again.", path)
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[None]:
+def reporting_write_errors(path: Path) -> Iterator[None]:
     """Turn a failed write into a RunError. The library gives no reason; a full disk is usual."""
     try:
         yield
@@ -108,7 +108,7 @@ def write_dataset(dataset: xr.Dataset, path: Path) -> None:
             encoding[str(name)] = {"_FillValue": None}
             if _is_worth_compressing(variable.values):
                 encoding[str(name)] |= {"zlib": True, "complevel": 1}
-    with LIBRARY_LOCK, replacing(path) as partial, writing(path):
+    with LIBRARY_LOCK, atomic_write(path) as partial, reporting_write_errors(path):
         dataset.to_netcdf(partial, engine="netcdf4", encoding=encoding)
 
 
@@ -122,13 +122,13 @@ def _is_worth_compressing(values: np.ndarray) -> bool:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[xr.Dataset]:
+def open_result(path: Path) -> Iterator[xr.Dataset]:
     """Open one of our own NetCDF files lazily, and check its format version."""
-    with _reporting_damage(path), unpacked(path) as plain, LIBRARY_LOCK:
+    with _reporting_damage(path), decompressed(path) as plain, LIBRARY_LOCK:
         try:
             dataset = xr.open_dataset(plain, engine="netcdf4", decode_timedelta=False)
         except (OSError, ValueError) as error:
-            raise unreadable(path, error) from None
+            raise unreadable_error(path, error) from None
         with dataset:
             version = dataset.attrs.get("spatfall_format")
             if version is None:
@@ -140,11 +140,14 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
 
 def read_dataset(path: Path) -> xr.Dataset:
     """Read one of our own NetCDF files into memory."""
-    with opened(path) as dataset:
+    with open_result(path) as dataset:
         return dataset.load()
 
 
 def stored_times(path: Path) -> Floats:
     """Read the times of one of our own files, in seconds since 1970, exactly as written."""
     with LIBRARY_LOCK, xr.open_dataset(path, engine="netcdf4", decode_times=False) as dataset:
+        check_version(
+            str(dataset.attrs.get("spatfall_kind")), dataset.attrs.get("spatfall_format"), path
+        )
         return dataset["time"].values

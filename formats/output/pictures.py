@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from spatfall.core.atomic import replacing
+from spatfall.core.atomic import atomic_write
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -11,5 +11,5 @@ if TYPE_CHECKING:
 
 def save_figure(figure: "Figure", path: Path) -> None:
     """Write a figure as a PNG file, atomically."""
-    with replacing(path) as partial:
+    with atomic_write(path) as partial:
         figure.savefig(partial, format="png", dpi=120)

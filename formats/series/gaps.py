@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, listing
-from spatfall.core.times import DAY_S, Period, from_seconds, spell, to_seconds
+from spatfall.core.times import DAY_S, Period, format_time, from_seconds, to_seconds
 from spatfall.formats.settings import Series
 
 Span = tuple[float, float]
@@ -23,7 +23,7 @@ _NEIGHBOURS = 5
 _GAP_RATIO = 2.5  # so one missing record is bridged, and two are not
 
 
-class Record(NamedTuple):
+class TimeSeries(NamedTuple):
     """A time series: samples in time order, between which it is interpolated linearly."""
 
     seconds: Floats
@@ -37,17 +37,17 @@ class Record(NamedTuple):
         return np.interp(seconds, self.seconds, self.values)
 
 
-def monthly_cycle(monthly: Floats, period: Period) -> Record:
+def monthly_cycle(monthly: Floats, period: Period) -> TimeSeries:
     """Make a series of twelve values at the middles of their months, repeated around `period`."""
     years = range(period.start.year - 1, period.end.year + 2)
     firsts = [to_seconds(datetime(year, month, 1)) for year in years for month in range(1, 13)]
     middles = (np.array(firsts[:-1]) + firsts[1:]) / 2
-    return Record(middles, np.tile(monthly, len(years))[:-1])
+    return TimeSeries(middles, np.tile(monthly, len(years))[:-1])
 
 
 def cover_period(
-    record: Record, period: Period, series: Series, name: str, reach_s: float
-) -> Record:
+    record: TimeSeries, period: Period, series: Series, name: str, reach_s: float
+) -> TimeSeries:
     """Return `record` with its gaps in `period` filled as `series` allows, or refuse it.
 
     The first and last samples hold for `reach_s` seconds beyond the ends. `name` names the quantity
@@ -61,21 +61,22 @@ def cover_period(
     gaps = _find_gaps(record, period, max_gap_s, reach_s)
     bridged = [gap for gap in _find_gaps(record, period, 3 * spacing, reach_s) if gap not in gaps]
     if bridged:
-        notes.append(f"{source}: straight lines bridge {spell_spans(bridged)}.")
+        notes.append(f"{source}: straight lines bridge {format_spans(bridged)}.")
     if gaps and series.fill is None:
         raise InputError(
-            f"{name} is missing from {spell_spans(gaps)}; the file runs from "
-            f"{spell(record.seconds[0] - reach_s)} to {spell(record.seconds[-1] + reach_s)}",
+            f"{name} is missing from {format_spans(gaps)}; the file runs from "
+            f"{format_time(record.seconds[0] - reach_s)} to "
+            f"{format_time(record.seconds[-1] + reach_s)}",
             "Run on other dates, add data, or set fill: climatology or fill: repeat. "
             f"Gaps inside the file are bridged up to max_gap_days (now {max_gap_s / DAY_S:.3g}).",
             series.files[0],
         )
     if gaps and series.fill == "climatology":
         record = _fill_from_climatology(record, gaps, period, series)
-        notes.append(f"{source}: its monthly means stand in for {spell_spans(gaps)}.")
+        notes.append(f"{source}: its monthly means stand in for {format_spans(gaps)}.")
     elif gaps:
         record = _fill_from_other_years(record, period, max_gap_s, reach_s, series)
-        notes.append(f"{source}: the same dates of other years stand in for {spell_spans(gaps)}.")
+        notes.append(f"{source}: the same dates of other years stand in for {format_spans(gaps)}.")
     return record._replace(notes=tuple(notes))
 
 
@@ -97,12 +98,15 @@ def covered_spans(record_times: Floats) -> list[Span]:
     return [(float(run[0]), float(run[-1])) for run in runs]
 
 
-def spell_spans(spans: Sequence[Span]) -> str:
+def format_spans(spans: Sequence[Span]) -> str:
     """Format spans of time for a message, listing at most four."""
-    return listing((f"{spell(start)} to {spell(end)}" for start, end in spans), 4) or "no time"
+    return (
+        listing((f"{format_time(start)} to {format_time(end)}" for start, end in spans), 4)
+        or "no time"
+    )
 
 
-def _find_gaps(record: Record, period: Period, max_gap_s: float, reach_s: float) -> list[Span]:
+def _find_gaps(record: TimeSeries, period: Period, max_gap_s: float, reach_s: float) -> list[Span]:
     """List the parts of `period` beyond the series' ends, or in gaps over `max_gap_s` long."""
     start, end = period.seconds
     seconds = record.seconds
@@ -118,8 +122,8 @@ def _find_gaps(record: Record, period: Period, max_gap_s: float, reach_s: float)
 
 
 def _fill_from_climatology(
-    record: Record, gaps: list[Span], period: Period, series: Series
-) -> Record:
+    record: TimeSeries, gaps: list[Span], period: Period, series: Series
+) -> TimeSeries:
     """Fill gaps with daily samples of the series' own monthly means."""
     months = pd.to_datetime(record.seconds, unit="s").month
     means = pd.Series(record.values).groupby(months).mean()
@@ -132,8 +136,8 @@ def _fill_from_climatology(
 
 
 def _fill_from_other_years(
-    record: Record, period: Period, max_gap_s: float, reach_s: float, series: Series
-) -> Record:
+    record: TimeSeries, period: Period, max_gap_s: float, reach_s: float, series: Series
+) -> TimeSeries:
     """Fill gaps with the same dates of other years, the nearest year first."""
     dates = pd.to_datetime(record.seconds, unit="s")
     first, last = (from_seconds(record.seconds[end]).year for end in (0, -1))
@@ -148,12 +152,12 @@ def _fill_from_other_years(
         wanted |= filled.seconds[after] - filled.seconds[after - 1] > max_gap_s - DAY_S
         filled = _add_samples(filled, seconds[wanted], record.values[wanted])
     if left := _find_gaps(filled, period, max_gap_s, reach_s):
-        cause = f"no year of the file covers the dates {spell_spans(left)}"
+        cause = f"no year of the file covers the dates {format_spans(left)}"
         raise InputError(cause, "Add data, or raise max_gap_days.", series.files[0])
     return filled
 
 
-def _add_samples(record: Record, seconds: Floats, values: Floats) -> Record:
+def _add_samples(record: TimeSeries, seconds: Floats, values: Floats) -> TimeSeries:
     """Return the series with more samples. Where times coincide, its own stay."""
     times, first = np.unique(np.concatenate([record.seconds, seconds]), return_index=True)
-    return Record(times, np.concatenate([record.values, values])[first])
+    return TimeSeries(times, np.concatenate([record.values, values])[first])

@@ -8,16 +8,16 @@ import pandas as pd
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, listing, suggestion
-from spatfall.core.times import spell
+from spatfall.core.times import format_time
 from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.shapes import table_points
 from spatfall.formats.series.agencies import read_with_settings
 from spatfall.formats.settings import Samples
 from spatfall.formats.tables.quantities import (
     check_plausible,
-    find_measured,
+    find_quantity,
     lengths_m,
-    measured_column,
+    quantity_column,
     read_values,
     variable_column,
 )
@@ -65,18 +65,6 @@ def read_measurements(settings: Samples, variables: list[str]) -> Measurements:
     return Measurements(pd.concat(parts, ignore_index=True), notes, whole)
 
 
-def read_samples(settings: Samples, variables: list[str]) -> pd.DataFrame:
-    """Read a table of samples, without its notes."""
-    return read_measurements(settings, variables).samples
-
-
-def sample_notes(settings: Samples, variables: list[str]) -> list[str]:
-    """Read the notes on a table of samples."""
-    table = read_with_settings(settings.file, settings)
-    columns = _variable_columns(table, settings, variables).values()
-    return [f"{table.path.name}: {note}" for note in table.notes_on(*columns)]
-
-
 def station_places(table: Table, crs: str | None, projection: Projection) -> dict[str, Floats]:
     """Return each station's x and y in the plane (m): the median, if its rows differ."""
     names = _station_names(table)
@@ -89,7 +77,7 @@ def station_places(table: Table, crs: str | None, projection: Projection) -> dic
 def at_station(table: Table, station: str | None) -> Table:
     """Return the rows of one station, which need not be named if the file has no other."""
     column = table.column(*STATION_COLUMNS, "name") if station else table.find(*STATION_COLUMNS)
-    names = one_spelling(table.text(column)) if column else []
+    names = unify_case(table.text(column)) if column else []
     if station is None and len(set(names)) > 1:
         cause = f"the file holds several stations ({listing(dict.fromkeys(names))})"
         raise InputError(cause, "Set station to one of them.", table.path)
@@ -100,7 +88,7 @@ def at_station(table: Table, station: str | None) -> Table:
     if station not in same and len(same) != 1:
         raise InputError(f"there is no station '{station}'", suggestion(station, names), table.path)
     chosen = station if station in same else same.pop()
-    return table.part([at for at, name in enumerate(names) if name == chosen])
+    return table.select_rows([at for at, name in enumerate(names) if name == chosen])
 
 
 def one_per_time(
@@ -113,14 +101,16 @@ def one_per_time(
         _refuse_conflicts(table, rows, seconds, values)
         times, first = np.unique(seconds[rows], return_index=True)
         return times, values[rows[first]]
-    depths = lengths_m(table.part(rows.tolist()), measured_column(table, "depth"), complete=True)
+    depths = lengths_m(
+        table.select_rows(rows.tolist()), quantity_column(table, "depth"), complete=True
+    )
     means = pd.Series(values[rows]).groupby([seconds[rows], depths]).mean()
     times, starts = np.unique(means.index.get_level_values(0), return_index=True)
     profiles = np.split(np.c_[means.index.get_level_values(1), means.values], starts)[1:]
     return times, np.array([_reduce_profile(profile, layer) for profile in profiles])
 
 
-def one_spelling(stations: list[str]) -> list[str]:
+def unify_case(stations: list[str]) -> list[str]:
     """Give names that differ only in letter case the spelling of the first of them."""
     first = {name.casefold(): name for name in reversed(dict.fromkeys(stations))}
     return [first[name.casefold()] for name in stations]
@@ -155,7 +145,7 @@ def _read_variable(table: Table, column: str, variable: str, settings: Samples) 
 
 
 def _variable_columns(table: Table, settings: Samples, variables: list[str]) -> dict[str, str]:
-    named = {str(name): measured_column(table, column) for name, column in settings.columns.items()}
+    named = {str(name): quantity_column(table, column) for name, column in settings.columns.items()}
     found = {name: named.get(name) or variable_column(table, name) for name in variables}
     return {name: column for name, column in found.items() if column}
 
@@ -168,7 +158,7 @@ def _station_names(table: Table) -> list[str]:
     names = table.text(table.column(*STATION_COLUMNS, "name"))
     if "" in names:
         raise table.error(names.index(""), "the station is blank", "Name it on every row.")
-    return one_spelling(names)
+    return unify_case(names)
 
 
 def _reduce_profile(profile: Floats, layer: str) -> float:
@@ -186,9 +176,10 @@ def _refuse_conflicts(table: Table, rows: np.ndarray, seconds: Floats, values: F
     conflicts = np.flatnonzero((np.diff(seconds[rows]) == 0) & (np.diff(values[rows]) != 0))
     if len(conflicts):
         first, second = rows[conflicts[0]], rows[conflicts[0] + 1]
-        has_depths = find_measured(table, "depth")
+        has_depths = find_quantity(table, "depth")
         raise table.error(
             second,
-            f"{spell(seconds[second])} also stands on line {table.lines[first]} with another value",
+            f"{format_time(seconds[second])} also stands on line {table.lines[first]} "
+            "with another value",
             "Set layer to surface, mean or bottom." if has_depths else "Keep one, or average them.",
         )

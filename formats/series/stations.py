@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, about, suggestion
+from spatfall.core.errors import InputError, suggestion, under_key
 from spatfall.core.times import DAY_S, Period, from_seconds
 from spatfall.core.variables import VARIABLES
 from spatfall.formats.gis.projection import Projection
-from spatfall.formats.series.gaps import Record, cover_period
-from spatfall.formats.series.loading import load_series, read_record
+from spatfall.formats.series.gaps import TimeSeries, cover_period
+from spatfall.formats.series.loading import load_series, read_time_series
 from spatfall.formats.series.samples import read_measurements
 from spatfall.formats.settings import Series, SeriesAtReefs
 
@@ -22,7 +22,7 @@ class Station:
     variable: str
     series: Series
     """The settings that hold the rules for its gaps."""
-    record: Record | None
+    record: TimeSeries | None
     """The samples; None for a constant or twelve monthly values."""
     name: str = ""
     place: Floats | None = None
@@ -41,14 +41,14 @@ class Station:
         first, last = self.record.seconds[[0, -1]]
         return Period(from_seconds(first - self._reach_s), from_seconds(last + self._reach_s))
 
-    def is_silent_in(self, period: Period) -> bool:
+    def has_no_data_in(self, period: Period) -> bool:
         """Tell whether the station has no sample in `period`, and no fill to stand in for one."""
         if self.record is None or self.series.fill:
             return False
         before_start, before_end = np.searchsorted(self.record.seconds, period.seconds)
         return before_start == before_end
 
-    def covering(self, period: Period) -> Record:
+    def covering(self, period: Period) -> TimeSeries:
         """Return the series over `period`, with its gaps filled as its settings allow."""
         if self.record is None:
             return load_series(self.series, self.variable, period)
@@ -70,15 +70,15 @@ def read_stations(given: SeriesAtReefs, variable: str, projection: Projection) -
         return [Station(variable, given, _read_file(given, variable))]
     stations = []
     for number, series in enumerate(given.stations):
-        with about(f"stations.{number}"):
+        with under_key(f"stations.{number}"):
             (place,) = projection.place([series.position])
-            name = series.station or projection.spell(*place)
+            name = series.station or projection.format_position(*place)
             stations.append(Station(variable, series, _read_file(series, variable), name, place))
     return stations
 
 
-def _read_file(series: Series, variable: str) -> Record | None:
-    return read_record(series, variable)[0] if series.file else None
+def _read_file(series: Series, variable: str) -> TimeSeries | None:
+    return read_time_series(series, variable)[0] if series.file else None
 
 
 def _stations_from_samples(
@@ -86,7 +86,7 @@ def _stations_from_samples(
 ) -> list[Station]:
     assert given.samples
     path = given.samples.file
-    with about("samples"):
+    with under_key("samples"):
         measured = read_measurements(given.samples, [variable])
         places = measured.places(projection)
     for name in given.leave_out:
@@ -98,7 +98,7 @@ def _stations_from_samples(
         Station(
             variable,
             rules,
-            Record(own["seconds"].values, own["value"].values, tuple(measured.notes)),
+            TimeSeries(own["seconds"].values, own["value"].values, tuple(measured.notes)),
             name,
             places[name],
         )

@@ -3,8 +3,14 @@
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, OpenQuestion, listing, suggestion
-from spatfall.core.units import UNSTATED, conversion, parse_unit, split_unit, units_of_same_kind
+from spatfall.core.errors import AmbiguousInputError, InputError, listing, suggestion
+from spatfall.core.units import (
+    UNIT_NOT_STATED,
+    conversion,
+    parse_unit,
+    split_unit,
+    units_of_same_kind,
+)
 from spatfall.core.variables import VARIABLES
 from spatfall.formats.tables.table import Table, plain_name
 
@@ -28,7 +34,7 @@ _WIDEST_SWING_M = 20
 _SAME_FACTOR_TOLERANCE = 0.005
 
 
-def find_measured(table: Table, *names: str) -> str | None:
+def find_quantity(table: Table, *names: str) -> str | None:
     """Find the column with the first of these names, with or without a unit after it."""
     for name in names:
         if exact := table.find(name):
@@ -43,16 +49,16 @@ def find_measured(table: Table, *names: str) -> str | None:
     return None
 
 
-def measured_column(table: Table, *names: str) -> str:
+def quantity_column(table: Table, *names: str) -> str:
     """Return the column with one of these names, with or without a unit; it must be there."""
-    if found := find_measured(table, *names):
+    if found := find_quantity(table, *names):
         return found
     raise table.error(None, f"there is no column '{names[0]}'", suggestion(names[0], table.header))
 
 
 def variable_column(table: Table, variable: str) -> str | None:
     """Find the column of one of our variables, by its name or a synonym."""
-    return find_measured(table, variable, *_SYNONYMS.get(variable, "").split())
+    return find_quantity(table, variable, *_SYNONYMS.get(variable, "").split())
 
 
 def lengths_m(table: Table, column: str, *, complete: bool = False) -> Floats:
@@ -136,9 +142,11 @@ def _column_conversion(
     if found:
         return found
     choices = listing(units_of_same_kind(declared.symbol)[:4])
-    if stated == UNSTATED:
+    if stated == UNIT_NOT_STATED:
         remedy = f"Set unit to the one that it was downloaded in ({choices})."
-        raise OpenQuestion(table.error(None, "the file does not state its unit", remedy), "unit")
+        raise AmbiguousInputError(
+            table.error(None, "the file does not state its unit", remedy), "unit"
+        )
     is_other_quantity = parse_unit(stated) or any(sign in stated for sign in "/%")
     if is_other_quantity and not is_scaled_by_user:
         cause = f"'{column}' is in {stated}, which cannot be turned into {declared.symbol}"

@@ -92,11 +92,11 @@ class Table:
         """Return the table's notes, with those that concern these columns."""
         return [*self.notes, *(note for column, note in self.column_notes if column in columns)]
 
-    def marked(self, setting: str | None) -> "Table":
+    def with_decimal_mark(self, setting: str | None) -> "Table":
         """Return the table with the user's `decimal_mark` setting, which may be unset."""
         return replace(self, decimal_mark=setting or "")
 
-    def part(self, rows: list[int]) -> "Table":
+    def select_rows(self, rows: list[int]) -> "Table":
         """Return a table of only the rows with these indices."""
         return replace(self, rows=[self.rows[r] for r in rows], lines=[self.lines[r] for r in rows])
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, OpenQuestion
+from spatfall.core.errors import AmbiguousInputError, InputError
 from spatfall.core.times import (
     DAY_S,
     EPOCH,
@@ -17,11 +17,11 @@ from spatfall.core.times import (
     Timestamp,
     day_and_month,
     parse_timestamp,
+    parse_zone,
     states_zone,
-    zone_called,
     zone_in_heading,
 )
-from spatfall.formats.settings import Records
+from spatfall.formats.settings import TableSettings
 from spatfall.formats.tables.table import Table, plain_name
 
 _TIME_COLUMNS = ("datetime", "date_time", "timestamp", "date", "time")
@@ -36,7 +36,7 @@ _SPREADSHEET_ZERO_S = (datetime(1899, 12, 30) - EPOCH).total_seconds()
 _SPREADSHEET_DAYS = (10_000, 73_000)  # 1927 to 2099
 
 
-def read_times(table: Table, settings: Records) -> tuple[Floats, bool]:
+def read_times(table: Table, settings: TableSettings) -> tuple[Floats, bool]:
     """Return each row's time in seconds since 1970 (UTC), and whether all are whole days.
 
     A whole day stands at its noon. The zone is that which the table or the settings state, or else
@@ -88,7 +88,7 @@ def read_dates(
     return local - offsets, whole_days
 
 
-def time_columns(table: Table, settings: Records) -> list[str]:
+def time_columns(table: Table, settings: TableSettings) -> list[str]:
     """Return the columns that hold a table's times.
 
     They are one of dates, perhaps with one of clock times; or those of year, month, day and so on.
@@ -107,7 +107,7 @@ def time_columns(table: Table, settings: Records) -> list[str]:
     if any(re.search(r"[1-9]:|:[0-5]?[1-9]", cell) for cell in table.text(named)[:200]):
         return [named]
     if len(clocks) > 1:
-        clocks = [column for column in clocks if zone_called(zone_in_heading(column))] or clocks
+        clocks = [column for column in clocks if parse_zone(zone_in_heading(column))] or clocks
     return [named, *clocks[:1]]
 
 
@@ -171,14 +171,14 @@ def _day_comes_first(table: Table, cells: list[str]) -> bool:
         if first != second and table.day_first is None:
             cause = f"'{cells[row]}' could have the day or the month first, and no other date tells"
             error = table.error(row, cause, "Set day_first: true or false.")
-            raise OpenQuestion(error, "day_first")
+            raise AmbiguousInputError(error, "day_first")
     return bool(table.day_first)
 
 
-def _choose_zone(times: Table, columns: list[str], settings: Records) -> tzinfo | None:
+def _choose_zone(times: Table, columns: list[str], settings: TableSettings) -> tzinfo | None:
     """Return the zone from the headings or the settings, and refuse a conflict or a doubt."""
     in_heading = next(filter(None, map(zone_in_heading, reversed(columns))), "")
-    stated, given = zone_called(in_heading), zone_called(settings.time_zone or "")
+    stated, given = parse_zone(in_heading), parse_zone(settings.time_zone or "")
     is_in_cells = all(states_zone(cell) for (cell,) in times.rows)
     if given and (is_in_cells or stated not in (None, given)):
         cause = "the file states its own time zone" + (f", {in_heading}" if stated else "")
@@ -194,7 +194,7 @@ def _choose_zone(times: Table, columns: list[str], settings: Records) -> tzinfo 
             if in_heading == ZONE_NOT_STATED.upper()
             else cause
         )
-        raise OpenQuestion(times.error(None, cause, remedy), "time_zone")
+        raise AmbiguousInputError(times.error(None, cause, remedy), "time_zone")
     return stated or given
 
 

@@ -15,8 +15,7 @@ from spatfall.core import limits
 from spatfall.core.errors import InputError
 from spatfall.formats.tables.delimited import Row, tidy_cell
 from spatfall.formats.text.compression import (
-    is_workbook,  # noqa: F401
-    unpacked,
+    decompressed,
     zip_members,
 )
 
@@ -26,7 +25,7 @@ _MOST_ROWS = 1_048_576  # of the format itself
 def read_sheets(path: Path) -> dict[str, list[Row]]:
     """Read the rows that hold something, by the name of their sheet."""
     zip_members(path)  # refuses an archive that would unpack past the limits
-    with unpacked(path, limits.TEXT_BYTES) as plain:
+    with decompressed(path, limits.TEXT_BYTES) as plain:
         try:
             return _load_sheets(plain, path)
         except InputError:

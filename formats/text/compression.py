@@ -36,14 +36,14 @@ def head(path: Path, size: int = 4096) -> bytes:
 
 def read_bytes(path: Path, most_bytes: int = limits.TEXT_BYTES) -> bytes:
     """Read a file's whole content, decompressed, unless it exceeds `most_bytes`."""
-    with unpacked(path, most_bytes) as plain, _reporting_read_errors(path):
+    with decompressed(path, most_bytes) as plain, _reporting_read_errors(path):
         if plain.stat().st_size > most_bytes:
             raise limits.exceeded(most_bytes, "bytes", path)
         return plain.read_bytes()
 
 
 @contextmanager
-def unpacked(path: Path, most_bytes: int | None = None) -> Iterator[Path]:
+def decompressed(path: Path, most_bytes: int | None = None) -> Iterator[Path]:
     """Yield the file itself, or a temporary decompressed copy, for readers that must seek."""
     with _reporting_read_errors(path), path.open("rb") as file, _open_content(file) as content:
         is_plain = content is file
@@ -68,7 +68,7 @@ def is_workbook(path: Path) -> bool:
     try:
         if head(path, 4) != ZIP:
             return False
-        with unpacked(path, limits.TEXT_BYTES) as plain, _reporting_read_errors(path):
+        with decompressed(path, limits.TEXT_BYTES) as plain, _reporting_read_errors(path):
             with zipfile.ZipFile(plain) as archive:
                 names = map(PurePosixPath, archive.namelist())
             return PurePosixPath("xl/workbook.xml") in names
@@ -82,7 +82,7 @@ def zip_members(path: Path) -> list[PurePosixPath]:
     The list is empty for any other file.
     """
     with (
-        unpacked(path, limits.TEXT_BYTES) as plain,
+        decompressed(path, limits.TEXT_BYTES) as plain,
         _reporting_read_errors(path),
         plain.open("rb") as file,
     ):

@@ -8,7 +8,7 @@ from typing import Any
 
 from spatfall.core import limits
 from spatfall.core.errors import InputError
-from spatfall.formats.text.compression import ZIP, head, read_bytes, unpacked
+from spatfall.formats.text.compression import ZIP, decompressed, head, read_bytes
 from spatfall.formats.text.encodings import likely_encodings
 
 _HEAD_BYTES = 1 << 17
@@ -74,7 +74,7 @@ def parse_json(text: str, path: Path, kind: str = "JSON") -> Any:
 
 def _check_counts(path: Path, most_bytes: int) -> None:
     """Refuse too many lines or cells, counting a piece at a time to spare memory."""
-    with unpacked(path, most_bytes) as plain, plain.open("rb") as file:
+    with decompressed(path, most_bytes) as plain, plain.open("rb") as file:
         if not limits.LINES < plain.stat().st_size <= most_bytes:
             return
         counts = dict.fromkeys(b"\n\r,;\t|", 0)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.core.errors import InputError, about, listing
+from spatfall.core.errors import InputError, listing, under_key
 from spatfall.core.times import Period
 from spatfall.formats.series.samples import read_measurements
 from spatfall.hydro.settings.observations import ObservationSettings
@@ -25,7 +25,7 @@ def measurements(
     """
     variables, parts, notes = ["water_level", *carried], [], []
     for number, samples in enumerate(settings.samples):
-        with about(f"samples.{number}"):
+        with under_key(f"samples.{number}"):
             if uncarried := [name for name in samples.columns if name not in variables]:
                 raise InputError(f"{uncarried[0]} is not carried", "Remove it.", key="columns")
             measured = read_measurements(samples, variables)

@@ -1,5 +1,7 @@
 """Equilibrium arguments and nodal corrections for published tidal constants, from UTide."""
 
+from functools import lru_cache
+
 import numpy as np
 from utide._ut_constants import constit_index_dict, ut_constants
 from utide.astronomy import ut_astron
@@ -39,10 +41,7 @@ def equilibrium_phasors(names: list[str], seconds: Floats, latitude_deg: float) 
     middle_s = (seconds[0] + seconds[-1]) / 2
     day = middle_s / DAY_S + EPOCH.toordinal()
     indices = np.array([utide_index(name) for name in names], dtype=int)
-    factor, nodal, argument = (
-        part[0] for part in FUV(day, day, indices, latitude_deg or 5, [0] * 4)
-    )
-    cycles = nodal + argument
+    factor, cycles = map(np.copy, _factors_and_phases(day, tuple(indices), latitude_deg))
     # UTide follows Foreman, who counts these two from the Sun's perigee; NOAA does not.
     for index, name in enumerate(names):
         if name.upper() == "SA":
@@ -51,3 +50,14 @@ def equilibrium_phasors(names: list[str], seconds: Floats, latitude_deg: float) 
             cycles[index], factor[index] = middle_s / DAY_S + 0.5, 1
     cycles_since_middle = np.outer((seconds - middle_s) / 3600, ut_constants.const.freq[indices])
     return factor * np.exp(2j * np.pi * (cycles + cycles_since_middle))
+
+
+@lru_cache(maxsize=8192)  # UTide is slow, and a study's variants all ask for the same days
+def _factors_and_phases(
+    day: float, indices: tuple[int, ...], latitude_deg: float
+) -> tuple[Floats, Floats]:
+    """Return each constituent's nodal factor f, and V + u in cycles."""
+    factor, nodal, argument = (
+        part[0] for part in FUV(day, day, np.array(indices, int), latitude_deg or 5, [0] * 4)
+    )
+    return factor, nodal + argument

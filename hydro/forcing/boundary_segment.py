@@ -28,7 +28,7 @@ class BoundarySegment(NamedTuple):
         They are linear between the stations' nearest points on it, and beyond the last station its
         value holds. No positions stand for one station anywhere.
         """
-        nodes = self.mesh.open_listing[self.listed]
+        nodes = self.mesh.open_boundary_nodes[self.listed]
         if not positions:
             return np.ones((1, len(nodes)))
         if len(positions) > 1 and self._has_gap():
@@ -59,7 +59,7 @@ class BoundarySegment(NamedTuple):
 
     def _has_gap(self) -> bool:
         """Tell whether it takes in a boundary that does not start where the one before ends."""
-        listing = self.mesh.open_listing
+        listing = self.mesh.open_boundary_nodes
         starts = np.cumsum([len(nodes) for nodes in self.mesh.open_boundaries])
         starts = starts[(starts > self.listed.start) & (starts < self.listed.stop)]
         return bool((listing[starts] != listing[starts - 1]).any())

@@ -12,7 +12,7 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.formats.series.agencies.harmonics import NoTide
+from spatfall.formats.series.agencies.harmonics import NoConstituentsError
 from spatfall.formats.text.reading import read_start, read_text
 from spatfall.hydro.mesh.readers.lines import leading_numbers
 from spatfall.hydro.settings.forcing import GREATEST_AMPLITUDE_M
@@ -41,7 +41,7 @@ def read_fort15(path: Path, node_count: int | None = None) -> NodeTides:
     lines = [line for line in read_text(path, has_names=False).split("\n") if line.strip()]
     rows = [leading_numbers(line) for line in lines]
     if (start := _block_start(rows)) is None:
-        raise NoTide(
+        raise NoConstituentsError(
             "no boundary tide was found",
             "Give an ADCIRC fort.15 with NBFR above 0, or a station's constants.",
             path,

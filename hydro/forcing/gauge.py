@@ -8,20 +8,22 @@ from scipy.interpolate import CubicSpline
 
 from spatfall.core.arrays import Floats
 from spatfall.core.times import Period
-from spatfall.formats.series.loading import Sources, read_record
+from spatfall.formats.series.loading import SeriesLoader, read_time_series
 from spatfall.hydro.settings.forcing import Gauge
 
 _HOUR_S = 3600
 _MARGIN_S = 48 * _HOUR_S
 
 
-def load_gauge(gauge: Gauge, sources: Sources, subtidal_only: bool) -> Callable[[Floats], Floats]:
+def load_gauge(
+    gauge: Gauge, sources: SeriesLoader, subtidal_only: bool
+) -> Callable[[Floats], Floats]:
     """Read a gauge, and return its level above the mesh's datum as a function of time.
 
     A spline joins the samples: straight lines between hourly ones would shave 2% off a tide.
     """
     delay = timedelta(minutes=gauge.delay_minutes)
-    earlier = Sources(Period(sources.period.start - delay, sources.period.end - delay))
+    earlier = SeriesLoader(Period(sources.period.start - delay, sources.period.end - delay))
     record = earlier.load(gauge, "level_m", "water_level")
     sources.notes += earlier.notes
 
@@ -41,7 +43,7 @@ def tidal_std_m(gauge: Gauge, period: Period) -> float | None:
     """Return the standard deviation of the gauge's own tide in `period`, if it is sampled well."""
     if not gauge.level_m.file:
         return None
-    record, _ = read_record(gauge.level_m, "water_level")
+    record, _ = read_time_series(gauge.level_m, "water_level")
     start, end = period.seconds
     measured = record.seconds[(record.seconds >= start) & (record.seconds <= end)]
     seconds = np.arange(start, end, _HOUR_S)

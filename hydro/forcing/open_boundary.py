@@ -5,11 +5,11 @@ from datetime import timedelta
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, about
+from spatfall.core.errors import InputError, under_key
 from spatfall.core.times import Period
 from spatfall.core.variables import CONSTITUENTS
-from spatfall.formats.series.gaps import Record
-from spatfall.formats.series.loading import Sources
+from spatfall.formats.series.gaps import TimeSeries
+from spatfall.formats.series.loading import SeriesLoader
 from spatfall.hydro.forcing.boundary_segment import BoundarySegment
 from spatfall.hydro.forcing.gauge import load_gauge, tidal_std_m
 from spatfall.hydro.forcing.tide import load_tide
@@ -25,13 +25,13 @@ class BoundaryConditions:
     """The level and constituents on all open boundaries, by the solver's open nodes."""
 
     def __init__(
-        self, settings: HydroSettings, mesh: Mesh, latitude_deg: float, sources: Sources
+        self, settings: HydroSettings, mesh: Mesh, latitude_deg: float, sources: SeriesLoader
     ) -> None:
         self._mesh, self._boundaries = mesh, []
         slices = _segment_slices(settings, mesh)
         for (key, sea), listed in zip(settings.seas.items(), slices, strict=True):
             segment = BoundarySegment(mesh, listed, latitude_deg)
-            with about(key):
+            with under_key(key):
                 self._boundaries.append(_SegmentConditions(sea, segment, sources))
 
     def mean_level(self, moment_s: float) -> float:
@@ -42,27 +42,27 @@ class BoundaryConditions:
     def levels(self, seconds: Floats) -> Floats:
         """Return the water levels, (time, open node), in m."""
         parts = [np.zeros((len(seconds), 0)), *(each.levels(seconds) for each in self._boundaries)]
-        return np.hstack(parts)[:, self._mesh.open_places]
+        return np.hstack(parts)[:, self._mesh.open_node_indices]
 
     def values(self, seconds: Floats) -> Floats:
         """Return the concentrations, (time, open node, constituent)."""
-        values = np.tile(BACKGROUND, (len(seconds), len(self._mesh.open_listing), 1))
+        values = np.tile(BACKGROUND, (len(seconds), len(self._mesh.open_boundary_nodes), 1))
         for boundary in self._boundaries:
             for index, (records, weights) in boundary.constituents.items():
                 at_stations = np.column_stack([record.at(seconds) for record in records])
                 values[:, boundary.segment.listed, index] = at_stations @ weights
-        return values[:, self._mesh.open_places]
+        return values[:, self._mesh.open_node_indices]
 
 
 class _SegmentConditions:
     """The tide, gauge and constituents on one segment of the open boundary."""
 
-    def __init__(self, sea: OpenBoundary, segment: BoundarySegment, sources: Sources) -> None:
+    def __init__(self, sea: OpenBoundary, segment: BoundarySegment, sources: SeriesLoader) -> None:
         self.segment = segment
         self._mean_level_m = sea.tide.mean_level_m if sea.tide else 0.0
-        with about("tide"):
+        with under_key("tide"):
             self._tide = load_tide(sea.tide, segment, bool(sea.gauge)) if sea.tide else None
-        with about("gauge"):
+        with under_key("gauge"):
             self._gauge = load_gauge(sea.gauge, sources, bool(sea.tide)) if sea.gauge else None
         if sea.tide and sea.gauge:
             sources.notes.append(
@@ -70,10 +70,10 @@ class _SegmentConditions:
                 "and faster tides, and the gauge gives everything slower."
             )
             sources.notes += self._unit_warnings(sea.gauge, sources.period)
-        self.constituents: dict[int, tuple[list[Record], Floats]] = {}
+        self.constituents: dict[int, tuple[list[TimeSeries], Floats]] = {}
         for index, name in enumerate(CONSTITUENTS):
             if (series := getattr(sea, name)) and series.stations:
-                with about(name):
+                with under_key(name):
                     weights = segment.weights([station.position for station in series.stations])
                 records = [
                     sources.load_given(station, f"{name}.stations.{number}", name)
@@ -122,9 +122,9 @@ def _segment_slices(settings: HydroSettings, mesh: Mesh) -> list[slice]:
         remedy = "Give its points under mesh.open_boundaries, or remove this section."
         raise InputError("the mesh has none", remedy, key=key)
     if settings.open_boundary:
-        return [slice(0, len(mesh.open_listing))]
+        return [slice(0, len(mesh.open_boundary_nodes))]
     if len(settings.seas) != count:
-        starts = "; ".join(mesh.spell(nodes[0]) for nodes in mesh.open_boundaries)
+        starts = "; ".join(mesh.format_position(nodes[0]) for nodes in mesh.open_boundaries)
         cause = f"{len(settings.seas)} are given, but the mesh has {count} (from {starts})"
         raise InputError(cause, "Give one for each, in that order.", key="open_boundaries")
     ends = np.cumsum([0, *map(len, mesh.open_boundaries)]).tolist()

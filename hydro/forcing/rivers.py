@@ -3,9 +3,9 @@
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, about
+from spatfall.core.errors import InputError, under_key
 from spatfall.core.variables import CONSTITUENTS
-from spatfall.formats.series.loading import Sources
+from spatfall.formats.series.loading import SeriesLoader
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.physics.oxygen import oxygen_saturation
 from spatfall.hydro.settings.forcing import River
@@ -17,8 +17,8 @@ _FARTHEST_M = 3000  # a coarse mesh drops the head of a creek, but not this much
 class RiverInflow:
     """One river's node, discharge and constituents."""
 
-    def __init__(self, river: River, mesh: Mesh, carried: list[str], sources: Sources) -> None:
-        with about("position"):
+    def __init__(self, river: River, mesh: Mesh, carried: list[str], sources: SeriesLoader) -> None:
+        with under_key("position"):
             self.node = _entry_node(river, mesh, sources.notes)
         self._discharge = sources.load(river, "discharge_m3_s", "discharge")
         self._drainage_ratio = (river.drainage_km2 or 1) / (river.gauge_drainage_km2 or 1)
@@ -48,7 +48,8 @@ def _entry_node(river: River, mesh: Mesh, notes: list[str]) -> int:
     cell_m = 2 * np.sqrt(mesh.node_areas[node])
     if distance > max(_FARTHEST_M, cell_m):
         raise InputError(
-            f"{river.name} is {distance:,.0f} m from the nearest water ({mesh.spell(node)})",
+            f"{river.name} is {distance:,.0f} m from the nearest water "
+            f"({mesh.format_position(node)})",
             "Give the place where it enters the mesh, longitude first.",
         )
     if distance > cell_m:

@@ -4,9 +4,9 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.compiled.simd import WIDTH
-from spatfall.core.errors import about
+from spatfall.core.errors import under_key
 from spatfall.core.times import DAY_S, Period
-from spatfall.formats.series.loading import Sources
+from spatfall.formats.series.loading import SeriesLoader
 from spatfall.hydro.forcing.open_boundary import BoundaryConditions
 from spatfall.hydro.forcing.rivers import RiverInflow
 from spatfall.hydro.forcing.weather import HeatForcing, WindForcing
@@ -24,18 +24,18 @@ class Forcing:
 
     def __init__(self, settings: HydroSettings, mesh: Mesh, period: Period) -> None:
         self._settings, self._east = settings, float(np.median(mesh.east))
-        sources, lon_lat = Sources(period), _central_lon_lat(mesh, settings.latitude_deg)
+        sources, lon_lat = SeriesLoader(period), _central_lon_lat(mesh, settings.latitude_deg)
         self.notes = sources.notes
         self.boundaries = BoundaryConditions(
             settings, mesh, lon_lat[1] if lon_lat else _MID_LATITUDE, sources
         )
         self._rivers = []
         for number, river in enumerate(settings.rivers):
-            with about(f"rivers.{number}"):
+            with under_key(f"rivers.{number}"):
                 self._rivers.append(RiverInflow(river, mesh, settings.carried, sources))
-        with about("wind"):
+        with under_key("wind"):
             self._wind = WindForcing(settings.wind, sources) if settings.wind else None
-        with about("heat_exchange"):
+        with under_key("heat_exchange"):
             heat = settings.heat_exchange
             self._heat = HeatForcing(heat, lon_lat, sources) if heat else None
         self._rain_records = [

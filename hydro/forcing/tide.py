@@ -11,8 +11,8 @@ from spatfall.core.times import to_seconds
 from spatfall.formats.series.agencies.harmonics import has_constants, read_constants
 from spatfall.hydro.forcing.astronomy import equilibrium_phasors, frequency_cph, utide_index
 from spatfall.hydro.forcing.boundary_segment import BoundarySegment
-from spatfall.hydro.forcing.constants import harmonics_of
 from spatfall.hydro.forcing.fort15 import read_fort15
+from spatfall.hydro.forcing.station_constants import greenwich_harmonics
 from spatfall.hydro.settings.forcing import Harmonic, Tide, TideStation
 
 Levels = Callable[[Floats], Floats]
@@ -71,7 +71,7 @@ def _phasor(degrees: float) -> complex:
 def _from_fort15(
     tide: Tide, path: Path, segment: BoundarySegment, without_long_period: bool
 ) -> Levels:
-    _, frequencies, amplitudes = read_fort15(path, len(segment.mesh.open_listing))
+    _, frequencies, amplitudes = read_fort15(path, len(segment.mesh.open_boundary_nodes))
     for key in ("unit", "time_zone"):
         if getattr(tide, key):
             raise InputError("has no effect on a fort.15", "Remove it.", key=key)
@@ -88,4 +88,4 @@ def read_station(
     path: Path, unit: str | None = None, time_zone: str | None = None
 ) -> dict[str, Harmonic]:
     """Read a station's file of tidal constants, as metres and Greenwich phases by constituent."""
-    return harmonics_of(read_constants(path), path, unit, time_zone)
+    return greenwich_harmonics(read_constants(path), path, unit, time_zone)

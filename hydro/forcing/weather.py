@@ -5,8 +5,8 @@ from numpy.polynomial import polynomial
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.core.sun import sun_height
-from spatfall.formats.series.loading import Sources
+from spatfall.core.sun import sin_solar_elevation
+from spatfall.formats.series.loading import SeriesLoader
 from spatfall.hydro.physics.heat import (
     HEAT_CAPACITY_J_M3_K,
     equilibrium_heat_flux,
@@ -24,7 +24,7 @@ _TO_CUBIC = np.linalg.pinv(polynomial.polyvander(_FITTED_C, 3)).T
 class WindForcing:
     """The records of the wind's speed and direction."""
 
-    def __init__(self, wind: Wind, sources: Sources) -> None:
+    def __init__(self, wind: Wind, sources: SeriesLoader) -> None:
         self._settings = wind
         self.speed = sources.load(wind, "speed_m_s", "wind_speed")
         # Directions are interpolated as vectors, so that 350° and 10° average to north.
@@ -46,7 +46,7 @@ class HeatForcing:
     """The records that the surface heat flux needs, at a longitude and latitude if there is one."""
 
     def __init__(
-        self, settings: HeatExchange, lon_lat: tuple[float, float] | None, sources: Sources
+        self, settings: HeatExchange, lon_lat: tuple[float, float] | None, sources: SeriesLoader
     ) -> None:
         self._settings, self._lon_lat = settings, lon_lat
         if settings.equilibrium_temperature:
@@ -84,7 +84,7 @@ class HeatForcing:
         if self._lon_lat is None or settings.sunlight_w_m2:
             sunlight = np.maximum(self._sunlight.at(seconds), 0)
         else:
-            sunlight = short_wave(sun_height(seconds, *self._lon_lat), cloud)
+            sunlight = short_wave(sin_solar_elevation(seconds, *self._lon_lat), cloud)
         return net_heat_flux(
             water,
             air,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.core.errors import listing
 from spatfall.hydro.mesh.mesh import Mesh
 
@@ -33,7 +33,7 @@ def with_open_edges(mesh: Mesh, edges: Ints) -> Mesh:
 
 
 def with_inferred_open_boundaries(
-    mesh: Mesh, flows: Iterable[tuple[Floats, np.ndarray]], may_open: Flags | None
+    mesh: Mesh, flows: Iterable[tuple[Floats, np.ndarray]], may_open: Bools | None
 ) -> Mesh:
     """Return the mesh with open boundaries where water crosses its boundary.
 
@@ -76,7 +76,7 @@ def with_inferred_open_boundaries(
     return replace(mesh, open_boundaries=tuple(segments))
 
 
-def _open_sides(crossing: Floats, gross: Floats, is_crossed: Flags, is_deep: Flags) -> Flags:
+def _open_sides(crossing: Floats, gross: Floats, is_crossed: Bools, is_deep: Bools) -> Bools:
     """Return which sides of one ring of the boundary are open. The flows are (record, side).
 
     Beside a ragged shore some water seems to cross each side, but in and out by turns. So the net
@@ -85,7 +85,7 @@ def _open_sides(crossing: Floats, gross: Floats, is_crossed: Flags, is_deep: Fla
     """
     window = min(_WINDOW_SIDES, len(is_crossed) // 16)
 
-    def bridged(flags: Flags) -> Flags:
+    def bridged(flags: Bools) -> Bools:
         return _moving_sum(_moving_sum(flags, window) > 0, window) == 2 * window + 1
 
     net, near_gross = (np.abs(_moving_sum(each, window)).sum(axis=0) for each in (crossing, gross))
@@ -100,7 +100,9 @@ def describe_open_boundaries(mesh: Mesh) -> str:
     """Return the number and the two ends of each open boundary, for a message."""
 
     def ends(number: int, nodes: Ints) -> str:
-        return f"{number} (from {mesh.spell(nodes[0])} to {mesh.spell(nodes[-1])})"
+        return (
+            f"{number} (from {mesh.format_position(nodes[0])} to {mesh.format_position(nodes[-1])})"
+        )
 
     return listing((ends(*each) for each in enumerate(mesh.open_boundaries, 1)), 8)
 
@@ -125,7 +127,7 @@ def _boundary_rings(mesh: Mesh) -> list[Ints]:
     return rings
 
 
-def _runs(flags: Flags) -> list[Ints]:
+def _runs(flags: Bools) -> list[Ints]:
     """Return the indices of each unbroken run of True around a ring."""
     order = np.roll(np.arange(len(flags)), -flags.argmin())  # so that none spans the list's ends
     bounds = np.flatnonzero(np.diff(np.r_[False, flags[order], False])).reshape(-1, 2)

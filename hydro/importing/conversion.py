@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from spatfall.core.tasks import Progress, unwatched
+from spatfall.core.tasks import Progress, ignore_progress
 from spatfall.core.times import DAY_S, Period
 from spatfall.core.variables import CONSTITUENTS
-from spatfall.hydro.importing.imported import Imported
+from spatfall.hydro.importing.imported import ImportedRun
 from spatfall.hydro.importing.nodes import NodeWater
 from spatfall.hydro.run.checkpoint import Checkpoint, finish_files
 from spatfall.hydro.run.output import file_name, file_template
@@ -20,11 +20,11 @@ Day = tuple[float, float, Fields]
 
 
 def convert(
-    run: Imported,
+    run: ImportedRun,
     folder: Path,
     scratch: Path,
     stations: StationSet | None = None,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> list[str]:
     """Write the run's currents, daily means and stations, and return notes on changed values.
 
@@ -35,7 +35,7 @@ def convert(
         return file_template(name, run.mesh, run.source.dry_depth_m, stations)
 
     water, means, month = run.water(), _DailyMeans(run.period), ""
-    span_starts = {seconds[0] for seconds in run.stretches}
+    span_starts = {seconds[0] for seconds in run.unbroken_times}
     records = Checkpoint(scratch, folder)
     for done, seconds in enumerate(run.record_times.tolist(), 1):
         if month and month != file_name("currents", seconds):
@@ -54,8 +54,8 @@ def convert(
     records.write_pieces()
     finish_files(records.pieces, folder, template)
     counts = {
-        "in water under 0.5 m deep were slowed to a Froude number of 3": water.slowed,
-        "were missing at wet nodes, and are taken as zero": water.lacking,
+        "in water under 0.5 m deep were slowed to a Froude number of 3": water.slowed_count,
+        "were missing at wet nodes, and are taken as zero": water.missing_count,
     }
     return [f"{count:,} imported currents {what}." for what, count in counts.items() if count]
 
@@ -97,7 +97,7 @@ class _DailyMeans:
         self._sums, self._covered_s = {}, 0.0
 
 
-def _given_days(run: Imported, water: NodeWater) -> Iterator[Day]:
+def _given_days(run: ImportedRun, water: NodeWater) -> Iterator[Day]:
     everywhere = run.mesh.node_areas > 0
     for day_start in run.days.tolist():
         means = {name: field.at(day_start) for name, field in run.source.daily.items()}

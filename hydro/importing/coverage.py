@@ -7,8 +7,8 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.core.times import Period, from_seconds, spell
-from spatfall.formats.series.gaps import Span, covered_spans, spell_spans
+from spatfall.core.times import Period, format_time, from_seconds
+from spatfall.formats.series.gaps import Span, covered_spans, format_spans
 from spatfall.hydro.importing.fields import Timeline
 
 
@@ -41,7 +41,7 @@ def needed_records(
         raise _coverage_error(main, spans, (start, end), period)
     covered = [(seconds[0], seconds[-1]) for seconds in runs]
     if len(covered) > 1 or covered[0][0] > start or covered[0][1] < end:
-        notes.append(f"Of the study's period, the records cover {spell_spans(covered)}.")
+        notes.append(f"Of the study's period, the records cover {format_spans(covered)}.")
     steps = np.concatenate([np.diff(seconds) for seconds in runs])
     if steps.max() > 1.5 * np.median(steps):
         notes.append(
@@ -87,11 +87,12 @@ def _coverage_error(timeline: Timeline, spans: list[Span], gap: Span, period: Pe
     is_inner = gap[0] in (last for _, last in spans) and gap[1] in (first for first, _ in spans)
     if is_inner and (gap[0] > start or gap[1] < end):
         return InputError(
-            f"{timeline.name} has a gap in its records, from {spell(gap[0])} to {spell(gap[1])}",
+            f"{timeline.name} has a gap in its records, "
+            f"from {format_time(gap[0])} to {format_time(gap[1])}",
             "Add the missing files; or, if the run has seasons, set allow_gaps: true.",
         )
     return InputError(
         f"the study runs from {period}, but the records of {timeline.name} cover "
-        f"{spell_spans(spans)}",
+        f"{format_spans(spans)}",
         "Change start and end, or add files. If they should cover only a part, set allow_gaps.",
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, about, listing
+from spatfall.core.errors import InputError, listing, under_key
 from spatfall.core.times import DAY_S, Period
 from spatfall.core.variables import CONSTITUENTS
 from spatfall.formats.gis.projection import LON_LAT, Projection, parse_crs
@@ -53,7 +53,7 @@ def import_errors(source: ModelOutput) -> list[InputError]:
     return [*dict.fromkeys(found + catalogue.errors)]
 
 
-class Imported:
+class ImportedRun:
     """Another model's run over a study's period: its mesh, record times, notes and warnings."""
 
     def __init__(self, settings: ImportSettings, period: Period) -> None:
@@ -64,7 +64,7 @@ class Imported:
         self.carried = [name for name in CONSTITUENTS if name in source.fields | source.daily]
         self.notes, self.warnings = list(source.catalogue.notes), list(source.catalogue.warnings)
         mesh, self._to_east_north = self._mesh()
-        self.stretches, notes = needed_records(
+        self.unbroken_times, notes = needed_records(
             _timelines([source.fields["u"], *source.fields.values(), *source.dry]),
             period,
             settings.allow_gaps,
@@ -72,7 +72,7 @@ class Imported:
         )
         """The times of the records to convert, in runs without a gap."""
         self.notes += notes
-        self.record_times = np.concatenate(self.stretches)
+        self.record_times = np.concatenate(self.unbroken_times)
         self.days = self._given_days()
         self.mesh = self._with_open_boundaries(mesh)
         self._check_sample_records()
@@ -90,7 +90,7 @@ class Imported:
                 "the files do not state their coordinate system",
                 "Set crs: EPSG:4326 for degrees, another EPSG code, or local for plain metres.",
             )
-        with about("crs"):
+        with under_key("crs"):
             system = parse_crs(crs)
             is_projected = system is not None and not system.is_geographic
             if (
@@ -169,9 +169,9 @@ class Imported:
         for nodes in crossed.open_boundaries:
             if not mesh.is_open[nodes].any():
                 self.warnings.append(
-                    f"Water crosses the boundary from {mesh.spell(nodes[0])} to "
-                    f"{mesh.spell(nodes[-1])}, which is closed to larvae. Unless a river enters "
-                    "there, list it under hydro.import.open_boundaries."
+                    f"Water crosses the boundary from {mesh.format_position(nodes[0])} to "
+                    f"{mesh.format_position(nodes[-1])}, which is closed to larvae. "
+                    "Unless a river enters there, list it under hydro.import.open_boundaries."
                 )
 
     def _sample_flows(self, mesh: Mesh) -> Iterator[tuple[Floats, np.ndarray]]:

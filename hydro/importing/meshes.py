@@ -10,13 +10,13 @@ from spatfall.core.errors import InputError
 from spatfall.formats.gis.projection import LON_LAT, parse_crs
 from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.fields import CELL, NODE
-from spatfall.hydro.mesh.assembly import Listed, positions
+from spatfall.hydro.mesh.assembly import RawMesh, node_indices
 from spatfall.hydro.mesh.readers.lines import leading_numbers
 
 
 def mesh_from_variables(
     catalogue: Catalogue, x: str, y: str, corners: str, cell_dimension: str = ""
-) -> Listed:
+) -> RawMesh:
     """Read a mesh from the variables of its coordinates and of each cell's nodes.
 
     Cells may be padded with anything but a node. The catalogue learns which dimensions count nodes
@@ -35,7 +35,7 @@ def mesh_from_variables(
     if min(map(len, cells)) < 3 or not np.isfinite([xs, ys]).all():
         cause = "a cell has under three corners, or a node has no position"
         raise InputError(cause, "Make the file again.", stored.path)
-    return Listed(stored.path, np.arange(1, len(xs) + 1), xs, ys, None, cells, "down")
+    return RawMesh(stored.path, np.arange(1, len(xs) + 1), xs, ys, None, cells, "down")
 
 
 def zero_based_nodes(catalogue: Catalogue, name: str, table: Floats, nodes: int) -> Ints:
@@ -49,10 +49,10 @@ def zero_based_nodes(catalogue: Catalogue, name: str, table: Floats, nodes: int)
     return numbers - int(numbers.max() == nodes and numbers[:, :3].min() > 0)
 
 
-def cell_weights(raw_mesh: Listed) -> sparse.csr_array:
+def cell_weights(raw_mesh: RawMesh) -> sparse.csr_array:
     """Return the weights (node, cell), by the inverse of the distance to each cell's centre."""
     sizes = np.array([len(cell) for cell in raw_mesh.cells])
-    nodes = positions(raw_mesh, [node for cell in raw_mesh.cells for node in cell])
+    nodes = node_indices(raw_mesh, [node for cell in raw_mesh.cells for node in cell])
     cells = np.repeat(np.arange(len(sizes)), sizes)
     corners = (raw_mesh.x + 1j * raw_mesh.y)[nodes]
     centres = (np.bincount(cells, corners.real) + 1j * np.bincount(cells, corners.imag)) / sizes
@@ -65,7 +65,7 @@ def even_weights(nodes: Ints, items: Ints, shape: tuple[int, int]) -> sparse.csr
     return sparse.csr_array((np.ones(nodes.size), (nodes.ravel(), items.ravel())), shape)
 
 
-def degrees_crs(catalogue: Catalogue, x: str, raw_mesh: Listed) -> str | None:
+def degrees_crs(catalogue: Catalogue, x: str, raw_mesh: RawMesh) -> str | None:
     """Return longitude and latitude's crs, if the file says so and its coordinates can be that.
 
     Some models always say so.

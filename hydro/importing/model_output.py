@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import sparse
 
-from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.core.errors import InputError
 from spatfall.core.units import FOOT_M
 from spatfall.hydro.importing.catalogue import Catalogue, without_fills
@@ -14,7 +14,7 @@ from spatfall.hydro.importing.fields import CELL, NODE, Field, constant_field, d
 from spatfall.hydro.importing.layers import unweighted_mean
 from spatfall.hydro.importing.meshes import cell_weights
 from spatfall.hydro.importing.units import LENGTH, SPEED
-from spatfall.hydro.mesh.assembly import Listed, positions
+from spatfall.hydro.mesh.assembly import RawMesh, node_indices
 
 DRY_DEPTH_M = 0.05
 
@@ -28,7 +28,7 @@ class ModelOutput:
 
     format: str
     catalogue: Catalogue
-    raw_mesh: Listed | None
+    raw_mesh: RawMesh | None
     """The mesh as the files list it. Its depths are among the fields."""
     fields: dict[str, Field] = field(default_factory=dict)
     """The fields by our names, in our units, and without layers."""
@@ -42,7 +42,7 @@ class ModelOutput:
     """Whether the files say which boundaries are open, even if none is."""
     open_edges: Ints | None = None
     """The open edges as (edge, 2), with nodes from 0, where the files mark edges and not nodes."""
-    may_open: Flags | None = None
+    may_open: Bools | None = None
     """Whether each node can be open, where the model allows that only in some places."""
     weights: dict[str, sparse.csr_array] = field(default_factory=dict)
     """The weight of each cell or edge in the mean at each node, by location, as (node, item)."""
@@ -102,7 +102,7 @@ class ModelOutput:
                     values = _component(catalogue, name, values, axis)
                 self.add_depth_mean(quantity, name, values, mean)
 
-    def add_mesh(self, mesh: Listed) -> None:
+    def add_mesh(self, mesh: RawMesh) -> None:
         """Take what the output lacks from a separate mesh file.
 
         Text output has no mesh of its own, and SCHISM's does not say which boundaries are open.
@@ -119,7 +119,7 @@ class ModelOutput:
             self.raw_mesh = mesh
         elif mesh.marks_boundaries:
             self.raw_mesh.open_boundaries = [
-                (positions(mesh, nodes) + 1).tolist() for nodes in mesh.open_boundaries
+                (node_indices(mesh, nodes) + 1).tolist() for nodes in mesh.open_boundaries
             ]
         if "depth" not in self.fields:
             metres = FOOT_M if self.catalogue.settings.length_unit == "ft" else 1

@@ -12,7 +12,7 @@ import numpy as np
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
 from spatfall.core.versions import check_version
-from spatfall.formats.output.netcdf import opened_raw
+from spatfall.formats.output.netcdf import open_netcdf
 from spatfall.hydro.importing.catalogue import StoredVariable
 from spatfall.hydro.importing.time_axes import TimeAxis, cf_time_axis
 
@@ -31,19 +31,21 @@ class Header(NamedTuple):
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[netCDF4.Dataset]:
+def open_unmasked(path: Path) -> Iterator[netCDF4.Dataset]:
     """Open any program's NetCDF file, but refuse one of ours in a format that is too new.
 
     The library's masking is off, since it also hides values that are a rounding error out of range.
     """
-    with opened_raw(path) as file:
+    with open_netcdf(path) as file:
         if "spatfall_format" in file.ncattrs():
-            check_version(said(file, "spatfall_kind"), said(file, "spatfall_format"), path)
+            check_version(
+                attribute_text(file, "spatfall_kind"), attribute_text(file, "spatfall_format"), path
+            )
         file.set_auto_maskandscale(False)
         yield file
 
 
-def said(holder: Any, attribute: str) -> str:
+def attribute_text(holder: Any, attribute: str) -> str:
     """Return an attribute of a file or a variable as text, which is empty if it has none."""
     return str(holder.getncattr(attribute)).strip() if attribute in holder.ncattrs() else ""
 
@@ -53,13 +55,16 @@ def cf_time_dimension(file: netCDF4.Dataset, path: Path, *names: str) -> TimeDim
     marked = [
         name
         for name, variable in file.variables.items()
-        if said(variable, "standard_name") == "time" or said(variable, "axis") == "T"
+        if attribute_text(variable, "standard_name") == "time"
+        or attribute_text(variable, "axis") == "T"
     ]
     for name in (*names, "time", *marked):
         if name in file.variables and (time := file[name]).ndim == 1 and _is_numeric(time):
             values = _unpacked(time, time[:])
             values = values.astype("f4") if time.dtype == "f4" else values
-            time_axis = cf_time_axis(path, values, said(time, "units"), said(time, "calendar"))
+            time_axis = cf_time_axis(
+                path, values, attribute_text(time, "units"), attribute_text(time, "calendar")
+            )
             return time.dimensions[0], time_axis
     return None
 
@@ -71,7 +76,7 @@ def read_headers(
     """List the variables of all these files, with `time_dimension` finding the times of each."""
     header = Header([], {})
     for path in paths:
-        with opened(path) as file:
+        with open_unmasked(path) as file:
             header.attributes.update(_attributes(file))
             time, time_axis = time_dimension(file, path) or ("", None)
             for name, variable in file.variables.items():
@@ -88,7 +93,7 @@ def read_headers(
 
 
 def _attributes(holder: Any) -> dict[str, str]:
-    return {name: said(holder, name) for name in holder.ncattrs()}
+    return {name: attribute_text(holder, name) for name in holder.ncattrs()}
 
 
 def _is_numeric(variable: Any) -> bool:
@@ -96,7 +101,7 @@ def _is_numeric(variable: Any) -> bool:
 
 
 def _read(path: Path, name: str, time: str, rows: slice) -> Floats:
-    with opened(path) as file:
+    with open_unmasked(path) as file:
         variable = file[name]
         if not _is_numeric(variable):
             raise InputError(f"{name} does not hold numbers", "Name another variable.", path)

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from spatfall.core.arrays import Flags, Floats
+from spatfall.core.arrays import Bools, Floats
 from spatfall.core.errors import InputError
-from spatfall.core.times import spell
+from spatfall.core.times import format_time
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.hydro.importing.fields import NODE, Field
 from spatfall.hydro.importing.model_output import ModelOutput
@@ -29,7 +29,7 @@ class NodeWater:
         self._is_used = mesh.node_areas > 0
         self._shore, along = shore_directions(mesh)
         self._along_shore = along * np.exp(-1j * mesh.east[self._shore])
-        self.slowed = self.lacking = 0
+        self.slowed_count = self.missing_count = 0
         """How many currents have been too fast for their depth, and how many missing where wet."""
 
     def __call__(self, seconds: float) -> dict[str, Floats]:
@@ -53,7 +53,7 @@ class NodeWater:
                 fields[name] = self.constituent(name, values, total_depth > 0, seconds)
         return fields
 
-    def flow(self, seconds: float) -> tuple[Floats, np.ndarray, dict[str, Flags]]:
+    def flow(self, seconds: float) -> tuple[Floats, np.ndarray, dict[str, Bools]]:
         """Return the total depth, the current as east + i north, and dry flags by location."""
         source, dry = self._source, self._dry_locations(seconds)
         if not np.isfinite(source.fields["water_level"].at(seconds)).any():
@@ -69,17 +69,17 @@ class NodeWater:
         total_depth, known = np.where(wet, total_depth, 0), np.isfinite(u) & np.isfinite(v)
         if (wet & ~known).sum() > wet.sum() / 2:
             raise self._missing_error("current", seconds)
-        self.lacking += int((wet & ~known).sum())
+        self.missing_count += int((wet & ~known).sum())
 
         current = np.where(wet & known, u, 0) + 1j * np.where(wet & known, v, 0)
         fastest = _MAX_FROUDE * np.sqrt(GRAVITY * total_depth)
         too_fast = (total_depth < _SHALLOW_M) & (np.abs(current) > fastest)
         current[too_fast] *= fastest[too_fast] / np.abs(current[too_fast])
-        self.slowed += int(too_fast.sum())
+        self.slowed_count += int(too_fast.sum())
         self._check("u", np.abs(current), seconds)
         return total_depth, current * self._to_east_north, dry
 
-    def constituent(self, name: str, values: Floats, wet: Flags, seconds: float) -> Floats:
+    def constituent(self, name: str, values: Floats, wet: Bools, seconds: float) -> Floats:
         """Check a constituent's values, and fill dry or missing nodes from the nearest water."""
         known = np.isfinite(values) & wet if wet.any() else np.isfinite(values)
         if not known.any():
@@ -92,13 +92,13 @@ class NodeWater:
             values[~known] = values[known][nearest]
         return values
 
-    def _dry_locations(self, seconds: float) -> dict[str, Flags]:
-        dry: dict[str, Flags] = {}
+    def _dry_locations(self, seconds: float) -> dict[str, Bools]:
+        dry: dict[str, Bools] = {}
         for flag in self._source.dry:
             dry[flag.location] = (flag.at(seconds) > 0.5) | dry.get(flag.location, False)
         return dry
 
-    def _on_nodes(self, field: Field, seconds: float, dry: dict[str, Flags]) -> Floats:
+    def _on_nodes(self, field: Field, seconds: float, dry: dict[str, Bools]) -> Floats:
         values = np.where(dry.get(field.location, False), np.nan, field.at(seconds))
         return self._source.on_nodes(values, field.location)
 
@@ -107,11 +107,12 @@ class NodeWater:
         if len(implausible := np.flatnonzero((values < low - margin) | (values > high + margin))):
             node, words = implausible[0], "current" if name == "u" else name.replace("_", " ")
             raise InputError(
-                f"on {spell(seconds)}, the {words} is {values[node]:.4g} {VARIABLES[name].symbol} "
-                f"at node {self._mesh.node_numbers[node]} ({self._mesh.spell(node)})",
+                f"on {format_time(seconds)}, the {words} is "
+                f"{values[node]:.4g} {VARIABLES[name].symbol} "
+                f"at node {self._mesh.node_numbers[node]} ({self._mesh.format_position(node)})",
                 "Check that variable's units and fill value, and that the model ran soundly.",
             )
 
     def _missing_error(self, words: str, seconds: float) -> InputError:
-        cause = f"the record of {spell(seconds)} has no {words} in most of the water"
+        cause = f"the record of {format_time(seconds)} has no {words} in most of the water"
         return InputError(cause, "Make the file again, or end the study before it.")

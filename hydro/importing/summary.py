@@ -14,7 +14,7 @@ from spatfall.formats.gis.projection import crs_code, parse_crs
 from spatfall.formats.output.netcdf import is_netcdf
 from spatfall.hydro.importing.fields import Field
 from spatfall.hydro.importing.imported import import_errors
-from spatfall.hydro.importing.netcdf import opened
+from spatfall.hydro.importing.netcdf import open_unmasked
 from spatfall.hydro.importing.readers import read_output, reader_of
 from spatfall.hydro.settings.importing import ImportSettings
 
@@ -25,7 +25,7 @@ def is_flow(path: Path) -> bool:
         return False
     if not is_netcdf(path):
         return True
-    with opened(path) as file:
+    with open_unmasked(path) as file:
         axes: list[tuple[str, Any]] = [*file.dimensions.items(), *file.variables.items()]
         return any("time" in name.lower() and axis.size for name, axis in axes)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.formats.text.compression import unpacked
+from spatfall.formats.text.compression import decompressed
 
 _REMEDY = "Give the whole file, as the model wrote it."
 _BARE_EXPONENT = re.compile(rb"(?<=\d)(?=[+-]\d{3})")  # Fortran drops the E of 1.0E-100
@@ -27,7 +27,7 @@ class LineBlock(NamedTuple):
 
     def read(self, columns: int) -> Floats:
         """Read the numbers as (line, column). Any further columns are passed over."""
-        with unpacked(self.path) as plain, plain.open("rb") as file:
+        with decompressed(self.path) as plain, plain.open("rb") as file:
             file.seek(self.offset)
             lines = list(islice(file, self.lines))
         if not lines:
@@ -88,5 +88,5 @@ class Scanner:
 @contextmanager
 def scanning(path: Path) -> Iterator[Scanner]:
     """Open a text file, compressed or not, for a scan."""
-    with unpacked(path) as plain, plain.open("rb") as file:
+    with decompressed(path) as plain, plain.open("rb") as file:
         yield Scanner(path, file)

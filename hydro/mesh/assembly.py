@@ -16,7 +16,7 @@ _NO_DATA = (-999, -9999, 9999)
 
 
 @dataclass
-class Listed:
+class RawMesh:
     """A mesh as a file lists it: in the file's coordinates, and by the file's node numbers."""
 
     path: Path
@@ -32,7 +32,7 @@ class Listed:
     crs: str | None = None
     materials: list[int] | None = None
     """The material of each cell."""
-    marked: Mapping[str, Sequence[Sequence[int]]] = field(default_factory=dict)
+    marked_lines: Mapping[str, Sequence[Sequence[int]]] = field(default_factory=dict)
     """The lines that might be open boundaries, by name: each whole, or as pairs of nodes."""
     open_boundaries: list[Sequence[int]] = field(default_factory=list)
     marks_boundaries: bool = False
@@ -40,7 +40,7 @@ class Listed:
     notes: list[str] = field(default_factory=list)
 
 
-def assemble(raw_mesh: Listed, crs: str) -> Mesh:
+def assemble(raw_mesh: RawMesh, crs: str) -> Mesh:
     """Return the checked mesh of anticlockwise triangles, in metres. Missing depths are NaN."""
     if not raw_mesh.cells or not len(raw_mesh.x) or min(map(len, raw_mesh.cells)) < 3:
         cause = "the mesh has no cells or no nodes, or a cell with under three corners"
@@ -59,7 +59,7 @@ def assemble(raw_mesh: Listed, crs: str) -> Mesh:
         y,
         depth=-bed if raw_mesh.positive == "up" else bed,
         faces=faces,
-        open_boundaries=tuple(positions(raw_mesh, nodes) for nodes in raw_mesh.open_boundaries),
+        open_boundaries=tuple(node_indices(raw_mesh, nodes) for nodes in raw_mesh.open_boundaries),
         projection=projection,
         notes=tuple(raw_mesh.notes),
         numbers=raw_mesh.numbers,
@@ -71,7 +71,7 @@ def assemble(raw_mesh: Listed, crs: str) -> Mesh:
     return mesh
 
 
-def positions(raw_mesh: Listed, wanted: Sequence[object]) -> Ints:
+def node_indices(raw_mesh: RawMesh, wanted: Sequence[object]) -> Ints:
     """Return the index in the file's list of each node whose number is in `wanted`."""
     numbers = np.array(wanted)
     order = np.argsort(raw_mesh.numbers, kind="stable")
@@ -85,7 +85,7 @@ def positions(raw_mesh: Listed, wanted: Sequence[object]) -> Ints:
     return found
 
 
-def _split_into_triangles(raw_mesh: Listed, x: Floats, y: Floats) -> tuple[Ints, Ints]:
+def _split_into_triangles(raw_mesh: RawMesh, x: Floats, y: Floats) -> tuple[Ints, Ints]:
     """Return the triangles, and the cell that each came from.
 
     A cell with more corners becomes the fan whose smallest triangle is largest.
@@ -93,7 +93,7 @@ def _split_into_triangles(raw_mesh: Listed, x: Floats, y: Floats) -> tuple[Ints,
     parts, parent_cells = [], []
     for size in sorted({len(cell) for cell in raw_mesh.cells}):
         chosen = [index for index, cell in enumerate(raw_mesh.cells) if len(cell) == size]
-        cells = positions(raw_mesh, [raw_mesh.cells[index] for index in chosen])
+        cells = node_indices(raw_mesh, [raw_mesh.cells[index] for index in chosen])
         parent_cells.append(np.repeat(chosen, size - 2))
         fan = np.array([[0, corner, corner + 1] for corner in range(1, size - 1)])
         fans = np.stack([cells[:, (fan + apex) % size] for apex in range(size if size > 3 else 1)])
@@ -114,7 +114,7 @@ def check_open_boundaries(mesh: Mesh, path: Path) -> None:
 
 
 def _error_at_nodes(mesh: Mesh, path: Path, nodes: Ints, problem: str, remedy: str) -> InputError:
-    place = f"nodes {listing(mesh.node_numbers[nodes])} ({mesh.spell(nodes[0])})"
+    place = f"nodes {listing(mesh.node_numbers[nodes])} ({mesh.format_position(nodes[0])})"
     return InputError(f"{problem} at {place}", remedy, path)
 
 

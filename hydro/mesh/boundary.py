@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from spatfall.core.arrays import Floats, Ints
-from spatfall.core.errors import InputError, about, suggestion
+from spatfall.core.errors import InputError, suggestion, under_key
 from spatfall.hydro.mesh.mesh import LAND, Mesh
 from spatfall.hydro.settings.mesh import BoundarySelection
 
@@ -21,7 +21,7 @@ def with_open_boundaries(
     """Return the mesh with the open boundaries that the user lists, in place of its own."""
     boundaries = []
     for number, part in enumerate(parts):
-        with about(f"open_boundaries.{number}"):
+        with under_key(f"open_boundaries.{number}"):
             if part.points:
                 boundaries.append(boundary_between(mesh, mesh.projection.place(part.points)))
             elif part.name in marked:

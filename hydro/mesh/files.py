@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.core.errors import InputError, about, listing
+from spatfall.core.errors import InputError, listing, under_key
 from spatfall.core.units import FOOT_M
-from spatfall.formats.output.netcdf import is_netcdf, opened, opened_raw, write_dataset
-from spatfall.hydro.mesh.assembly import Listed, assemble, check_open_boundaries, positions
+from spatfall.formats.output.netcdf import is_netcdf, open_netcdf, open_result, write_dataset
+from spatfall.hydro.mesh.assembly import RawMesh, assemble, check_open_boundaries, node_indices
 from spatfall.hydro.mesh.boundary import join_segments, with_open_boundaries
 from spatfall.hydro.mesh.generation.depths import depths_by_rule, depths_from_soundings
 from spatfall.hydro.mesh.mesh import Mesh
@@ -16,7 +16,7 @@ from spatfall.hydro.mesh.readers.adcirc import read_adcirc
 from spatfall.hydro.mesh.readers.foreign_ugrid import read_ugrid
 from spatfall.hydro.mesh.readers.gmsh import is_gmsh, read_gmsh
 from spatfall.hydro.mesh.readers.gmsh_binary import as_text, is_binary_gmsh
-from spatfall.hydro.mesh.readers.lines import Lines
+from spatfall.hydro.mesh.readers.lines import LineReader
 from spatfall.hydro.mesh.readers.sms import is_sms, read_sms
 from spatfall.hydro.mesh.ugrid import dataset_mesh, mesh_dataset
 from spatfall.hydro.settings.mesh import MeshSource
@@ -38,7 +38,7 @@ def load_mesh(source: MeshSource, has_sea: bool = False) -> Mesh:
     If the study `has_sea` and the file marks just one line, that is the open boundary.
     """
     assert source.file
-    raw_mesh = read_listed(source.file)
+    raw_mesh = read_raw_mesh(source.file)
     if raw_mesh is None:
         mesh, crs = _read_native(source.file, source.crs)
         marked = {str(number): nodes for number, nodes in enumerate(mesh.open_boundaries, start=1)}
@@ -52,7 +52,8 @@ def load_mesh(source: MeshSource, has_sea: bool = False) -> Mesh:
             )
         mesh, crs, positive = assemble(raw_mesh, stated), stated, raw_mesh.positive
         marked = {
-            name: positions(raw_mesh, join_segments(part)) for name, part in raw_mesh.marked.items()
+            name: node_indices(raw_mesh, join_segments(part))
+            for name, part in raw_mesh.marked_lines.items()
         }
     if source.open_boundaries is not None:
         mesh = with_open_boundaries(mesh, source.open_boundaries, marked)
@@ -62,15 +63,15 @@ def load_mesh(source: MeshSource, has_sea: bool = False) -> Mesh:
     return _with_depths(mesh, source, crs, is_flipped=(source.positive or positive) != positive)
 
 
-def read_listed(path: Path) -> Listed | None:
+def read_raw_mesh(path: Path) -> RawMesh | None:
     """Read another program's mesh as its file lists it. Return None for one of our own files."""
     if is_netcdf(path):
-        with opened_raw(path) as dataset:
+        with open_netcdf(path) as dataset:
             return None if "spatfall_format" in dataset.ncattrs() else read_ugrid(dataset, path)
     remedy = "Give an ADCIRC, SCHISM, SMS, AdH, Gmsh or UGRID mesh."
     if is_binary_gmsh(path):
-        return read_gmsh(Lines(path, remedy, as_text(path)))
-    lines = Lines(path, remedy)
+        return read_gmsh(LineReader(path, remedy, as_text(path)))
+    lines = LineReader(path, remedy)
     if is_gmsh(lines):
         return read_gmsh(lines)
     return read_sms(lines) if is_sms(lines) else read_adcirc(lines)
@@ -78,7 +79,7 @@ def read_listed(path: Path) -> Listed | None:
 
 def _read_native(path: Path, crs: str | None) -> tuple[Mesh, str]:
     """Return the mesh in one of our own files, and its crs. A newer format is refused."""
-    with opened(path) as dataset:
+    with open_result(path) as dataset:
         if "face_nodes" not in dataset:
             raise InputError("the file holds no mesh", "Give one from `spatfall mesh`.", path)
         mesh = dataset_mesh(dataset)
@@ -106,7 +107,7 @@ def _with_depths(mesh: Mesh, source: MeshSource, crs: str, is_flipped: bool) -> 
     notes: list[str] = []
     depth = mesh.depth * (-1 if is_flipped else 1) * (FOOT_M if source.depth_unit == "ft" else 1)
     if source.soundings:
-        with about("soundings"):
+        with under_key("soundings"):
             depth, *notes = depths_from_soundings(mesh, source.soundings, crs)
     elif source.depth_rule:
         depth, *notes = depths_by_rule(mesh, source.depth_rule)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.formats.gis.projection import Projection
 
 LAND = -1
@@ -111,31 +111,31 @@ class Mesh:
         return across
 
     @cached_property
-    def open_listing(self) -> Ints:
+    def open_boundary_nodes(self) -> Ints:
         """The open boundaries' nodes, end to end. Where two boundaries meet, one comes twice."""
         return np.concatenate([np.zeros(0, np.int64), *self.open_boundaries])
 
     @cached_property
-    def open_places(self) -> Ints:
+    def open_node_indices(self) -> Ints:
         """The index at which each open node first appears, with the boundaries end to end."""
-        return np.sort(np.unique(self.open_listing, return_index=True)[1])
+        return np.sort(np.unique(self.open_boundary_nodes, return_index=True)[1])
 
     @cached_property
     def open_nodes(self) -> Ints:
         """The nodes on open boundaries, each once, in the order of the boundaries."""
-        return self.open_listing[self.open_places]
+        return self.open_boundary_nodes[self.open_node_indices]
 
     @cached_property
-    def is_open(self) -> Flags:
+    def is_open(self) -> Bools:
         """Whether each node lies on an open boundary."""
-        return np.isin(np.arange(len(self.x)), self.open_listing)
+        return np.isin(np.arange(len(self.x)), self.open_boundary_nodes)
 
     @cached_property
     def distances(self) -> sparse.csr_array:
         """The mesh as a sparse graph, (node, node), that holds each edge's length once."""
         return sparse.csr_array((self.edge_lengths, tuple(self.edges.T)), (len(self.x),) * 2)
 
-    def nearest_node(self, point: Floats, among: Flags | bool = True) -> tuple[int, float]:
+    def nearest_node(self, point: Floats, among: Bools | bool = True) -> tuple[int, float]:
         """Return the nearest node that is `among` those allowed, and its distance in metres."""
         distances = np.hypot(self.x - point[0], self.y - point[1])
         distances[~((self.node_areas > 0) & among)] = np.inf
@@ -164,9 +164,9 @@ class Mesh:
         sums = np.bincount(self.faces.ravel(), thirds, len(self.x))
         return sums / np.maximum(self.node_areas, 1e-300)
 
-    def spell(self, node: int) -> str:
+    def format_position(self, node: int) -> str:
         """Return a node's position in words, for a message."""
-        return self.projection.spell(self.x[node], self.y[node])
+        return self.projection.format_position(self.x[node], self.y[node])
 
 
 def signed_areas(x: Floats, y: Floats, faces: Ints) -> Floats:

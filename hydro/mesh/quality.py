@@ -20,7 +20,7 @@ def describe(mesh: Mesh) -> str:
     )
 
 
-def doubts(mesh: Mesh, level_m: float) -> list[str]:
+def quality_warnings(mesh: Mesh, level_m: float) -> list[str]:
     """Return warnings of slivers, detached pieces, and depths that look upside down.
 
     `level_m` is the water level at the start of the run.
@@ -32,7 +32,7 @@ def doubts(mesh: Mesh, level_m: float) -> list[str]:
         warnings.append(
             f"The mesh has {counted(count, 'sliver')}, with an angle under {_SLIVER_DEG}°. The "
             f"worst ({angles.min():.2g}°) joins nodes {listing(mesh.node_numbers[corners])} "
-            f"at {mesh.spell(corners[0])}. Currents there may be noisy."
+            f"at {mesh.format_position(corners[0])}. Currents there may be noisy."
         )
 
     pieces = connected_components(mesh.distances, directed=False)[1]
@@ -41,7 +41,8 @@ def doubts(mesh: Mesh, level_m: float) -> list[str]:
     if len(detached):
         first_nodes = np.unique(pieces, return_index=True)[1][detached]
         descriptions = (
-            f"{areas[piece] / 1e4:,.3g} ha at node {mesh.node_numbers[node]} ({mesh.spell(node)})"
+            f"{areas[piece] / 1e4:,.3g} ha at node {mesh.node_numbers[node]} "
+            f"({mesh.format_position(node)})"
             for piece, node in zip(detached, first_nodes, strict=True)
         )
         warnings.append(

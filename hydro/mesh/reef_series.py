@@ -5,11 +5,11 @@ import pandas as pd
 import shapely
 import xarray as xr
 
-from spatfall.core.arrays import Flags, Floats
+from spatfall.core.arrays import Bools, Floats
 from spatfall.core.errors import InputError, listing
 from spatfall.core.times import Period
 from spatfall.core.variables import VARIABLES
-from spatfall.formats.series.gaps import Record
+from spatfall.formats.series.gaps import TimeSeries
 from spatfall.formats.series.loading import daily_values
 from spatfall.formats.series.stations import Station, read_stations
 from spatfall.formats.settings import SeriesAtReefs
@@ -46,7 +46,7 @@ class ReefSeries:
 
     def daily(self, period: Period) -> tuple[xr.DataArray, list[str]]:
         """Return each day's mean as (time, reef), and what a reader must know about it."""
-        has_no_samples = np.array([each.is_silent_in(period) for each in self._stations])
+        has_no_samples = np.array([each.has_no_data_in(period) for each in self._stations])
         has_no_samples &= self._is_near & bool(self._given.samples)
         if (has_no_samples == self._is_near).all():
             cause = f"no station near the mesh has a sample from {period}"
@@ -67,7 +67,7 @@ class ReefSeries:
         filled = dict.fromkeys(note for record in records for note in record.notes)
         return water, [self._note(is_used, has_no_samples), *filled]
 
-    def _near_enough(self, off_mesh_km: Floats) -> Flags:
+    def _near_enough(self, off_mesh_km: Floats) -> Bools:
         """Return which stations are near the mesh.
 
         A table may hold a whole bay's stations, but one that was typed in is meant, so it is
@@ -83,7 +83,7 @@ class ReefSeries:
             raise InputError(cause, "Check the positions, or give one series.", key="samples")
         return is_near
 
-    def _weights(self, among: Flags) -> Floats:
+    def _weights(self, among: Bools) -> Floats:
         """Return the weights of those stations as (station, reef), summing to 1 for each reef."""
         distances = np.where(among[:, None], np.maximum(self._distances_m, 1), np.inf)
         nearest = distances.min(axis=0)
@@ -94,7 +94,7 @@ class ReefSeries:
         weights[weights < _MIN_WEIGHT] = 0
         return weights / weights.sum(axis=0)
 
-    def _covering(self, station: Station, period: Period) -> Record:
+    def _covering(self, station: Station, period: Period) -> TimeSeries:
         try:
             return station.covering(period)
         except InputError as error:
@@ -102,7 +102,7 @@ class ReefSeries:
                 error.remedy += " Or name the station under leave_out."
             raise
 
-    def _note(self, is_used: Flags, has_no_samples: Flags) -> str:
+    def _note(self, is_used: Bools, has_no_samples: Bools) -> str:
         subject = self._variable.long_name.capitalize()
         if not self._given.stations and not self._given.samples:
             return f"{subject}: given, not modelled, and the same at every reef."

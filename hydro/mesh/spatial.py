@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from spatfall.core.arrays import Flags, Floats
-from spatfall.core.errors import InputError, about, listing, suggestion
+from spatfall.core.arrays import Bools, Floats
+from spatfall.core.errors import InputError, listing, suggestion, under_key
 from spatfall.formats.gis.shapes import read_layer
 from spatfall.formats.tables.table import read_table
 from spatfall.hydro.mesh.mesh import Mesh
@@ -78,16 +78,16 @@ def _choose_column(names: list[str], column: str | None, path: Path) -> str:
     return found[0]
 
 
-def _regions(setting: Spatial, mesh: Mesh, allowed: Range) -> list[tuple[float, Flags]]:
+def _regions(setting: Spatial, mesh: Mesh, allowed: Range) -> list[tuple[float, Bools]]:
     found = []
     for number, region in enumerate(setting.regions):
-        with about(f"regions.{number}"):
+        with under_key(f"regions.{number}"):
             _check_range(np.array([region.value]), allowed)
             found.append((region.value, _inside(region, mesh)))
     return found
 
 
-def _inside(region: Region, mesh: Mesh) -> Flags:
+def _inside(region: Region, mesh: Mesh) -> Bools:
     depth = mesh.face_depths
     inside = np.ones(len(depth), dtype=bool)
     if region.shallower_than_m is not None:

@@ -7,7 +7,7 @@ from pyproj import CRS
 from spatfall.core.arrays import Floats
 from spatfall.core.variables import VARIABLES
 from spatfall.formats.gis.projection import Projection
-from spatfall.formats.output.netcdf import stamp
+from spatfall.formats.output.netcdf import global_attributes
 from spatfall.hydro.mesh.mesh import Mesh
 
 
@@ -30,14 +30,14 @@ def mesh_dataset(mesh: Mesh, kind: str = "mesh") -> xr.Dataset:
             **{f"node_{name}": ("node", *axis) for name, axis in axes.items()},
             "depth": ("node", mesh.depth, {**on_nodes(mesh, "depth"), "positive": "down"}),
         },
-        attrs={**stamp(kind), "Conventions": "CF-1.9 UGRID-1.0"},
+        attrs={**global_attributes(kind), "Conventions": "CF-1.9 UGRID-1.0"},
     )
     if mesh.notes:
         dataset.attrs["mesh_notes"] = "\n".join(mesh.notes)
     if mesh.projection.crs is not None:
         dataset["crs"] = ((), np.int32(0), mesh.projection.crs.to_cf())
     if mesh.open_boundaries:
-        nodes = mesh.open_listing.astype(np.int32)
+        nodes = mesh.open_boundary_nodes.astype(np.int32)
         sizes = np.array([len(boundary) for boundary in mesh.open_boundaries], dtype=np.int32)
         dataset["open_nodes"] = (
             "open_node",

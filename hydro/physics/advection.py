@@ -5,7 +5,7 @@
 Only water that comes in changes a cell's velocity, so the term makes no new extremes.
 """
 
-from spatfall.hydro.physics.term import term
+from spatfall.core.compiled.jit import term
 
 
 @term

@@ -3,7 +3,7 @@
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.hydro.physics.term import term
+from spatfall.core.compiled.jit import term
 
 EARTH_ROTATION_RAD_S = 7.2921e-5
 

@@ -10,8 +10,8 @@ Each law's drag coefficient C_d is a roughness that varies by place, times a fac
 import numpy as np
 
 from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import term
 from spatfall.hydro.physics.constants import GRAVITY, WATER_DENSITY
-from spatfall.hydro.physics.term import term
 
 
 def manning_roughness(manning_n: Floats) -> Floats:

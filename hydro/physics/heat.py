@@ -7,7 +7,7 @@ Q is `net_heat_flux`, or `equilibrium_heat_flux`. Fluxes are in W/m² into the w
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.hydro.physics.term import term
+from spatfall.core.compiled.jit import term
 
 HEAT_CAPACITY_J_M3_K = 4.1e6
 _KELVIN, _STEFAN_BOLTZMANN, _HPA_PER_MM_HG = 273.15, 5.67e-8, 1.333

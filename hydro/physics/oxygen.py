@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import term
 from spatfall.hydro.physics.constants import DEPTH_FLOOR_M
-from spatfall.hydro.physics.term import term
 
 _MG_PER_ML = 1.429
 _MOLECULAR_DIFFUSIVITY_M2_S = 2.07e-9

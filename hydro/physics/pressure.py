@@ -7,8 +7,8 @@ written as the gradient of a head, in metres, so a solver adds the heads' slopes
 once.
 """
 
+from spatfall.core.compiled.jit import term
 from spatfall.hydro.physics.constants import GRAVITY
-from spatfall.hydro.physics.term import term
 
 
 @term

@@ -1,6 +1,6 @@
 """Rain and evaporation: ∂H/∂t = rain − evaporation."""
 
-from spatfall.hydro.physics.term import term
+from spatfall.core.compiled.jit import term
 
 
 @term

@@ -6,7 +6,7 @@ These are the customary laws for cohesive sediment, named for Partheniades and f
 current's alone: there are no waves.
 """
 
-from spatfall.hydro.physics.term import term
+from spatfall.core.compiled.jit import term
 
 
 @term

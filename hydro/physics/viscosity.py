@@ -7,7 +7,7 @@
 
 import math
 
-from spatfall.hydro.physics.term import term
+from spatfall.core.compiled.jit import term
 
 
 @term

@@ -7,8 +7,8 @@ a step. `wind_stress` then applies it to each triangle, less where the water is 
 import numpy as np
 
 from spatfall.core.arrays import Floats
+from spatfall.core.compiled.jit import term
 from spatfall.hydro.physics.constants import WATER_DENSITY
-from spatfall.hydro.physics.term import term
 
 AIR_DENSITY = 1.2  # kg/m³
 VON_KARMAN = 0.4

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from spatfall.core.atomic import replacing
+from spatfall.core.atomic import atomic_write
 from spatfall.core.errors import InputError
 from spatfall.core.versions import VERSIONS, check_version
 from spatfall.hydro.run.output import pack, piece_arrays
@@ -108,5 +108,5 @@ def _is_undamaged(path: Path) -> bool:
 
 
 def _write(path: Path, arrays: NamedArrays) -> None:
-    with replacing(path) as partial, partial.open("wb") as file:
+    with atomic_write(path) as partial, partial.open("wb") as file:
         np.savez(file, allow_pickle=False, **arrays)

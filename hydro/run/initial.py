@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, about, listing
-from spatfall.core.times import DAY_S, spell
+from spatfall.core.errors import InputError, listing, under_key
+from spatfall.core.times import DAY_S, format_time
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.formats.series.samples import read_measurements
 from spatfall.formats.tables.quantities import check_plausible
@@ -37,13 +37,13 @@ def initial_conditions(
     notes: list[str] = []
     level, values = np.full(len(mesh.x), sea_level_m), np.tile(BACKGROUND, (len(mesh.x), 1))
     if given := settings.initial.water_level_m:
-        with about("initial.water_level_m"):
+        with under_key("initial.water_level_m"):
             level = _field(given, "water_level", mesh, moment_s, notes)
     for name in settings.carried:
-        with about(f"initial.{name}"):
+        with under_key(f"initial.{name}"):
             given = getattr(settings.initial, name)
             values[:, CONSTITUENTS.index(name)] = _field(given, name, mesh, moment_s, notes)
-    with about("sediment.bed_g_m2"):
+    with under_key("sediment.bed_g_m2"):
         mud = by_node(settings.sediment.bed_g_m2, mesh, (0, 1e9))
     return InitialConditions(level, values, mud, notes)
 
@@ -54,7 +54,7 @@ def _field(given: InitialField, name: str, mesh: Mesh, moment_s: float, notes: l
         return by_node(given, mesh, allowed)
     readings = []
     for number, station in enumerate(given.stations or []):
-        with about(f"stations.{number}"):
+        with under_key(f"stations.{number}"):
             check_plausible(np.array([station.value]), name)
             node, distance = mesh.nearest_node(mesh.projection.place([station.position])[0])
             if distance > _FARTHEST_M:
@@ -62,7 +62,7 @@ def _field(given: InitialField, name: str, mesh: Mesh, moment_s: float, notes: l
                 raise InputError(cause, "Check that longitude comes first.")
             readings.append((node, station.value))
     if given.samples:
-        with about("samples"):
+        with under_key("samples"):
             readings += _sampled(given, name, mesh, moment_s, notes)
     return with_regions(_inverse_distance(mesh, readings), given, mesh, allowed)
 
@@ -82,13 +82,13 @@ def _sampled(
             readings.append((node, float(np.interp(moment_s, near["seconds"], near["value"]))))
         else:
             left_out.append(station)
-    window = f"{given.within_days:g} days of {spell(moment_s)} and 20 km of the mesh"
+    window = f"{given.within_days:g} days of {format_time(moment_s)} and 20 km of the mesh"
     if not readings:
         cause = f"no sample of {name} lies within {window}"
         raise InputError(cause, "Raise within_days, or give a value.", given.samples.file)
     rest = f" These have no sample within {window}: {listing(left_out)}." if left_out else ""
     notes.append(
-        f"The {VARIABLES[name].long_name} on {spell(moment_s)} is interpolated from "
+        f"The {VARIABLES[name].long_name} on {format_time(moment_s)} is interpolated from "
         f"{len(readings)} stations in {given.samples.file.name}.{rest}"
     )
     return readings

@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from spatfall.core.errors import InputError, about
+from spatfall.core.errors import InputError, under_key
 from spatfall.core.times import Period
 from spatfall.hydro.forcing.sampling import Forcing
 from spatfall.hydro.mesh.mesh import Mesh
-from spatfall.hydro.mesh.quality import doubts
+from spatfall.hydro.mesh.quality import quality_warnings
 from spatfall.hydro.run.initial import InitialConditions, initial_conditions
 from spatfall.hydro.run.node_fields import NodeFields
 from spatfall.hydro.run.output import file_template
@@ -44,7 +44,7 @@ class Model:
         self._check_wet(self.initial[period.seconds[0]])
         self.stations = None
         if settings.output.stations:
-            with about("output.stations"):
+            with under_key("output.stations"):
                 self.stations = StationSet(settings.output.stations, mesh, settings.dry_depth_m)
 
     @property
@@ -52,7 +52,7 @@ class Model:
         """What the user should know of the inputs, and of what was assumed."""
         settings, mesh = self.settings, self.mesh
         level = float(np.median(self.initial[self.period.seconds[0]].level))
-        notes = [*mesh.notes, *doubts(mesh, level), *self._forcing.notes]
+        notes = [*mesh.notes, *quality_warnings(mesh, level), *self._forcing.notes]
         notes += [note for each in self.initial.values() for note in each.notes]
         notes += self.stations.notes if self.stations else []
         if settings.coriolis and mesh.projection.crs is None and settings.latitude_deg is None:

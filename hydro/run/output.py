@@ -11,10 +11,15 @@ import numpy as np
 import xarray as xr
 
 from spatfall.core.arrays import Floats
-from spatfall.core.atomic import replacing
+from spatfall.core.atomic import atomic_write
 from spatfall.core.times import Period, from_seconds
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
-from spatfall.formats.output.netcdf import LIBRARY_LOCK, TIME_UNITS, write_dataset, writing
+from spatfall.formats.output.netcdf import (
+    LIBRARY_LOCK,
+    TIME_UNITS,
+    reporting_write_errors,
+    write_dataset,
+)
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.ugrid import mesh_dataset
 from spatfall.hydro.run.stations import Fields, StationSet
@@ -89,9 +94,9 @@ def pack(path: Path, template: xr.Dataset, pieces: Sequence[Path]) -> None:
     if kind == "currents":
         types = ["i2" if most < 32_767 else "i4" for most in np.max(_read(pieces, "largest"), 0)]
 
-    with replacing(path) as partial:
+    with atomic_write(path) as partial:
         write_dataset(template, partial)
-        with LIBRARY_LOCK, writing(path), netCDF4.Dataset(partial, "a") as file:
+        with LIBRARY_LOCK, reporting_write_errors(path), netCDF4.Dataset(partial, "a") as file:
             _add_times(file, starts, ends if kind == "daily" else None)
             for name, stored_as in zip(names, types, strict=True):
                 variable, row = _add_field(file, template, name, stored_as), 0

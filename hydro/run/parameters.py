@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyfit
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, about
+from spatfall.core.errors import InputError, under_key
 from spatfall.core.times import DAY_S
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.spatial import by_face, by_node
@@ -36,7 +36,7 @@ _FITTED_SALINITY = 25.0
 def flow_parameters(settings: HydroSettings, mesh: Mesh) -> FlowParameters:
     """Work out what the momentum and continuity equations need."""
     table, steps_per_root_m = _drag_table(settings.friction, mesh.depth.max())
-    with about("friction"):
+    with under_key("friction"):
         roughness = _roughness(settings.friction, mesh)
     density_varies = bool({"salinity", "temperature"} & set(settings.carried))
     shallowness: Floats = np.zeros(len(mesh.faces))
@@ -61,11 +61,11 @@ def tracer_parameters(settings: HydroSettings, mesh: Mesh) -> TracerParameters |
     """Work out what the constituents' equations need, or None if nothing is carried."""
     if not settings.carried:
         return None
-    with about("dispersion_m2_s"):
+    with under_key("dispersion_m2_s"):
         dispersion = by_face(settings.dispersion_m2_s, mesh, (0, 1e5))
-    with about("sediment"):
+    with under_key("sediment"):
         sediment = _sediment(settings.sediment, mesh) if "tss" in settings.carried else None
-    with about("oxygen"):
+    with under_key("oxygen"):
         oxygen = _oxygen(settings.oxygen, mesh) if "oxygen" in settings.carried else None
     exchanges_heat = settings.heat_exchange is not None
     return TracerParameters(dispersion, settings.schmidt_number, exchanges_heat, sediment, oxygen)
@@ -73,10 +73,10 @@ def tracer_parameters(settings: HydroSettings, mesh: Mesh) -> TracerParameters |
 
 def _roughness(friction: Friction, mesh: Mesh) -> Floats:
     if friction.manning_n:
-        with about("manning_n"):
+        with under_key("manning_n"):
             return manning_roughness(by_face(friction.manning_n, mesh, (0, 1)))
     assert friction.drag_coefficient
-    with about("drag_coefficient"):
+    with under_key("drag_coefficient"):
         return by_face(friction.drag_coefficient, mesh, (0, 1))
 
 
@@ -106,9 +106,9 @@ def _coriolis(settings: HydroSettings, mesh: Mesh) -> Floats:
 
 
 def _sediment(sediment: Sediment, mesh: Mesh) -> SedimentParameters:
-    with about("erosion_stress_pa"):
+    with under_key("erosion_stress_pa"):
         threshold = by_node(sediment.erosion_stress_pa, mesh, (1e-3, 1000))
-    with about("erosion_g_m2_s"):
+    with under_key("erosion_g_m2_s"):
         rate = by_node(sediment.erosion_g_m2_s, mesh, (0, 100))
     per_deposition = 1 / (sediment.deposition_stress_pa or np.inf)
     return SedimentParameters(sediment.settling_mm_s / 1000, per_deposition, 1 / threshold, rate)
@@ -119,7 +119,7 @@ def _oxygen(oxygen: Oxygen, mesh: Mesh) -> OxygenParameters:
         fresh, salty = (oxygen_saturation(temperature, each) for each in (0, _FITTED_SALINITY))
         return np.log(fresh / salty) / _FITTED_SALINITY
 
-    with about("bed_demand_g_m2_day"):
+    with under_key("bed_demand_g_m2_day"):
         demand = by_node(oxygen.bed_demand_g_m2_day, mesh, (0, 50)) / DAY_S
     return OxygenParameters(
         fresh_saturation=_quartic(lambda t: oxygen_saturation(t, 0)),

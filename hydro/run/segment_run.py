@@ -7,7 +7,7 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import RunError
-from spatfall.core.times import DAY_S, from_seconds, spell
+from spatfall.core.times import DAY_S, format_time, from_seconds
 from spatfall.core.variables import CONSTITUENTS
 from spatfall.hydro.run.checkpoint import Checkpoint, finish_files
 from spatfall.hydro.run.model import Model
@@ -150,8 +150,8 @@ class SegmentRun:
         face = np.nan_to_num(np.abs(water.u) + np.abs(water.v), nan=np.inf).argmax()
         node, lengths = mesh.faces[face, 0], mesh.edge_lengths[mesh.face_edges[face]]
         return RunError(
-            f"The flow passed {FASTEST_M_S:g} m/s at {spell(self._now)}, near node "
-            f"{mesh.node_numbers[node]} ({mesh.spell(node)}), where the bed is "
+            f"The flow passed {FASTEST_M_S:g} m/s at {format_time(self._now)}, near node "
+            f"{mesh.node_numbers[node]} ({mesh.format_position(node)}), where the bed is "
             f"{mesh.depth[node]:.3g} m deep and edges are {lengths.min():,.0f} to "
             f"{lengths.max():,.0f} m. Look at the depths and any river or boundary level there; or "
             "try a shorter hydro.time_step_s, a longer hydro.ramp_hours or more friction."

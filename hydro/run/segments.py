@@ -8,7 +8,7 @@ import pandas as pd
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.core.times import DAY_S, Period, spell, to_seconds
+from spatfall.core.times import DAY_S, Period, format_time, to_seconds
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.settings import Segments
@@ -84,7 +84,7 @@ def measure_seam(
         changes[name] = (after.values - before.values)[:, CONSTITUENTS.index(name)]
     wet = mesh.node_areas * (np.minimum(before.total_depth, after.total_depth) > 0)
     return Seam(
-        spell(moment_s),
+        format_time(moment_s),
         {name: float(np.sqrt(wet @ d**2 / max(wet.sum(), 1))) for name, d in changes.items()},
         {name: float(np.abs(d[wet > 0]).max(initial=0)) for name, d in changes.items()},
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.tasks import Progress, unwatched
+from spatfall.core.tasks import Progress, ignore_progress
 from spatfall.core.times import Period
 from spatfall.core.variables import CONSTITUENTS
 from spatfall.hydro.mesh.mesh import Mesh
@@ -49,7 +49,7 @@ class Simulation:
         self.model = Model(settings, mesh, period)
 
     def run(
-        self, folder: Path, progress: Progress = unwatched, checkpoints: Path | None = None
+        self, folder: Path, progress: Progress = ignore_progress, checkpoints: Path | None = None
     ) -> SimulationResult:
         """Compute what is left of each segment in turn, and write the files in `folder`.
 
@@ -95,7 +95,7 @@ class Simulation:
         )
 
     def run_segment(
-        self, index: int, folder: Path, checkpoints: Path, progress: Progress = unwatched
+        self, index: int, folder: Path, checkpoints: Path, progress: Progress = ignore_progress
     ) -> SegmentRun:
         """Compute what is left of one segment. Segments can run side by side.
 

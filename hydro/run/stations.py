@@ -7,8 +7,8 @@ import xarray as xr
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, listing, suggestion
 from spatfall.core.variables import VARIABLES
-from spatfall.formats.output.netcdf import stamp
-from spatfall.formats.series.agencies import read_records
+from spatfall.formats.output.netcdf import global_attributes
+from spatfall.formats.series.agencies import read_dated_table
 from spatfall.formats.series.samples import station_places
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.ugrid import coordinates
@@ -63,7 +63,7 @@ class StationSet:
                 "station": ("station", self.names, {"cf_role": "timeseries_id"}),
                 **{name: ("station", *axis) for name, axis in places.items()},
             },
-            {**stamp("stations"), "featureType": "timeSeries"},
+            {**global_attributes("stations"), "featureType": "timeSeries"},
         )
 
 
@@ -71,7 +71,7 @@ def _places(settings: Stations, mesh: Mesh) -> dict[str, Floats]:
     """Return each station's x and y by name. Typed positions override a file's."""
     places = {}
     if settings.file:
-        places = station_places(read_records(settings.file), settings.crs, mesh.projection)
+        places = station_places(read_dated_table(settings.file), settings.crs, mesh.projection)
     for name in settings.only or []:
         if name not in places:
             raise InputError(f"there is no station '{name}'", suggestion(name, places), key="only")

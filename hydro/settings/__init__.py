@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from spatfall.core.settings.section import InputFile, Position, Section, refusal
+from spatfall.core.settings.section import InputFile, Position, Section, setting_error
 from spatfall.core.times import DAY_S, Period
 from spatfall.core.variables import CONSTITUENTS
 from spatfall.formats.settings import Samples, Series
@@ -252,7 +252,7 @@ class HydroSettings(Section):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if not self.imported and not self.mesh:
-            raise refusal("mesh", "this is missing. Add it, or import another model's output")
+            raise setting_error("mesh", "this is missing. Add it, or import another model's output")
         if self.imported:
             output, stations = self.output, self.output.stations
             idle = sorted(self.model_fields_set - {"imported", "output"})
@@ -261,7 +261,7 @@ class HydroSettings(Section):
                 idle.append("output.stations.every_s")
             if idle:
                 message = "has no effect beside import, which runs no solver. Remove it"
-                raise refusal(idle[0], message)
+                raise setting_error(idle[0], message)
         return self
 
     @model_validator(mode="after")
@@ -270,11 +270,11 @@ class HydroSettings(Section):
         spacings = {"currents_every_s": output.currents_every_s}
         for key, every_s in (spacings | {"stations.every_s": output.stations_every_s}).items():
             if DAY_S % every_s:
-                raise refusal(f"output.{key}", "does not divide a day. Try 3600 or 1800")
+                raise setting_error(f"output.{key}", "does not divide a day. Try 3600 or 1800")
             if every_s % self.time_step_s:
                 shorter = range(1, min(self.time_step_s, every_s) + 1)
                 best = max(step_s for step_s in shorter if not every_s % step_s)
-                raise refusal(
+                raise setting_error(
                     "time_step_s", f"does not divide output.{key} ({every_s}). Try {best}"
                 )
         return self
@@ -289,9 +289,11 @@ class HydroSettings(Section):
                 given, optional = getattr(source, name), name != "temperature" and key in rivers
                 if given and name not in self.carried:
                     message = f"{name} is not carried. Set hydro.initial.{name}, or remove this"
-                    raise refusal(f"{key}.{name}", message)
+                    raise setting_error(f"{key}.{name}", message)
                 if not given and not optional and name in self.carried:
-                    raise refusal(key, f"needs {name}, since hydro.initial has it. Add it here")
+                    raise setting_error(
+                        key, f"needs {name}, since hydro.initial has it. Add it here"
+                    )
         return self
 
     @model_validator(mode="after")
@@ -302,9 +304,11 @@ class HydroSettings(Section):
         if not self.carried:
             self.forbid(["schmidt_number", "dispersion_m2_s"], "when nothing is carried")
         if "oxygen" in self.carried and not {"salinity", "temperature"} <= set(self.carried):
-            raise refusal("initial.oxygen", "depends on salinity and temperature. Carry them too")
+            raise setting_error(
+                "initial.oxygen", "depends on salinity and temperature. Carry them too"
+            )
         if self.heat_exchange and self.heat_exchange.air_temperature and not self.wind:
-            raise refusal("heat_exchange", "a heat budget needs the wind. Add hydro.wind")
+            raise setting_error("heat_exchange", "a heat budget needs the wind. Add hydro.wind")
         return self
 
     def misfit(self, period: Period) -> tuple[str, str] | None:

@@ -4,7 +4,14 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.core.settings.section import InputFile, Position, Section, Time, TimeZone, refusal
+from spatfall.core.settings.section import (
+    InputFile,
+    Position,
+    Section,
+    Time,
+    TimeZone,
+    setting_error,
+)
 from spatfall.formats.settings import Series, StationSeries
 
 GREATEST_AMPLITUDE_M = 8
@@ -118,7 +125,9 @@ class OpenBoundary(Section):
         if not self.tide and not self.gauge:
             raise ValueError("has no level. Give a tide, a gauge, or both")
         if self.tide and self.gauge and "mean_level_m" in self.tide.model_fields_set:
-            raise refusal("tide.mean_level_m", "has no effect beside a gauge. Use its datum_m")
+            raise setting_error(
+                "tide.mean_level_m", "has no effect beside a gauge. Use its datum_m"
+            )
         return self
 
 

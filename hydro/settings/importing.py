@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.core.settings.section import InputFiles, Section, Time, refusal
+from spatfall.core.settings.section import InputFiles, Section, Time, setting_error
 from spatfall.core.variables import Constituent
 from spatfall.hydro.settings.mesh import BoundarySelection
 
@@ -56,5 +56,7 @@ class ImportSettings(Section):
             self.forbid(["start_date", "start_dates"], "beside first_record")
         for name in self.leave_out:
             if name in self.names:
-                raise refusal(f"names.{name}", f"has no effect, as {name} is left out. Remove it")
+                raise setting_error(
+                    f"names.{name}", f"has no effect, as {name} is left out. Remove it"
+                )
         return self

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.core.settings.section import InputFile, Section, refusal
+from spatfall.core.settings.section import InputFile, Section, setting_error
 
 
 class Line(Section):
@@ -79,5 +79,7 @@ class MeshRecipe(Section):
         self.require_one_of("soundings", "depth_rule")
         for key in ("shore_edge_m", "reef_edge_m"):
             if (getattr(self, key) or 0) > self.largest_edge_m:
-                raise refusal(key, f"exceeds largest_edge_m ({self.largest_edge_m:g}). Lower it")
+                raise setting_error(
+                    key, f"exceeds largest_edge_m ({self.largest_edge_m:g}). Lower it"
+                )
         return self

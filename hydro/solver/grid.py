@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.hydro.mesh.mesh import OPEN, Mesh
 
 _EDGE_STRIDE = 13
@@ -28,7 +28,7 @@ class Grid(NamedTuple):
 
     bed_depth: Floats
     node_area: Floats
-    is_open: Flags
+    is_open: Bools
     corners: Ints
     face_area: Floats
     highest_bed: Floats

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 from pydantic import BeforeValidator, Field, model_validator
 
 from spatfall.core.errors import suggestion
-from spatfall.core.settings.section import InputFile, Section, refusal
+from spatfall.core.settings.section import InputFile, Section, setting_error
 
 Model = Literal["passive", "kjelland", "north", "north_ariakensis", "dekshenieks"]
 Cue = Literal["flood", "ebb", "day", "night", "salinity_rising", "salinity_falling"]
@@ -78,7 +78,9 @@ class Response(Target):
             raise ValueError("changes nothing. Give speed_mm_s, below_surface_m or above_bed_m")
         for one, other in zip(CUES[::2], CUES[1::2], strict=True):
             if {one, other} <= set(self.when):
-                raise refusal("when", f"{one} and {other} never hold together. Give two responses")
+                raise setting_error(
+                    "when", f"{one} and {other} never hold together. Give two responses"
+                )
         return self
 
 
@@ -104,14 +106,16 @@ class LifeStage(Target):
         targets |= {f"responses.{index}.": each for index, each in enumerate(self.responses)}
         for key, target in targets.items():
             if target.has_position and target.speed_mm_s is None and self.speed_mm_s is None:
-                raise refusal(f"{key}speed_mm_s", "is needed to get there. Add it")
+                raise setting_error(f"{key}speed_mm_s", "is needed to get there. Add it")
             directions = targets.values() if target is self else (target, self)
             if target.speed_mm_s and not any(each.has_position for each in directions):
                 remedy = "Add below_surface_m or above_bed_m"
-                raise refusal(f"{key}speed_mm_s", f"has no direction. {remedy}")
+                raise setting_error(f"{key}speed_mm_s", f"has no direction. {remedy}")
         for index, response in enumerate(self.responses):
             if any(set(each.when) <= set(response.when) for each in self.responses[:index]):
-                raise refusal(f"responses.{index}", "an earlier response hides this one. Swap them")
+                raise setting_error(
+                    f"responses.{index}", "an earlier response hides this one. Swap them"
+                )
         if not any(cue.startswith("salinity") for each in self.responses for cue in each.when):
             self.forbid(["salinity_change_per_hour"], "without a response to salinity")
         return self
@@ -165,8 +169,12 @@ class Behaviour(Section):
             self.forbid(["function", "constants"], "without a file")
         days = [stage.from_day for stage in self.stages or []]
         if days and days[0]:
-            raise refusal("stages.0.from_day", "the first stage must begin at 0. Add one before it")
+            raise setting_error(
+                "stages.0.from_day", "the first stage must begin at 0. Add one before it"
+            )
         for index, (before, day) in enumerate(pairwise(days), start=1):
             if day <= before:
-                raise refusal(f"stages.{index}.from_day", f"must come after day {before:g}. Set it")
+                raise setting_error(
+                    f"stages.{index}.from_day", f"must come after day {before:g}. Set it"
+                )
         return self

@@ -3,7 +3,7 @@
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.jit import formula, part
+from spatfall.core.compiled.jit import formula, inner_kernel
 from spatfall.particles.tracker.block import Block, Mask, mask_bit, pop_slot, slots
 from spatfall.particles.tracker.geometry import (
     MAX_CROSSINGS,
@@ -22,7 +22,7 @@ _RK4 = np.array([[1 / 6, 0.5], [1 / 3, 0.5], [1 / 3, 1.0], [1 / 6, np.nan]])
 _RK2 = np.array([[0.0, 0.5], [1.0, np.nan]])
 
 
-@part
+@inner_kernel
 def advect(
     geometry: Geometry, flow: Floats, parameters: Parameters, step: Step, block: Block
 ) -> None:
@@ -43,7 +43,7 @@ def advect(
         block.end_y[i] += weight * block.advection_s[i] * block.v[i]
 
 
-@part
+@inner_kernel
 def _velocity_at_probes(geometry: Geometry, flow: Floats, block: Block, time: float) -> None:
     """Walk to each probe's face and set `u` and `v`. Beyond the mesh, the edge's are taken."""
     outside = Mask(0)

@@ -11,7 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from spatfall.core.arrays import Ints
-from spatfall.core.compiled.jit import formula, part
+from spatfall.core.compiled.jit import formula, inner_kernel
 from spatfall.particles.tracker.larva import Larvae
 
 BLOCK_SIZE = 64
@@ -55,7 +55,7 @@ def empty_block() -> np.ndarray:
     return memory[start : start + _BLOCK.itemsize].view(_BLOCK)
 
 
-@part
+@inner_kernel
 def load_block(block: Block, larvae: Larvae, indices: Ints) -> None:
     """Copy the larvae at `indices` into the block."""
     block.count = len(indices)
@@ -68,7 +68,7 @@ def load_block(block: Block, larvae: Larvae, indices: Ints) -> None:
         block.competent_age_s[i] = larva.competent_age_s
 
 
-@part
+@inner_kernel
 def store_block(block: Block, larvae: Larvae) -> None:
     """Copy what the steps have changed back into the larvae's records."""
     for i in slots(block):

@@ -2,14 +2,14 @@
 
 import math
 
-from spatfall.core.compiled.jit import formula, part
+from spatfall.core.compiled.jit import formula, inner_kernel
 from spatfall.core.compiled.random import random_bits
 from spatfall.particles.tracker.block import Block, slots
 from spatfall.particles.tracker.deviates import normal_deviate
 from spatfall.particles.tracker.parameters import Parameters, Step
 
 
-@part
+@inner_kernel
 def diffuse(parameters: Parameters, step: Step, block: Block) -> None:
     """Begin each larva's path with a random step of variance 2KΔt, and the drift ∇(HK)/H.
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.jit import formula, part
-from spatfall.core.compiled.simd import Lanes, load, unpacked
+from spatfall.core.compiled.jit import formula, inner_kernel
+from spatfall.core.compiled.simd import Lanes, load, to_tuple
 from spatfall.particles.tracker.block import Block, slots
 from spatfall.particles.tracker.geometry import Barycentric, Face, Geometry, barycentric
 from spatfall.particles.tracker.parameters import Step
@@ -33,7 +33,7 @@ class RecordInterval(NamedTuple):
     has_dry_ground: bool
 
 
-@part
+@inner_kernel
 def interpolate_flow(geometry: Geometry, flow: Floats, step: Step, block: Block) -> None:
     """Find the flow and its gradients at each larva, at the start of the step."""
     time = step.start_fraction
@@ -56,7 +56,7 @@ def at_corner(table: Floats, face: Face, corner: int, time: float) -> Lanes:
 @formula
 def interpolate(table: Floats, face: Face, point: Barycentric, time: float) -> tuple[float, ...]:
     """Return a table's four columns at a point in a face."""
-    return unpacked(
+    return to_tuple(
         point[0] * at_corner(table, face, 0, time)
         + point[1] * at_corner(table, face, 1, time)
         + point[2] * at_corner(table, face, 2, time)

@@ -4,14 +4,14 @@ A larva draws an exponential threshold at its release, and dies when its cumulat
 that. So survival is exp(−∫ rate dt) at any time step.
 """
 
-from spatfall.core.compiled.jit import formula, part
+from spatfall.core.compiled.jit import formula, inner_kernel
 from spatfall.core.times import DAY_S
 from spatfall.particles.tracker.block import Block, end_in_place, slots
 from spatfall.particles.tracker.larva import DIED, SWIMMING, Larvae
 from spatfall.particles.tracker.parameters import Parameters, Step
 
 
-@part
+@inner_kernel
 def apply_mortality(parameters: Parameters, step: Step, block: Block, larvae: Larvae) -> None:
     """Take a step's hazard from each larva's threshold, and end those that have none left."""
     for i in slots(block):

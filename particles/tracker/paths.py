@@ -3,8 +3,8 @@
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.jit import formula, part
-from spatfall.core.compiled.simd import unpacked
+from spatfall.core.compiled.jit import formula, inner_kernel
+from spatfall.core.compiled.simd import to_tuple
 from spatfall.particles.tracker.block import Block, Mask, mask_bit, pop_slot, slots
 from spatfall.particles.tracker.geometry import (
     MAX_CROSSINGS,
@@ -29,7 +29,7 @@ from spatfall.particles.tracker.parameters import Parameters, Step
 from spatfall.particles.tracker.settlement import may_touch_bottom, settle_in_face
 
 
-@part
+@inner_kernel
 def trace_path(
     geometry: Geometry,
     interval: RecordInterval,
@@ -67,7 +67,7 @@ def trace_path(
         _stop_at_probe(block, i, SWIMMING)
 
 
-@part
+@inner_kernel
 def avoid_dry_ground(
     geometry: Geometry, flow: Floats, parameters: Parameters, step: Step, block: Block
 ) -> None:
@@ -150,5 +150,5 @@ def _stop_at_probe(block: Block, i: int, state: int) -> None:
 def _greatest_depth(flow: Floats, face: Face, time: float) -> float:
     greatest = 0.0
     for corner in range(3):
-        greatest = max(greatest, unpacked(at_corner(flow, face, corner, time))[DEPTH])
+        greatest = max(greatest, to_tuple(at_corner(flow, face, corner, time))[DEPTH])
     return greatest

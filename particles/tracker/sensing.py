@@ -2,7 +2,7 @@
 
 import math
 
-from spatfall.core.compiled.jit import part
+from spatfall.core.compiled.jit import inner_kernel
 from spatfall.core.variables import CONSTITUENTS
 from spatfall.particles.tracker.block import Block, slots
 from spatfall.particles.tracker.geometry import Geometry, barycentric
@@ -19,7 +19,7 @@ WATER_SENSES = {
 _HOUR_S = 3600.0
 
 
-@part
+@inner_kernel
 def sense_water(
     geometry: Geometry, interval: RecordInterval, step: Step, block: Block, larvae: Larvae
 ) -> None:

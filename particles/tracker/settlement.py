@@ -3,7 +3,7 @@
 import numpy as np
 
 from spatfall.core.arrays import Floats, Ints
-from spatfall.core.compiled.jit import formula, part
+from spatfall.core.compiled.jit import formula, inner_kernel
 from spatfall.particles.tracker.block import Block, Mask, mask_bit, pop_slot, slots
 from spatfall.particles.tracker.geometry import BottomPiece, Face, Geometry
 from spatfall.particles.tracker.larva import SWIMMING, Larva, Larvae
@@ -12,7 +12,7 @@ from spatfall.particles.tracker.parameters import Step
 _ROUNDING = 1e-9
 
 
-@part
+@inner_kernel
 def settle(geometry: Geometry, step: Step, block: Block, larvae: Larvae, passage: Ints) -> None:
     """Let larvae settle on the last leg of their paths, and count all that could in `passage`.
 
@@ -38,7 +38,7 @@ def may_touch_bottom(geometry: Geometry, face: Face, block: Block, i: int) -> bo
     return is_near
 
 
-@part
+@inner_kernel
 def settle_in_face(
     geometry: Geometry, face: Face, block: Block, i: int, larva: Larva, fraction: float
 ) -> bool:

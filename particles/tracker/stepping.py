@@ -12,7 +12,7 @@ displacement is then traced through the mesh, where a boundary or a reef may end
 import numpy as np
 
 from spatfall.core.arrays import Ints
-from spatfall.core.compiled.jit import kernel, part
+from spatfall.core.compiled.jit import inner_kernel, kernel
 from spatfall.particles.tracker.advection import advect
 from spatfall.particles.tracker.block import BLOCK_SIZE, Block, load_block, slots, store_block
 from spatfall.particles.tracker.diffusion import diffuse
@@ -70,7 +70,7 @@ def advance(
         store_block(block, larvae)
 
 
-@part
+@inner_kernel
 def _begin_step(parameters: Parameters, step: Step, block: Block) -> None:
     """Age each larva, and find whether it is afloat and old enough to settle."""
     length_s, age_s = step.length_s, step.age_s
@@ -85,7 +85,7 @@ def _begin_step(parameters: Parameters, step: Step, block: Block) -> None:
         block.advection_s[i] = length_s if is_afloat else 0.0
 
 
-@part
+@inner_kernel
 def _end_step(block: Block) -> None:
     """Move each larva to the end of its path. One that has reached its lifespan expires."""
     for i in slots(block):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from spatfall.core.compiled.jit import part
+from spatfall.core.compiled.jit import inner_kernel
 from spatfall.core.compiled.random import random_bits
 from spatfall.core.times import DAY_S
 from spatfall.particles.tracker.block import Block, end_in_place, slots
@@ -32,7 +32,7 @@ MAX_SUBSTEP_S = 60.0
 _MIN_DEPTH_M = 0.01  # in which a logarithmic profile still makes sense
 
 
-@part
+@inner_kernel
 def swim(parameters: Parameters, step: Step, block: Block, larvae: Larvae) -> None:
     """Move each larva vertically in substeps, and scale its advection by the current it felt."""
     substeps = max(math.ceil(step.length_s / MAX_SUBSTEP_S - 1e-6), 1)
@@ -49,7 +49,7 @@ def swim(parameters: Parameters, step: Step, block: Block, larvae: Larvae) -> No
         block.advection_s[i] *= block.current_ratio_sum[i] / substeps
 
 
-@part
+@inner_kernel
 def _ask_behaviour(
     parameters: Parameters, age_s: float, dt: float, block: Block, larvae: Larvae
 ) -> None:
@@ -76,7 +76,7 @@ def _ask_behaviour(
             end_in_place(block, i, FAULTY)
 
 
-@part
+@inner_kernel
 def _move_vertically(parameters: Parameters, dt: float, block: Block) -> None:
     """Swim, and then be mixed. The current is felt at the height half way through the swim."""
     constant_diffusivity = parameters.vertical_diffusivity_m2_s

@@ -8,10 +8,10 @@ import pandas as pd
 from spatfall.core.errors import counted
 from spatfall.formats.output.csv_files import read_csv, write_csv
 from spatfall.formats.output.netcdf import read_dataset
-from spatfall.pipeline.stages import VARIED
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.work import Estimate, Job, Outcome, Work
-from spatfall.pipeline.study.sections.experiments import AS_WRITTEN
+from spatfall.pipeline.study.sections.experiment import AS_WRITTEN
+from spatfall.pipeline.study.study import VARIANT_STAGES
 
 _MOST_FINDINGS = 12
 
@@ -59,7 +59,7 @@ def _as_text(value: Any) -> str:
 
 
 def _warnings(inputs: Inputs) -> set[str]:
-    stages = [name for name in VARIED if getattr(inputs.study, name)]
+    stages = [name for name in VARIANT_STAGES if getattr(inputs.study, name)]
     return {warning for name in stages for warning in inputs.record(name)["warnings"]}
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, suggestion
-from spatfall.core.settings.changes import dotted
+from spatfall.core.settings.changes import split_key
 from spatfall.core.settings.section import Section
 from spatfall.pipeline.study.keys import flattened
 from spatfall.pipeline.study.sections.ranges import Range
@@ -57,7 +57,7 @@ def uncertainty_ranges(study: Study) -> dict[str, Range]:
 def own_value(study: Study, name: str) -> float | dict[str, float]:
     """Return the study's value at a dotted key: one number, or numbers by reef."""
     value: Any = study
-    for part in dotted(name):
+    for part in split_key(name):
         if isinstance(value, list | tuple):
             value = {str(index): item for index, item in enumerate(value)}
         known = dict(value) if isinstance(value, Section | dict) else {}

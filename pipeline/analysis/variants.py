@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from spatfall.pipeline.study.sections.experiments import is_of_oysters
+from spatfall.pipeline.study.sections.sensitivity import is_of_oysters
 from spatfall.pipeline.study.stage import REPORT
 from spatfall.pipeline.study.study import VARIANT_STAGES, Study
 from spatfall.pipeline.study.variants import VariantRequest, varied

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import locket
 
-from spatfall.core.atomic import replacing, write_text
+from spatfall.core.atomic import atomic_write, write_text
 from spatfall.pipeline.engine.lease import MANIFEST_LOCK, UNFINISHED, Lease, revoke_leases
 from spatfall.pipeline.progress import announce
 from spatfall.pipeline.run_folder import Record
@@ -81,7 +81,7 @@ class Scratch:
             if not result.exists():
                 progress(0)
                 arrays = task(progress)
-                with replacing(result) as partial, partial.open("wb") as file:
+                with atomic_write(result) as partial, partial.open("wb") as file:
                     np.savez(file, allow_pickle=False, **arrays)
                 result.with_suffix(".share").unlink(missing_ok=True)
         return result

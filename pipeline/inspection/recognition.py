@@ -23,7 +23,7 @@ from spatfall.pipeline.inspection.summary import Summary
 from spatfall.pipeline.inspection.survey import summarise_survey
 from spatfall.pipeline.inspection.tables import is_result, summarise_table, table_format
 from spatfall.pipeline.inspection.tide import summarise_tide
-from spatfall.population.surveys.sheets import recognise
+from spatfall.population.surveys.sheets import recognise_layout
 
 _SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix")
 _SINGLE_FILE_SUMMARIES = {
@@ -68,7 +68,7 @@ def _main_file(path: Path) -> Path:
 def _kind(path: Path) -> str:
     """Name a file's kind. The order matters: each test assumes that those before it failed."""
     if is_workbook(path):
-        if recognise(read_tables(path)):
+        if recognise_layout(read_tables(path)):
             return "survey"
     elif is_flow(path):
         return "flow"
@@ -105,7 +105,7 @@ def _kind_of_table(path: Path) -> str:
     except InputError as error:
         remedy = f"If it is meant as a table: {error.cause}. {error.remedy}"
         raise InputError(unknown, remedy, path, error.line) from None
-    if recognise([table]):
+    if recognise_layout([table]):
         return "survey"
     is_dated = time_settings(table) is not None
     if is_reef_table(table, is_dated):

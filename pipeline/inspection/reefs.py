@@ -89,7 +89,7 @@ def _describe_outlines(outlines: Outlines, projection: Projection) -> str:
     if projection.crs is None:  # so the unit is not known
         return listed
     together = shapely.GeometryCollection([*outlines.values()])
-    middle = projection.spell(together.centroid.x, together.centroid.y)
+    middle = projection.format_position(together.centroid.x, together.centroid.y)
     return f"{listed}, {together.area / 1e4:,.2f} ha in all, around {middle}"
 
 

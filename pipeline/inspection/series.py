@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, OpenQuestion, counted, listing
+from spatfall.core.errors import AmbiguousInputError, InputError, counted, listing
 from spatfall.core.numbers import MISSING, is_number
-from spatfall.core.times import DAY_S, from_seconds, spell
-from spatfall.core.units import UNSTATED, split_unit
+from spatfall.core.times import DAY_S, format_time, from_seconds
+from spatfall.core.units import UNIT_NOT_STATED, split_unit
 from spatfall.core.variables import VARIABLES
-from spatfall.formats.series.agencies import agency_of, read_records
-from spatfall.formats.series.samples import STATION_COLUMNS, one_spelling
-from spatfall.formats.settings import Records
+from spatfall.formats.series.agencies import agency_of, read_dated_table
+from spatfall.formats.series.samples import STATION_COLUMNS, unify_case
+from spatfall.formats.settings import TableSettings
 from spatfall.formats.tables.quantities import (
     check_plausible,
-    find_measured,
+    find_quantity,
     lengths_m,
     read_values,
     variable_column,
@@ -39,18 +39,20 @@ _LOCATION_COLUMNS = (*STATION_COLUMNS, "depth", "lon", "lat", "longitude", "lati
 _UNITS_S = {"day": DAY_S, "hour": 3600, "minute": 60, "second": 1}
 
 
-def time_settings(table: Table) -> Records | None:
+def time_settings(table: Table) -> TableSettings | None:
     """Find the settings under which a table's times can be read, or None if it has none."""
     if named_time_column(table) or parts_of_dates(table):
-        return Records()
+        return TableSettings()
     others = [column for column in table.header if re.search("date|time", column, re.IGNORECASE)]
     for column, day_first in product([None, *others], [True, False]):
         try:
-            read_times(table.part([0]), Records(time_column=column, day_first=day_first))
+            read_times(
+                table.select_rows([0]), TableSettings(time_column=column, day_first=day_first)
+            )
         except InputError as error:
-            if not isinstance(error, OpenQuestion):
+            if not isinstance(error, AmbiguousInputError):
                 continue
-        return Records(time_column=column)
+        return TableSettings(time_column=column)
     return None
 
 
@@ -61,8 +63,8 @@ def summarise_series(paths: list[Path]) -> Summary:
     )
     frames, others, is_dated = [], [], True
     for path in paths:
-        table = read_records(path)
-        settings = time_settings(table) or Records()
+        table = read_dated_table(path)
+        settings = time_settings(table) or TableSettings()
         seconds, is_certain = _read_seconds(table, settings, summary)
         frames.append(_read_samples(table, seconds, summary))
         others += _other_numbers(table, settings)
@@ -87,7 +89,7 @@ def summarise_series(paths: list[Path]) -> Summary:
     return summary
 
 
-def _read_seconds(table: Table, settings: Records, summary: Summary) -> tuple[Floats, bool]:
+def _read_seconds(table: Table, settings: TableSettings, summary: Summary) -> tuple[Floats, bool]:
     """Read a table's times, and tell whether they are certain.
 
     Dates such as 03/04/2015 can be counted, but not placed.
@@ -97,7 +99,7 @@ def _read_seconds(table: Table, settings: Records, summary: Summary) -> tuple[Fl
     while True:
         try:
             return read_times(table, settings)[0], settings.day_first is None
-        except OpenQuestion as question:
+        except AmbiguousInputError as question:
             if question.setting == "time_zone":
                 settings = settings.model_copy(update={"time_zone": "UTC"})
                 summary.notes.append(question_note(question, "UTC"))
@@ -107,9 +109,9 @@ def _read_seconds(table: Table, settings: Records, summary: Summary) -> tuple[Fl
 
 
 def _read_samples(table: Table, seconds: Floats, summary: Summary) -> pd.DataFrame:
-    station, depth = table.find(*STATION_COLUMNS), find_measured(table, "depth")
+    station, depth = table.find(*STATION_COLUMNS), find_quantity(table, "depth")
     samples = pd.DataFrame({"seconds": seconds})
-    samples["station"] = one_spelling(table.text(station)) if station else ""
+    samples["station"] = unify_case(table.text(station)) if station else ""
     samples["depth"] = np.nan_to_num(lengths_m(table, depth)) if depth else 0.0
     for name in _MEASURED:
         if column := variable_column(table, name):
@@ -125,22 +127,22 @@ def _read_samples(table: Table, seconds: Floats, summary: Summary) -> pd.DataFra
 def _read_variable(table: Table, column: str, name: str, summary: Summary) -> Floats:
     try:
         return read_values(table, column, name)
-    except OpenQuestion as question:
+    except AmbiguousInputError as question:
         summary.notes.append(question_note(question, VARIABLES[name].symbol))
         return read_values(table, column, name, VARIABLES[name].symbol)
 
 
-def _other_numbers(table: Table, settings: Records) -> list[str]:
+def _other_numbers(table: Table, settings: TableSettings) -> list[str]:
     """List the columns of numbers whose names are those of no known variable."""
     known = {
         *time_columns(table, settings),
         *(variable_column(table, name) for name in _MEASURED),
-        *(find_measured(table, name) for name in _LOCATION_COLUMNS),
+        *(find_quantity(table, name) for name in _LOCATION_COLUMNS),
     }
     others = (
         each for each in table.header if each and each not in known and _is_numeric(table, each)
     )
-    return [split_unit(each)[0] if UNSTATED in each else each for each in others]
+    return [split_unit(each)[0] if UNIT_NOT_STATED in each else each for each in others]
 
 
 def _is_numeric(table: Table, column: str) -> bool:
@@ -165,7 +167,7 @@ def _add_spacing(summary: Summary, samples: pd.DataFrame) -> None:
         length, end, name = max(gaps)
         summary.notes.append(
             "A run across a gap needs max_gap_days or fill. "
-            f"The longest, in {name}, lasts {_duration(length)} and ends on {spell(end)}."
+            f"The longest, in {name}, lasts {_duration(length)} and ends on {format_time(end)}."
         )
 
 
@@ -190,7 +192,7 @@ def _add_variable(summary: Summary, samples: pd.DataFrame, name: str) -> None:
     if len(known):
         summary.variables[name] = statistics(name, known[name].to_numpy())
     if len(clashes := known[known.duplicated(_SAMPLE_KEY)]):
-        when = spell(clashes["seconds"].iloc[0])
+        when = format_time(clashes["seconds"].iloc[0])
         summary.notes.append(
             f"There are two values of {name} on {when}. Keep one, or average them."
         )

@@ -17,8 +17,8 @@ def is_study(path: Path) -> bool:
 
 def summarise_study(path: Path) -> Summary:
     """Check a study's keys, and summarise its period, sections and input files."""
-    from spatfall.pipeline.engine.fingerprint import flattened
     from spatfall.pipeline.study.file import StudyFile
+    from spatfall.pipeline.study.keys import flattened
 
     study = StudyFile(path).study
     sections = [

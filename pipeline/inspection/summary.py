@@ -8,7 +8,7 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, counted
-from spatfall.core.times import parse_time, spell
+from spatfall.core.times import format_time, parse_time
 from spatfall.core.variables import VARIABLES
 from spatfall.formats.gis.projection import parse_crs
 
@@ -67,7 +67,9 @@ class Summary:
     def _dates(self) -> str:
         if not self.start or not self.end:
             return "without dates"
-        return f"from {spell(parse_time(self.start))} to {spell(parse_time(self.end))} UTC"
+        return (
+            f"from {format_time(parse_time(self.start))} to {format_time(parse_time(self.end))} UTC"
+        )
 
 
 def statistics(variable: str, values: Floats) -> Statistics:

@@ -7,12 +7,12 @@ import numpy as np
 from spatfall.core.errors import InputError, counted, listing
 from spatfall.formats.gis.projection import LON_LAT, Projection
 from spatfall.formats.gis.shapes import position_columns
-from spatfall.formats.output.netcdf import is_netcdf, opened
+from spatfall.formats.output.netcdf import is_netcdf, open_result
 from spatfall.formats.series.samples import STATION_COLUMNS
-from spatfall.formats.tables.quantities import find_measured, lengths_m
+from spatfall.formats.tables.quantities import find_quantity, lengths_m
 from spatfall.formats.tables.table import Table, read_table
-from spatfall.hydro.importing.netcdf import opened as opened_foreign
-from spatfall.hydro.importing.netcdf import said
+from spatfall.hydro.importing.netcdf import attribute_text
+from spatfall.hydro.importing.netcdf import open_unmasked as opened_foreign
 from spatfall.hydro.mesh.generation.depths import BARE_SOUNDINGS, SOUNDING_COLUMNS
 from spatfall.hydro.mesh.readers.adcirc import read_nodal_attributes, text_layout
 from spatfall.pipeline.inspection.summary import Summary, extent, refusal_note, statistics
@@ -21,7 +21,7 @@ from spatfall.pipeline.inspection.summary import Summary, extent, refusal_note, 
 def is_result(path: Path) -> bool:
     """Tell whether a NetCDF file is one of spatfall's own that is neither a mesh nor a flow."""
     with opened_foreign(path) as file:
-        return bool(said(file, "spatfall_kind")) and "face_nodes" not in file.variables
+        return bool(attribute_text(file, "spatfall_kind")) and "face_nodes" not in file.variables
 
 
 def table_format(table: Table) -> str | None:
@@ -33,7 +33,7 @@ def table_format(table: Table) -> str | None:
         return "values by node"
     if has_positions and table.find(*STATION_COLUMNS):
         return "stations"
-    return "soundings" if has_positions and find_measured(table, *SOUNDING_COLUMNS) else None
+    return "soundings" if has_positions and find_quantity(table, *SOUNDING_COLUMNS) else None
 
 
 def summarise_table(path: Path) -> Summary:
@@ -46,7 +46,7 @@ def summarise_table(path: Path) -> Summary:
     summary = Summary("table", table_format(table) or "table", notes=[*table.notes])
     summary.contents = {"rows": f"{len(table.rows):,}", "columns": listing(table.header, 20)}
     if summary.format == "soundings":
-        column = str(find_measured(table, *SOUNDING_COLUMNS))
+        column = str(find_quantity(table, *SOUNDING_COLUMNS))
         summary.variables["depth"] = statistics("depth", lengths_m(table, column, complete=True))
         summary.notes.append("They are taken as depths. If they are elevations, set positive: up.")
     if columns := position_columns(table):
@@ -64,17 +64,17 @@ def summarise_table(path: Path) -> Summary:
 def _summarise_fort13(path: Path) -> Summary:
     summary = Summary("table", "ADCIRC fort.13")
     for name, attribute in read_nodal_attributes(path).items():
-        values = np.array([attribute.default, *attribute.listed.values()])
+        values = np.array([attribute.default, *attribute.by_node.values()])
         summary.nodes = attribute.nodes
         summary.contents[name] = (
             f"{values.min():g} to {values.max():g}; "
-            f"{counted(len(attribute.listed), 'node')} off the default of {attribute.default:g}"
+            f"{counted(len(attribute.by_node), 'node')} off the default of {attribute.default:g}"
         )
     return summary
 
 
 def _summarise_result(path: Path) -> Summary:
-    with opened(path) as dataset:
+    with open_result(path) as dataset:
         sizes = listing(f"{size:,} of {name}" for name, size in dataset.sizes.items())
         contents = {"size": sizes, "holds": listing(dataset.data_vars, 20)}
         return Summary("table", f"spatfall {dataset.attrs['spatfall_kind']}", contents=contents)

@@ -4,11 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from spatfall.core.errors import InputError, OpenQuestion, listing
-from spatfall.formats.series.agencies.harmonics import NoTide, has_constants, read_constants
+from spatfall.core.errors import AmbiguousInputError, InputError, listing
+from spatfall.formats.series.agencies.harmonics import (
+    NoConstituentsError,
+    has_constants,
+    read_constants,
+)
 from spatfall.hydro.forcing.astronomy import utide_index
-from spatfall.hydro.forcing.constants import harmonics_of
 from spatfall.hydro.forcing.fort15 import read_fort15
+from spatfall.hydro.forcing.station_constants import greenwich_harmonics
 from spatfall.pipeline.inspection.summary import Summary, question_note, refusal_note
 
 _LARGEST_SHOWN = 5
@@ -19,7 +23,7 @@ def summarise_tide(path: Path) -> Summary:
     is_station = has_constants(path)
     try:
         return _summarise_station(path) if is_station else _summarise_fort15(path)
-    except NoTide as error:
+    except NoConstituentsError as error:
         layout = "station" if is_station else "ADCIRC fort.15"
         return Summary("tide", layout, notes=[refusal_note(error)])
 
@@ -30,9 +34,11 @@ def _summarise_station(path: Path) -> Summary:
     assumed: dict[str, str] = {}
     while True:
         try:
-            harmonics = harmonics_of(constants, path, assumed.get("unit"), assumed.get("time_zone"))
+            harmonics = greenwich_harmonics(
+                constants, path, assumed.get("unit"), assumed.get("time_zone")
+            )
             break
-        except OpenQuestion as question:
+        except AmbiguousInputError as question:
             assumed[question.setting] = {"unit": "m", "time_zone": "UTC"}[question.setting]
             summary.notes.append(question_note(question, assumed[question.setting]))
     by_size = sorted(harmonics.items(), key=lambda each: -each[1].amplitude_m)

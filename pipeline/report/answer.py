@@ -8,9 +8,9 @@ import pandas as pd
 from spatfall.core.errors import counted
 from spatfall.pipeline.analysis.comparison import standings
 from spatfall.pipeline.report.downloads import Downloads
+from spatfall.pipeline.report.formatting import percent, quoted, rounded
 from spatfall.pipeline.report.interval_plot import interval_column
 from spatfall.pipeline.report.standings import HARVEST, LATE_YEARS, SHELL, STOCK, Standings
-from spatfall.pipeline.report.words import percent, quoted, rounded
 
 MOST_RANKED = 100
 _MOST_COMPARED = 20
@@ -146,14 +146,14 @@ def _leader(plans: Standings, heading: str, output: str, ranked: list[str], cont
         confidence = f"Ahead of {rest} in nearly every future."
     low, median, high = plans.spreads[output].loc[name, ["low", "median", "high"]]
     interval = f"{rounded(low)} to {rounded(high)}" if low < high else ""
-    is_sure = plans.basis == "futures" and not close_rivals
+    is_sure = plans.basis == "draws" and not close_rivals
     return Leader(heading, name, rounded(median), interval, context, confidence, is_sure)
 
 
 def _describe_stock(plans: Standings) -> list[str]:
     stock = plans.spreads[STOCK]
     if not stock["median"].any():
-        runs = "futures" if plans.basis == "futures" else "replicates"
+        runs = "futures" if plans.basis == "draws" else "replicates"
         mostly = f" in most {runs}" if stock["mean"].any() else ""
         return [f"No plan leaves any oysters of market size{mostly}."]
     limit = _NEXT_TO_NOTHING * plans.summary["initial_market_bushels"]

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from markupsafe import Markup
 
 from spatfall.core.palette import INK, SERIES
-from spatfall.pipeline.report.words import shortened
+from spatfall.pipeline.report.formatting import shortened
 
 LEGEND = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
 _SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "x", "star"]

@@ -17,18 +17,18 @@ from spatfall.pipeline.report.charts import (
     subsampled,
 )
 from spatfall.pipeline.report.downloads import Downloads
+from spatfall.pipeline.report.formatting import joined, quoted, rounded
 from spatfall.pipeline.report.plan_maps import roles_map
-from spatfall.pipeline.report.results import Results
+from spatfall.pipeline.report.results import StudyResults
 from spatfall.pipeline.report.standings import AXES, HARVEST, STOCK
-from spatfall.pipeline.report.words import joined, quoted, rounded
-from spatfall.pipeline.study.sections.decisions import Budget
+from spatfall.pipeline.study.sections.design import Budget
 
 _MOST_REEFS_NAMED = 8
 _MOST_PLANS_PLOTTED = 3000
 _KIND_TITLES = {"found": "Found", "scenario": "The study’s own"}
 
 
-def design_section(results: Results, downloads: Downloads) -> dict[str, Any]:
+def design_section(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
     """Prepare the plans that the search found, beside the study's own."""
     assert results.study.design and results.found_plans
     tables = {

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from spatfall.pipeline.report.words import rounded
+from spatfall.pipeline.report.formatting import rounded
 
 
 def interval_column(table: pd.DataFrame) -> dict[str, Any]:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.formats.output.netcdf import opened, read_dataset
+from spatfall.formats.output.netcdf import open_result, read_dataset
 from spatfall.pipeline.report import larva_maps, maps
 from spatfall.pipeline.report.animation import animation, sample_tracks, track_table
 from spatfall.pipeline.report.downloads import Downloads
+from spatfall.pipeline.report.formatting import percent
 from spatfall.pipeline.report.matrices import matrix_chart, matrix_table
-from spatfall.pipeline.report.results import BehaviourResults, Results
-from spatfall.pipeline.report.words import percent
+from spatfall.pipeline.report.results import BehaviourResults, StudyResults
 
 _MOST_BEHAVIOURS = 6  # behaviours
 _MOST_YEARS = 12
@@ -34,16 +34,16 @@ def read_behaviour(folder: Path, has_tracks: bool) -> BehaviourResults:
     """Read the files that the particles stage wrote for one behaviour."""
     tracks = None
     if has_tracks:
-        with opened(folder / "tracks.nc") as file:
+        with open_result(folder / "tracks.nc") as file:
             tracks = sample_tracks(file)
-    with opened(folder / "passage.nc") as file:
+    with open_result(folder / "passage.nc") as file:
         passage = file["passage"].load()
     by_year = read_dataset(folder / "connectivity.nc")
     by_release = read_dataset(folder / "releases.nc")
     return BehaviourResults(by_year, by_release, passage, tracks)
 
 
-def larvae_section(results: Results, downloads: Downloads) -> dict[str, Any]:
+def larvae_section(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
     """Prepare the fates by behaviour, year and release, and the figures."""
     behaviours = results.larvae
     main = next(iter(behaviours.values()))
@@ -83,7 +83,7 @@ def given_matrix_section(
     return {"chart": matrix_chart(means, "connectivity"), "has_years": "year" in matrix.dims}
 
 
-def _larva_figures(results: Results, downloads: Downloads) -> dict[str, Any]:
+def _larva_figures(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
     reefs, drawn = results.reefs, dict(list(results.larvae.items())[:_MOST_BEHAVIOURS])
     assert reefs
     means = {label: each.by_year["probability"].mean("year") for label, each in drawn.items()}

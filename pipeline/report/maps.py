@@ -28,7 +28,7 @@ from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.reefs import Outlines
 from spatfall.hydro.mesh.mesh import LAND, OPEN, Mesh
 from spatfall.hydro.mesh.reefs import Reefs
-from spatfall.pipeline.report.words import shortened
+from spatfall.pipeline.report.formatting import shortened
 
 # The colours that only maps use.
 WATER_COLOUR = "#e3f0f8"

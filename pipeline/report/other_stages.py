@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from spatfall.pipeline.report.downloads import Downloads
-from spatfall.pipeline.report.results import Results
-from spatfall.pipeline.report.words import MINUS
+from spatfall.pipeline.report.formatting import MINUS
+from spatfall.pipeline.report.results import StudyResults
 
 _SHOWN_ELSEWHERE = frozenset(
     {
@@ -37,7 +37,7 @@ class StageSection(NamedTuple):
     """The names of its CSV files among the downloads."""
 
 
-def other_stage_sections(results: Results, downloads: Downloads) -> list[StageSection]:
+def other_stage_sections(results: StudyResults, downloads: Downloads) -> list[StageSection]:
     """Prepare a section for each stage that is not shown elsewhere, and offer its CSV files."""
     sections = []
     for name, record in results.records.items():

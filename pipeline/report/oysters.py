@@ -9,9 +9,9 @@ import xarray as xr
 from spatfall.core.errors import counted
 from spatfall.pipeline.report.answer import MOST_RANKED
 from spatfall.pipeline.report.downloads import Downloads
+from spatfall.pipeline.report.formatting import quoted
 from spatfall.pipeline.report.plan_charts import MOST_CHARTED, time_series, time_series_charts
 from spatfall.pipeline.report.standings import LATE_YEARS, STOCK, Standings, shell_kg
-from spatfall.pipeline.report.words import quoted
 from spatfall.population.projection.summary import HOLDS_WITHIN
 from spatfall.population.projection.variance import anova, final_bushels, has_spread
 

@@ -19,21 +19,7 @@ from spatfall.pipeline.report.budgets import budgets_section
 from spatfall.pipeline.report.depth_map import depth_map, depth_table
 from spatfall.pipeline.report.design import design_section
 from spatfall.pipeline.report.downloads import FOLDER, Downloads
-from spatfall.pipeline.report.larvae import given_matrix_section, larvae_section
-from spatfall.pipeline.report.other_stages import other_stage_sections
-from spatfall.pipeline.report.oysters import oysters_section
-from spatfall.pipeline.report.plan_maps import MOST_MAPPED, plans_map
-from spatfall.pipeline.report.provenance import provenance_section
-from spatfall.pipeline.report.reefs import REEF_HEADINGS, reef_table, reefs_geojson
-from spatfall.pipeline.report.results import Results
-from spatfall.pipeline.report.sensitivity import sensitivity_section
-from spatfall.pipeline.report.skill import scores_section
-from spatfall.pipeline.report.standings import Standings
-from spatfall.pipeline.report.station_charts import stations_section
-from spatfall.pipeline.report.variants import variants_section
-from spatfall.pipeline.report.water import water_section
-from spatfall.pipeline.report.water_maps import water_maps_section
-from spatfall.pipeline.report.words import (
+from spatfall.pipeline.report.formatting import (
     decimals,
     percent,
     quoted,
@@ -43,6 +29,20 @@ from spatfall.pipeline.report.words import (
     variable_name,
     with_unit,
 )
+from spatfall.pipeline.report.larvae import given_matrix_section, larvae_section
+from spatfall.pipeline.report.other_stages import other_stage_sections
+from spatfall.pipeline.report.oysters import oysters_section
+from spatfall.pipeline.report.plan_maps import MOST_MAPPED, plans_map
+from spatfall.pipeline.report.provenance import provenance_section
+from spatfall.pipeline.report.reefs import REEF_HEADINGS, reef_table, reefs_geojson
+from spatfall.pipeline.report.results import StudyResults
+from spatfall.pipeline.report.sensitivity import sensitivity_section
+from spatfall.pipeline.report.skill import scores_section
+from spatfall.pipeline.report.standings import Standings
+from spatfall.pipeline.report.station_charts import stations_section
+from spatfall.pipeline.report.variants import variants_section
+from spatfall.pipeline.report.water import water_section
+from spatfall.pipeline.report.water_maps import water_maps_section
 
 MOST_BYTES = 14_500_000
 """The size of page past which downloads are no longer packed into it, so that it can be mailed."""
@@ -61,7 +61,7 @@ _FILTERS = (
 )
 
 
-def render(results: Results) -> dict[str, str]:
+def render(results: StudyResults) -> dict[str, str]:
     """Render the page and its downloads, as texts by their paths in the run folder."""
     downloads, environment = Downloads(), _template_environment()
     with _DRAWING:
@@ -88,7 +88,7 @@ def render(results: Results) -> dict[str, str]:
     return {"report.html": page(downloads.packed(room_bytes)), **beside}
 
 
-def _sections(results: Results, downloads: Downloads) -> dict[str, Any]:
+def _sections(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
     """Prepare the templates' variables. A section that the study has no data for is false."""
     study, mesh, fields = results.study, results.mesh, results.fields
     plans = Standings(results) if results.population else None
@@ -121,7 +121,7 @@ def _sections(results: Results, downloads: Downloads) -> dict[str, Any]:
     }
 
 
-def _remarks(results: Results, downloads: Downloads) -> dict[str, list[str]]:
+def _remarks(results: StudyResults, downloads: Downloads) -> dict[str, list[str]]:
     """Collect the warnings (above the answer), cautions (under it) and notes (at the end)."""
     records = results.records.values()
     notes = [note for record in records for note in record["notes"]]

@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 
 from spatfall.core.palette import BLUE, DARK_GREY, VERMILION
 from spatfall.pipeline.report import maps
-from spatfall.pipeline.report.results import Results
+from spatfall.pipeline.report.formatting import rounded, shortened
+from spatfall.pipeline.report.results import StudyResults
 from spatfall.pipeline.report.standings import STOCK, Standings
-from spatfall.pipeline.report.words import rounded, shortened
 from spatfall.population.projection.management import plans as management_plans
 from spatfall.population.projection.management import without_reefs
 
@@ -37,7 +37,7 @@ Roles = Mapping[str, np.ndarray]
 """Each plan's array, by reef, of `sanctuary`, `harvested` or `closed`."""
 
 
-def open_to_harvest(results: Results, plans: Standings) -> dict[str, np.ndarray]:
+def open_to_harvest(results: StudyResults, plans: Standings) -> dict[str, np.ndarray]:
     """Flag the reefs that each plan opens in any year, even if there is nothing to take."""
     dropped = results.reefs.dropped if results.reefs else ()
     settings = without_reefs(plans.settings, dropped)
@@ -48,13 +48,13 @@ def open_to_harvest(results: Results, plans: Standings) -> dict[str, np.ndarray]
     }
 
 
-def roles_map(results: Results, roles: Roles) -> str:
+def roles_map(results: StudyResults, roles: Roles) -> str:
     """Draw each reef's role under each plan, as a data URL."""
     figure, _ = _draw_roles(results, roles)
     return _with_legend(figure, _legend_entries(roles))
 
 
-def plans_map(results: Results, plans: Standings) -> str:
+def plans_map(results: StudyResults, plans: Standings) -> str:
     """Draw each reef's role and final stock under each of the study's plans, as a data URL."""
     names, is_open = plans.names[:MOST_MAPPED], open_to_harvest(results, plans)
     roles = {name: np.where(is_open[name], "harvested", "sanctuary") for name in names}
@@ -83,7 +83,7 @@ def _panel_columns(count: int) -> int:
     return 3 if count in (5, 6, 9) else 4
 
 
-def _draw_roles(results: Results, roles: Roles) -> tuple[Figure, dict[str, Axes]]:
+def _draw_roles(results: StudyResults, roles: Roles) -> tuple[Figure, dict[str, Axes]]:
     outlines, columns = results.outlines, _panel_columns(len(roles))
     extent = maps.widened(maps.extent_of(maps.reef_bounds_m(outlines), 0.12))
     rows = math.ceil(len(roles) / columns)

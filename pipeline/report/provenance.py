@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from spatfall.pipeline.report.downloads import Downloads
-from spatfall.pipeline.report.results import Results
+from spatfall.pipeline.report.results import StudyResults
 
 
-def provenance_section(results: Results, downloads: Downloads) -> dict[str, Any]:
+def provenance_section(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
     """List every input file and setting once, however many stages share it."""
     records = results.records.values()
     inputs = {key: each for record in records for key, each in record["inputs"].items()}

@@ -11,7 +11,7 @@ import shapely
 from spatfall.core.versions import VERSIONS
 from spatfall.formats.gis.projection import Projection
 from spatfall.pipeline.report.plan_maps import open_to_harvest
-from spatfall.pipeline.report.results import Results
+from spatfall.pipeline.report.results import StudyResults
 from spatfall.pipeline.report.standings import Standings
 
 REEF_HEADINGS = {
@@ -34,7 +34,7 @@ _PLAN_COLUMNS = [
 ]
 
 
-def reef_table(results: Results) -> pd.DataFrame | None:
+def reef_table(results: StudyResults) -> pd.DataFrame | None:
     """Tabulate what holds for each reef under every plan; None if the study has no reefs."""
     if reefs := results.reefs:
         names = reefs.names
@@ -61,7 +61,7 @@ def reef_table(results: Results) -> pd.DataFrame | None:
     return pd.DataFrame(columns, pd.Index(names, name="name"))
 
 
-def reefs_geojson(results: Results, table: pd.DataFrame, plans: Standings | None) -> str:
+def reefs_geojson(results: StudyResults, table: pd.DataFrame, plans: Standings | None) -> str:
     """Write the reefs as GeoJSON (RFC 7946), with each plan's results as PLAN.COLUMN."""
     parts = [table]
     if plans:

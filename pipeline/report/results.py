@@ -47,7 +47,7 @@ class BehaviourResults(NamedTuple):
     """A sample of the first release's trajectories, if any were stored."""
 
 
-class Results(NamedTuple):
+class StudyResults(NamedTuple):
     """Everything that the report shows. A part is None or empty if the study lacks its stage."""
 
     study: Study

@@ -16,7 +16,7 @@ from spatfall.pipeline.report.charts import (
     short_label,
 )
 from spatfall.pipeline.report.downloads import Downloads
-from spatfall.pipeline.report.results import Results
+from spatfall.pipeline.report.results import StudyResults
 from spatfall.pipeline.report.standings import Standings
 
 _MOST_SETTINGS = 12
@@ -42,7 +42,7 @@ _OUTPUT_LABELS = {
 
 
 def sensitivity_section(
-    results: Results, plans: Standings | None, downloads: Downloads
+    results: StudyResults, plans: Standings | None, downloads: Downloads
 ) -> dict[str, Any]:
     """Prepare a sentence and a chart of the Morris or Sobol indices for each output."""
     assert results.study.sensitivity

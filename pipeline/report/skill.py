@@ -7,7 +7,7 @@ import pandas as pd
 from spatfall.core.variables import VARIABLES
 from spatfall.hydro.comparison.scores import ALL_STATIONS
 from spatfall.pipeline.report.downloads import Downloads
-from spatfall.pipeline.report.words import joined, variable_name
+from spatfall.pipeline.report.formatting import joined, variable_name
 
 
 def scores_section(scores: pd.DataFrame, downloads: Downloads) -> dict[str, Any]:

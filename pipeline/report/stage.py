@@ -4,17 +4,18 @@ from itertools import takewhile
 
 from spatfall.core.atomic import write_text
 from spatfall.formats.gis.projection import Projection
-from spatfall.formats.gis.reef_areas import own_projection
+from spatfall.formats.gis.reef_areas import reef_projection
 from spatfall.formats.gis.reefs import Outlines, read_reefs
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.pipeline.report.larvae import read_behaviour
 from spatfall.pipeline.report.page import render
-from spatfall.pipeline.report.results import BehaviourResults, Results, StageTables
+from spatfall.pipeline.report.results import BehaviourResults, StageTables, StudyResults
 from spatfall.pipeline.report.water_maps import WaterFields, read_fields
-from spatfall.pipeline.stages import larvae_folders, stages_of
+from spatfall.pipeline.stages import larvae_folders
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.pipeline.stages.oyster_inputs import surroundings
+from spatfall.pipeline.stages.oyster_inputs import gather_inputs
 from spatfall.pipeline.stages.work import Estimate, Job, Outcome, Work
+from spatfall.pipeline.study.study import stages_of
 
 
 def check(inputs: Inputs) -> Estimate:
@@ -35,7 +36,7 @@ def _write(inputs: Inputs, work: Work) -> Outcome:
     return Outcome([], list(results.reefs.notes) if results.reefs else [])
 
 
-def read_results(inputs: Inputs) -> Results:
+def read_results(inputs: Inputs) -> StudyResults:
     """Read what the report shows from the stages that come before it."""
     study = inputs.study
     earlier = takewhile(lambda stage: stage.name != "report", stages_of(study))
@@ -46,14 +47,14 @@ def read_results(inputs: Inputs) -> Results:
 
     water = given_matrix = population = None
     if study.population:
-        environment = surroundings(inputs)
+        environment = gather_inputs(inputs)
         water = environment.water
         given_matrix = None if study.particles else environment.probability
         population = read_dataset(inputs.path("population/population.nc"))
     elif reefs:
         water = inputs.reef_water
 
-    return Results(
+    return StudyResults(
         study=study,
         records=records,
         tables=StageTables({name: inputs.path(name) for name in outputs if name.endswith(".csv")}),
@@ -94,6 +95,6 @@ def _outlines_and_projection(inputs: Inputs) -> tuple[Outlines, Projection]:
     reefs = inputs.study.reefs
     if inputs.study.hydro:
         return inputs.reefs.outlines if reefs else {}, inputs.mesh.projection
-    if reefs and (projection := own_projection(reefs)):
+    if reefs and (projection := reef_projection(reefs)):
         return read_reefs(reefs, projection), projection
     return {}, Projection(None)

@@ -9,8 +9,8 @@ import xarray as xr
 
 from spatfall.core.errors import counted
 from spatfall.pipeline.analysis.comparison import differences, standings
-from spatfall.pipeline.report.results import Results
-from spatfall.pipeline.report.words import joined
+from spatfall.pipeline.report.formatting import joined
+from spatfall.pipeline.report.results import StudyResults
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.summary import LATE_YEARS, plan_summary, reef_summary
 from spatfall.population.reef.declaration import ModelDeclaration
@@ -24,13 +24,13 @@ ENOUGH_RUNS = 20  # for the ends of a 90% interval to lie within them
 class Standings:
     """The plans ranked over the Monte Carlo draws or, without them, over the replicates."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: StudyResults) -> None:
         assert results.study.population and results.population
         self.settings, self.population = results.study.population, results.population
         self.model = MODELS[self.settings.model]
-        self.basis: Literal["futures", "chance", "few", "none"]
+        self.basis: Literal["draws", "chance", "few", "none"]
         if (draws := results.tables.get("uncertainty/draws")) is not None:
-            self.basis = "futures"
+            self.basis = "draws"
             self.varied = _varied(results, draws, self.model)
             wide = draws.pivot(index="draw", columns="scenario")
             names = list(self.settings.scenarios)
@@ -51,7 +51,7 @@ class Standings:
     @property
     def can_tell(self) -> bool:
         """Whether the runs are enough to say that a difference survives them."""
-        return self.basis in ("futures", "chance")
+        return self.basis in ("draws", "chance")
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -111,7 +111,7 @@ def shell_kg(population: xr.Dataset) -> xr.DataArray:
     return population["live_shell"].sum("reef") + population["cultch"].sum("reef")
 
 
-def _varied(results: Results, draws: pd.DataFrame, model: ModelDeclaration) -> str:
+def _varied(results: StudyResults, draws: pd.DataFrame, model: ModelDeclaration) -> str:
     """Say what the draws really differ in: one year of water has no order of years."""
     ranges = len(results.tables["uncertainty/ranges"])
     causes = {

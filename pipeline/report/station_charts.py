@@ -14,15 +14,15 @@ from spatfall.core.palette import BLUE, DARK_GREY, GREEN, LIGHT_GREY
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.pipeline.report.charts import as_html, escaped, short_label, subsampled
 from spatfall.pipeline.report.downloads import Downloads
-from spatfall.pipeline.report.results import Results
-from spatfall.pipeline.report.words import with_unit
+from spatfall.pipeline.report.formatting import with_unit
+from spatfall.pipeline.report.results import StudyResults
 
 _MOST_STATIONS = 60
 _MOST_MODELLED = 250_000
 _MOST_MEASURED = 20_000
 
 
-def stations_section(results: Results, downloads: Downloads) -> dict[str, Any]:
+def stations_section(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
     """Prepare the chart of the stations, those with measurements first."""
     recorded, pairs = results.stations, results.tables.get("observations/pairs")
     assert recorded

@@ -16,10 +16,10 @@ from spatfall.pipeline.report.charts import (
     short_label,
 )
 from spatfall.pipeline.report.downloads import Downloads
-from spatfall.pipeline.report.results import Results
+from spatfall.pipeline.report.formatting import quoted, with_unit
+from spatfall.pipeline.report.results import StudyResults
 from spatfall.pipeline.report.standings import AXES, HARVEST, STOCK, Standings
-from spatfall.pipeline.report.words import quoted, with_unit
-from spatfall.pipeline.study.sections.experiments import AS_WRITTEN
+from spatfall.pipeline.study.sections.experiment import AS_WRITTEN
 
 _MOST_VARIANTS = 30
 # The columns of experiment/variants.csv that are shown: each one's heading and factor.
@@ -31,7 +31,7 @@ _LEADER_HEADINGS = {STOCK: "Leaves the most", HARVEST: "Largest harvest"}
 
 
 def variants_section(
-    results: Results, plans: Standings | None, downloads: Downloads
+    results: StudyResults, plans: Standings | None, downloads: Downloads
 ) -> dict[str, Any]:
     """Prepare each variant's changes, water and larvae, and which plans lead in it."""
     assert results.study.experiment

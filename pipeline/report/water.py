@@ -14,14 +14,14 @@ from spatfall.core.times import DAY_S
 from spatfall.core.variables import VARIABLES
 from spatfall.pipeline.report.charts import as_html, short_label
 from spatfall.pipeline.report.downloads import Downloads
-from spatfall.pipeline.report.results import Results
-from spatfall.pipeline.report.words import joined, with_unit
+from spatfall.pipeline.report.formatting import joined, with_unit
+from spatfall.pipeline.report.results import StudyResults
 
 _MOST_LINES = 12  # reefs; more are shown as their lowest, mean and highest
 _MOST_POINTS = 100_000
 
 
-def water_section(results: Results, downloads: Downloads) -> dict[str, Any]:
+def water_section(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
     """Prepare the chart of the water at the reefs, averaged over as few days as will fit."""
     assert results.water
     water, oysters = results.water.reset_coords(drop=True), results.study.population

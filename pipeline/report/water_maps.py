@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from spatfall.core.arrays import Floats
-from spatfall.core.times import DAY_S, spell
-from spatfall.formats.output.netcdf import opened
+from spatfall.core.times import DAY_S, format_time
+from spatfall.formats.output.netcdf import open_result
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.pipeline.report import maps
@@ -38,7 +38,7 @@ def read_fields(currents: Sequence[Path], daily: Sequence[Path]) -> WaterFields:
     fields = _extremes(Flow(currents)) if currents else WaterFields({}, "")
     total, days = 0.0, 0
     for path in daily:
-        with opened(path) as year:
+        with open_result(path) as year:
             if "salinity" in year:
                 total += year["salinity"].values.sum(axis=0, dtype=float)
                 days += year.sizes["time"]
@@ -60,7 +60,7 @@ def _extremes(flow: Flow) -> WaterFields:
         )
         fastest = np.maximum(fastest, np.hypot(snapshot["u"], snapshot["v"]))
     by_node = {"level_range_m": highest - lowest, "fastest_current_m_s": fastest}
-    return WaterFields(by_node, f"{spell(start_s)} to {spell(end_s)}")
+    return WaterFields(by_node, f"{format_time(start_s)} to {format_time(end_s)}")
 
 
 def water_maps_section(mesh: Mesh, fields: WaterFields, downloads: Downloads) -> dict[str, Any]:

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from spatfall.core.errors import InputError, about
+from spatfall.core.errors import InputError, under_key
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.pipeline.cluster.local import task_map
 from spatfall.pipeline.progress import progress_bar
 from spatfall.pipeline.runner import Runner
-from spatfall.pipeline.stages.oyster_inputs import given, surroundings
+from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.population.reproductions.findings import Comparison, with_known
 from spatfall.population.reproductions.kjelland import paper, transport
 from spatfall.population.reproductions.known_differences import KJELLAND_BY_STUDY
@@ -26,8 +26,8 @@ def check(runner: Runner) -> None:
     study = runner.graph.root.study
     if not (study.particles and study.population):
         raise InputError("this needs larvae and oysters", "Add both sections.", key="--study")
-    with about("reefs"):
-        names = given(runner.inputs()).areas_m2["reef"].values.tolist()
+    with under_key("reefs"):
+        names = stated_inputs(runner.inputs()).areas_m2["reef"].values.tolist()
         paper.paper_settings(names)
 
 
@@ -35,7 +35,7 @@ def reproduce(runner: Runner, figures: Path) -> list[Comparison]:
     """Bring the study's larvae up to date, then run the paper's plans on them and compare."""
     runner.run(until="particles")
     inputs = runner.inputs()
-    reefs = surroundings(inputs)
+    reefs = gather_inputs(inputs)
     connectivity = read_dataset(inputs.path("particles/connectivity.nc"))
     experiments = count(1)
 

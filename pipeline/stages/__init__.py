@@ -1,8 +1,6 @@
 """The stages of the chain from water to oysters. `work` says what a stage must offer."""
 
 from spatfall.particles.settings import ParticleSettings
-from spatfall.pipeline.study.study import VARIANT_STAGES as VARIED  # noqa: F401
-from spatfall.pipeline.study.study import stages_of  # noqa: F401
 
 
 def larvae_folders(settings: ParticleSettings) -> dict[str, str]:

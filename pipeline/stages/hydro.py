@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from spatfall.core.atomic import write_text
-from spatfall.core.errors import RunError, about, listing
+from spatfall.core.errors import RunError, listing, under_key
 from spatfall.core.tasks import Progress
 from spatfall.hydro.importing.conversion import convert
 from spatfall.hydro.mesh.mesh import Mesh
@@ -54,7 +54,7 @@ def _import_job(inputs: Inputs, work: Work) -> Job:
     imported, stations = inputs.imported, inputs.stations
 
     def task(progress: Progress) -> Arrays:
-        with about("hydro.import"):
+        with under_key("hydro.import"):
             changes = convert(imported, work.folder / "hydro", work.checkpoints, stations, progress)
         return {"notes": [*_import_notes(inputs), *changes], "warnings": imported.warnings}
 

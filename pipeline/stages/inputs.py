@@ -11,10 +11,10 @@ import numpy as np
 import xarray as xr
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import about
+from spatfall.core.errors import under_key
 from spatfall.core.variables import CONSTITUENTS
 from spatfall.formats.gis.reefs import reef_notes
-from spatfall.formats.output.netcdf import opened, read_dataset, stored_times
+from spatfall.formats.output.netcdf import open_result, read_dataset, stored_times
 from spatfall.hydro.flow import Flow, reef_water
 from spatfall.hydro.mesh.files import load_mesh, read_mesh
 from spatfall.hydro.mesh.generation.build import build_mesh
@@ -26,7 +26,7 @@ from spatfall.pipeline.run_folder import Record, RunFolder
 from spatfall.pipeline.study.study import Study
 
 if TYPE_CHECKING:
-    from spatfall.hydro.importing.imported import Imported
+    from spatfall.hydro.importing.imported import ImportedRun
     from spatfall.hydro.run.simulation import Simulation
     from spatfall.hydro.run.stations import StationSet
 
@@ -81,10 +81,10 @@ class Inputs:
         if source.build:
             key = repr((source.build, self.study.reefs))
             if key not in self._meshes:  # variants need not each wait for the mesher
-                with about("hydro.mesh.build"):
+                with under_key("hydro.mesh.build"):
                     self._meshes[key] = build_mesh(source.build, self.study.reefs)
             return self._meshes[key]
-        with about("hydro.mesh"):
+        with under_key("hydro.mesh"):
             return load_mesh(source, has_sea=bool(self.hydro.seas))
 
     @cached_property
@@ -93,17 +93,17 @@ class Inputs:
         from spatfall.hydro.run.simulation import Simulation  # heavy: later stages do without it
 
         mesh = self.mesh
-        with about("hydro"):
+        with under_key("hydro"):
             return Simulation(self.hydro, mesh, self.study.period)
 
     @cached_property
-    def imported(self) -> "Imported":
+    def imported(self) -> "ImportedRun":
         """The output of another model, read and checked."""
-        from spatfall.hydro.importing.imported import Imported
+        from spatfall.hydro.importing.imported import ImportedRun
 
         assert self.hydro.imported
-        with about("hydro.import"):
-            return Imported(self.hydro.imported, self.study.period)
+        with under_key("hydro.import"):
+            return ImportedRun(self.hydro.imported, self.study.period)
 
     @cached_property
     def stations(self) -> "StationSet | None":
@@ -116,7 +116,7 @@ class Inputs:
         if not hydro.output.stations:
             return None
         run = self.imported
-        with about("hydro.output.stations"):
+        with under_key("hydro.output.stations"):
             return StationSet(hydro.output.stations, run.mesh, run.source.dry_depth_m)
 
     @cached_property
@@ -124,7 +124,7 @@ class Inputs:
         """The reefs, laid on the mesh."""
         assert self.study.reefs
         mesh = self.mesh
-        with about("reefs"):
+        with under_key("reefs"):
             reefs = load_reefs(self.study.reefs, mesh)
             return replace(reefs, notes=(*reef_notes(self.study.reefs), *reefs.notes))
 
@@ -146,7 +146,7 @@ class Inputs:
             return self.hydro.carried
         if not self._hydro_is_current:
             return self.imported.carried
-        with opened(self._hydro_files("daily")[0]) as daily:
+        with open_result(self._hydro_files("daily")[0]) as daily:
             return [name for name in CONSTITUENTS if name in daily]
 
     @cached_property

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, about
+from spatfall.core.errors import InputError, under_key
 from spatfall.core.times import from_seconds
 from spatfall.formats.output.csv_files import write_csv
-from spatfall.formats.series.gaps import covered_spans, spell_spans
+from spatfall.formats.series.gaps import covered_spans, format_spans
 from spatfall.hydro.comparison.pairs import measurements, with_model
 from spatfall.hydro.comparison.scores import ALL_STATIONS, score_table
 from spatfall.pipeline.stages.inputs import Inputs
@@ -52,7 +52,7 @@ def _measurements(inputs: Inputs) -> tuple[pd.DataFrame, list[str]]:
     carried, ramp_hours = inputs.carried, inputs.hydro.ramp_hours
     if inputs.hydro.imported:  # its stations have only what comes with each record
         carried, ramp_hours = [name for name in carried if name in inputs.imported.source.fields], 0
-    with about("observations"):
+    with under_key("observations"):
         found = measurements(study.observations, carried, ramp_hours, study.period, stations)
         return _where_recorded(*found, inputs.record_times) if inputs.hydro.imported else found
 
@@ -65,7 +65,7 @@ def _where_recorded(
     within = [measured["time"].between(from_seconds(a), from_seconds(b)) for a, b in spans]
     kept = measured[np.any(within, axis=0)].reset_index(drop=True)
     if kept.empty:
-        cause = f"nothing was measured while there are records ({spell_spans(spans)})"
+        cause = f"nothing was measured while there are records ({format_spans(spans)})"
         raise InputError(cause, "Change the dates, or the files.", key="samples")
     if lost := len(measured) - len(kept):
         notes = [*notes, f"{lost:,} measurements are not scored: there are no records then."]

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from spatfall.core.errors import InputError, about, listing
+from spatfall.core.errors import InputError, listing, under_key
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.formats.gis.reef_areas import read_reef_areas
 from spatfall.formats.gis.reefs import reef_notes
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.pipeline.stages import oyster_water
 from spatfall.pipeline.stages.inputs import Inputs
+from spatfall.population.projection.checks import checked_areas
 from spatfall.population.projection.connectivity import read_connectivity
-from spatfall.population.projection.given import checked_areas
 from spatfall.population.projection.inputs import ProjectionInputs, projection_inputs
 from spatfall.population.projection.management import without_reefs
 from spatfall.population.projection.models import MODELS
@@ -47,9 +47,9 @@ class OysterInputs(NamedTuple):
         )
 
 
-def surroundings(inputs: Inputs) -> OysterInputs:
+def gather_inputs(inputs: Inputs) -> OysterInputs:
     """Gather the oysters' inputs from the study and the earlier stages, which must have run."""
-    stated = given(inputs)
+    stated = stated_inputs(inputs)
     water, own_years = stated.water.daily, stated.water.own_years
     probability = stated.probability
     if probability is None:
@@ -60,7 +60,7 @@ def surroundings(inputs: Inputs) -> OysterInputs:
     return OysterInputs(stated.settings, stated.areas_m2, water, probability, stated.notes)
 
 
-def given(inputs: Inputs) -> StatedInputs:
+def stated_inputs(inputs: Inputs) -> StatedInputs:
     """Read and check the inputs that the study states. No earlier stage need have run."""
     study, settings = inputs.study, inputs.study.population
     assert settings
@@ -68,7 +68,7 @@ def given(inputs: Inputs) -> StatedInputs:
     if study.hydro:  # a reef that the study asked to have dropped may still be named
         settings = without_reefs(settings, inputs.reefs.dropped)
         areas_by_name = dict(zip(inputs.reefs.names, inputs.reefs.areas_m2.tolist(), strict=True))
-    with about("reefs" if study.reefs else "population.reef_areas_m2"):
+    with under_key("reefs" if study.reefs else "population.reef_areas_m2"):
         if not study.hydro:
             areas_by_name = read_reef_areas(study.reefs) if study.reefs else settings.reef_areas_m2
         areas = checked_areas(areas_by_name)
@@ -76,7 +76,7 @@ def given(inputs: Inputs) -> StatedInputs:
     probability = None
     larval_years: list[int] = []
     if settings.connectivity:
-        with about("population.connectivity"):
+        with under_key("population.connectivity"):
             probability = read_connectivity(settings.connectivity, list(areas_by_name))
         larval_years = probability["year"].values.tolist() if "year" in probability.dims else []
     if study.hydro:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from spatfall.core.errors import about
+from spatfall.core.errors import under_key
 from spatfall.core.times import Period, from_seconds
 from spatfall.hydro.mesh.reef_series import ReefSeries
 from spatfall.pipeline.stages.inputs import Inputs
@@ -37,19 +37,19 @@ def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> Series
     series_alone = uses_series_alone(
         water_settings, study.period, bool(imported and imported.allow_gaps)
     )
-    with about("population"):
+    with under_key("population"):
         notes = check_sources(water_settings, inputs.carried, study.period, series_alone)
 
     at_reefs: dict[str, ReefSeries] = {}
     spans: dict[str, Period] = {}
     for name, series in water_settings.series.items():
-        with about(f"population.water.{name}"):
+        with under_key(f"population.water.{name}"):
             at_reefs[name] = ReefSeries(series, name, inputs.reefs)
             spans |= at_reefs[name].spans()
 
     period, own_years = study.period, []
     if series_alone:
-        with about("population.water"):
+        with under_key("population.water"):
             period = period_of_series(water_settings, spans, study.period, settings.years)
         own_years = period.whole_years
         currents = Period(*map(from_seconds, inputs.record_times[[0, -1]]))
@@ -57,7 +57,7 @@ def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> Series
 
     water = xr.Dataset()
     for name, source in at_reefs.items():
-        with about(f"population.water.{name}"):
+        with under_key(f"population.water.{name}"):
             water[name], series_notes = source.daily(period)
         notes += series_notes
     return SeriesWater(water, own_years, notes)
@@ -71,9 +71,9 @@ def without_hydrodynamics(
     The years are those asked for; or else those that the files cover; or else the larvae's.
     """
     water_settings = settings.water
-    with about("population"):
+    with under_key("population"):
         notes = check_sources(water_settings, (), None, series_alone=True)
-    with about("population.water"):
+    with under_key("population.water"):
         sources = {
             name: SeriesByReef(water_settings, name, reef_names)
             for name in water_settings.variables

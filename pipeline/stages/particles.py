@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from spatfall.core.errors import about
+from spatfall.core.errors import under_key
 from spatfall.core.tasks import Progress
 from spatfall.core.times import DAY_S, Period, from_seconds
 from spatfall.formats.output.csv_files import write_csv
@@ -35,7 +35,7 @@ def check(inputs: Inputs) -> Estimate:
     The count of tasks is that of `job`, unless a partial year turns out to have no releases.
     """
     settings, reefs = _settings(inputs), inputs.reefs
-    with about("particles.releases"):
+    with under_key("particles.releases"):
         years = release_years(settings, inputs.record_times)
     if not settings.releases.times and "temperature" not in inputs.carried:
         _given_temperature(inputs)
@@ -74,11 +74,11 @@ def job(inputs: Inputs, work: Work) -> Job:
     batches = make_batches(trackers[0], plan.seconds)
 
     def count(tracker: Tracker, batch: Batch, progress: Progress) -> Arrays:
-        with about("particles"):
+        with under_key("particles"):
             return count_batch(tracker, flow, seed, batch, progress)._asdict()
 
     def write_sample(tracker: Tracker, folder: Path, _: Progress) -> Arrays:
-        with about("particles"):
+        with under_key("particles"):
             write_tracks(folder / "tracks.nc", tracker, flow, plan.seconds, seed)
         return {}
 
@@ -112,7 +112,7 @@ def _schedule(inputs: Inputs) -> Schedule:
         temperature = (
             inputs.reef_water["temperature"] if is_modelled else _given_temperature(inputs)
         )
-    with about("particles.releases"):
+    with under_key("particles.releases"):
         return schedule(settings, inputs.flow.seconds, temperature)
 
 
@@ -127,7 +127,7 @@ def _trackers(inputs: Inputs) -> list[Tracker]:
     times, life = settings.releases.times, pd.Timedelta(days=settings.longest_life_days)
     first, last = map(from_seconds, inputs.record_times[[0, -1]])
     lives = Period(min(times), max(times) + life) if times else Period(first, last)
-    with about("particles"):
+    with under_key("particles"):
         habitat = Habitat(settings, reefs)
         return [Tracker(settings, habitat, carried, lives, key) for key in settings.behaviours]
 
@@ -136,9 +136,9 @@ def _given_temperature(inputs: Inputs) -> xr.DataArray:
     """Return the study's own series of temperature, daily, as (time, reef)."""
     series, period = _settings(inputs).water.temperature, inputs.study.period
     if series is None:
-        with about("particles.releases"):
+        with under_key("particles.releases"):
             raise no_temperature_error()
-    with about("particles.water.temperature"):
+    with under_key("particles.water.temperature"):
         record = load_series(series, "temperature", period)
     days = pd.date_range(period.start.date(), period.end, inclusive="left")
     return xr.DataArray(daily_values(record, list(days)), {"time": days}).expand_dims("reef")

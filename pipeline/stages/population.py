@@ -8,13 +8,13 @@ from itertools import product
 import pandas as pd
 import xarray as xr
 
-from spatfall.core.errors import about, counted
+from spatfall.core.errors import counted, under_key
 from spatfall.core.tasks import Progress
 from spatfall.formats.output.csv_files import write_csv
 from spatfall.formats.output.netcdf import write_dataset
 from spatfall.particles.releases import release_years
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.pipeline.stages.oyster_inputs import given, surroundings
+from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 from spatfall.population.projection.management import plans, values_by_reef
 from spatfall.population.projection.models import MODELS
@@ -38,10 +38,10 @@ _NATAL = "natal_recruits"
 
 def check(inputs: Inputs) -> Estimate:
     """Refuse plans, reefs or years that do not fit together, and estimate the stage's cost."""
-    study, stated = inputs.study, given(inputs)
+    study, stated = inputs.study, stated_inputs(inputs)
     settings, water = stated.settings, stated.water
     names = stated.areas_m2["reef"].values.tolist()
-    with about("population"):
+    with under_key("population"):
         whole_years = larval_years = water.own_years or study.period.whole_years
         if study.particles and not water.own_years:
             larval_years = release_years(study.particles, inputs.record_times)
@@ -65,9 +65,9 @@ def check(inputs: Inputs) -> Estimate:
 
 def job(inputs: Inputs, work: Work) -> Job:
     """Return a task for each block of replicates, and the step that writes their results."""
-    oysters, seed = surroundings(inputs), inputs.study.seed
+    oysters, seed = gather_inputs(inputs), inputs.study.seed
     settings = oysters.settings
-    with about("population"):
+    with under_key("population"):
         projection = oysters.projection_inputs()
         named_plans = plans(settings, projection.reef_names)
     runs = list(product(named_plans.values(), range(settings.distinct_replicates)))
@@ -76,7 +76,7 @@ def job(inputs: Inputs, work: Work) -> Job:
         done: list[Replicate] = []
         for plan, number in (runs[index] for index in block):
             progress(len(done) / len(block))
-            with about("population"):
+            with under_key("population"):
                 done.append(replicate(projection, plan, seed, number))
         outputs = {name: [each.outputs[name] for each in done] for name in done[0].outputs}
         return outputs | {_NATAL: [each.natal_recruits for each in done]}

@@ -3,7 +3,7 @@
 from importlib.resources import files
 from pathlib import Path
 
-from spatfall.core.atomic import replacing
+from spatfall.core.atomic import atomic_write
 from spatfall.core.errors import InputError
 
 EXAMPLE = Path(str(files("spatfall.configs").joinpath("example.yaml")))
@@ -26,6 +26,6 @@ def copy_example(folder: Path) -> Path:
         if path.exists():
             raise InputError("this is already there", "Choose a new folder.", path)
     for path, content in contents.items():
-        with replacing(path) as partial:
+        with atomic_write(path) as partial:
             partial.write_bytes(content)
     return folder / "study.yaml"

@@ -9,10 +9,10 @@ from pydantic import ValidationError
 
 from spatfall.core import limits
 from spatfall.core.errors import InputError
-from spatfall.core.settings.changes import Key, assign, dotted, first_error
-from spatfall.core.settings.respelling import folded
+from spatfall.core.settings.changes import Key, assign, first_error, split_key
+from spatfall.core.settings.normalise import normalise_key
 from spatfall.core.settings.section import Section
-from spatfall.core.settings.yaml_tree import Tree
+from spatfall.core.settings.yaml_tree import YamlDocument
 from spatfall.formats.text.reading import read_text
 
 _Settings = TypeVar("_Settings", bound=Section)
@@ -41,9 +41,9 @@ class SettingsFile(Generic[_Settings]):
                 self._change(data, option, name, value)
         for text in overrides:
             name, equals, value = text.partition("=")
-            if not equals or not all(dotted(name)):
+            if not equals or not all(split_key(name)):
                 raise InputError(f"--set {text} is not KEY=VALUE", "Write it as --set seed=2.")
-            self._change(data, "--set", name, Tree(value, f"--set {name}").data)
+            self._change(data, "--set", name, YamlDocument(value, f"--set {name}").data)
         with self.locating_errors():
             try:
                 folder = path.parent if path else Path()
@@ -64,15 +64,15 @@ class SettingsFile(Generic[_Settings]):
     def _read(self, path: Path) -> dict[str, Any]:
         if not path.is_file():
             raise InputError("there is no such settings file", "Check the path.", path)
-        tree = Tree(read_text(path, limits.SETTINGS_BYTES), path)
+        tree = YamlDocument(read_text(path, limits.SETTINGS_BYTES), path)
         if not isinstance(tree.data, dict):
             raise InputError("this holds no settings", "Write them as lines of key: value.", path)
-        self._lines = {tuple(map(folded, key)): line for key, line in tree.lines.items()}
+        self._lines = {tuple(map(normalise_key, key)): line for key, line in tree.lines.items()}
         self._lines |= tree.lines
         return tree.data
 
     def _change(self, data: dict[str, Any], option: str, name: str, value: Any) -> None:
-        key = dotted(name)
+        key = split_key(name)
         for earlier, other in self._set_by.items():
             if other != option and earlier[: len(key)] == key:
                 raise InputError(f"{other} and {option} both set {name}", "Keep one of the two.")

@@ -18,7 +18,8 @@ class Stage:
     is_in_variants: bool = False
     """Whether each variant of the study has this stage too."""
     asks_for_variants: str = ""
-    """A function that lists the variants whose files it reads, as `module:name`."""
+    """A function that lists the variants whose files it reads, as `module:name`. Its section
+    then has `varied_keys`, as `ExperimentSettings` does."""
     name: str = ""
     """The key of its section, which is filled in from `Study`."""
     file: str = ""

@@ -1,6 +1,6 @@
 """The agent model's entry in the table of models."""
 
-from spatfall.core.settings.section import refusal
+from spatfall.core.settings.section import setting_error
 from spatfall.population.agents.settings import AgentSettings
 from spatfall.population.reef.common_settings import CommonSettings, seed_plantings
 from spatfall.population.reef.declaration import AssumedRange, ModelDeclaration
@@ -10,10 +10,10 @@ def _check_ages(settings: CommonSettings) -> None:
     """Refuse a starting stock or seed that is already too old to live."""
     max_age_years = settings.model_settings.max_age_years
     if len(settings.stock.age_shares) >= max_age_years:
-        raise refusal("stock.age_shares", "reach agents.max_age_years. List fewer ages")
+        raise setting_error("stock.age_shares", "reach agents.max_age_years. List fewer ages")
     for key, seed in seed_plantings(settings):
         if seed.age_years >= max_age_years:
-            raise refusal(f"{key}.age_years", "reaches agents.max_age_years. Lower it")
+            raise setting_error(f"{key}.age_years", "reaches agents.max_age_years. Lower it")
 
 
 def _replicate_spread(agents: AgentSettings) -> str:

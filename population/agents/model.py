@@ -49,7 +49,7 @@ class AgentState:
         """Return a row for each group."""
         return self._as_oysters(self._groups)
 
-    def live(self, first_day: int, end_day: int) -> IntervalTotals:
+    def advance(self, first_day: int, end_day: int) -> IntervalTotals:
         """Feed, grow, spawn and kill the agents from `first_day` up to `end_day`."""
         model, totals = self._model, np.zeros((FILTERED_M3 + 1, self._reefs))
         group_count = stepping.advance(

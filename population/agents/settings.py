@@ -10,7 +10,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from spatfall.core.settings.section import Section, Share, refusal
+from spatfall.core.settings.section import Section, Share, setting_error
 from spatfall.population.reef.settings import Amount, DayOfYear
 
 
@@ -30,10 +30,10 @@ class Steps(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if any(low >= high for low, high in pairwise(self.edges)):
-            raise refusal("edges", "must rise. Sort them")
+            raise setting_error("edges", "must rise. Sort them")
         for key in ("values", "prolonged"):
             if len(getattr(self, key) or self.values) != len(self.edges) + 1:
-                raise refusal(key, f"needs {len(self.edges) + 1} numbers, one for each band")
+                raise setting_error(key, f"needs {len(self.edges) + 1} numbers, one for each band")
         return self
 
 
@@ -156,9 +156,9 @@ class Spawning(Section):
     def _in_order(self) -> Self:
         days = [day for first, last in self.windows for day in (first - 0.5, last)]
         if days != sorted(days):
-            raise refusal("windows", "must follow one another without overlap. Sort them")
+            raise setting_error("windows", "must follow one another without overlap. Sort them")
         if self.salinity_ramp[0] >= self.salinity_ramp[1]:
-            raise refusal("salinity_ramp", "must rise. Put the lower first")
+            raise setting_error("salinity_ramp", "must rise. Put the lower first")
         return self
 
 
@@ -182,7 +182,7 @@ class Growth(Section):
     @model_validator(mode="after")
     def _no_exposure(self) -> Self:
         if self.by_length.prolonged:
-            raise refusal("by_length.prolonged", "has no effect on a length. Remove it")
+            raise setting_error("by_length.prolonged", "has no effect on a length. Remove it")
         return self
 
 

@@ -1,6 +1,6 @@
 """The energy-flow model of Powell et al. (1994). `day` holds a day's processes, in order."""
 
-from spatfall.core.public_names import on_first_use
+from spatfall.core.public_names import lazy_getattr
 
 _HOMES = {
     "Experiment": "experiment",
@@ -10,4 +10,4 @@ _HOMES = {
     "simulate": "simulation",
 }
 __all__ = list(_HOMES)
-__getattr__ = on_first_use(__name__, _HOMES)
+__getattr__ = lazy_getattr(__name__, _HOMES)

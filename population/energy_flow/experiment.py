@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.core.settings.section import Section, refusal
+from spatfall.core.settings.section import Section, setting_error
 from spatfall.core.settings.versioned import VersionedSection
 from spatfall.formats.settings import Series
 from spatfall.population.energy_flow.cases import STOCKS_PER_M2, published_cases
@@ -73,7 +73,7 @@ class Experiment(EnergyFlowSettings, VersionedSection):
         if (number := given.get("case")) is not None:
             cases = {str(key): case for key, case in published_cases().items()}
             if str(number) not in cases:
-                raise refusal("case", f"the paper has no case {number}. Choose from 1 to 51")
+                raise setting_error("case", f"the paper has no case {number}. Choose from 1 to 51")
             given = _case_with_overrides(cases[str(number)].settings, given)
         if isinstance(stock := given.get("stock_per_m2"), str):
             given = given | {"stock_per_m2": expand_name(stock, STOCKS_PER_M2, "stock_per_m2")}
@@ -82,19 +82,25 @@ class Experiment(EnergyFlowSettings, VersionedSection):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(self.stock_per_m2) != self.classes.count:
-            raise refusal("stock_per_m2", f"needs {self.classes.count} numbers, one for each class")
+            raise setting_error(
+                "stock_per_m2", f"needs {self.classes.count} numbers, one for each class"
+            )
         if not any(self.stock_per_m2):
-            raise refusal("stock_per_m2", "is empty, and no larvae come from outside. Add oysters")
+            raise setting_error(
+                "stock_per_m2", "is empty, and no larvae come from outside. Add oysters"
+            )
         self.classes.check_holds(self.market_length_mm, "market_length_mm")
         if self.fishing:
             self.fishing.check_reach(self.classes, "fishing")
         for name, series in self.water.series.items():
             if series.file and self.first_year is None:
-                raise refusal(f"water.{name}.file", "needs dates to run on. Set first_year")
+                raise setting_error(f"water.{name}.file", "needs dates to run on. Set first_year")
         if self.water.food:
             for key in ("food_mg_per_ug_chlorophyll", "food_without_chlorophyll_mg_l"):
                 if not self.filtration.is_default(key):
-                    raise refusal(f"filtration.{key}", "has no effect beside water.food. Remove it")
+                    raise setting_error(
+                        f"filtration.{key}", "has no effect beside water.food. Remove it"
+                    )
         return self
 
     @property

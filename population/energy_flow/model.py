@@ -90,7 +90,7 @@ class EnergyFlowState:
             is_spat=self._row_is_spat,
         )
 
-    def live(self, first_day: int, end_day: int) -> IntervalTotals:
+    def advance(self, first_day: int, end_day: int) -> IntervalTotals:
         """Feed, grow, kill and spawn the oysters from `first_day` up to `end_day`."""
         model, (reefs, classes) = self._model, self._gonad_cal.shape
         fluxes, eggs = np.zeros((reefs, state.FLUX_ROWS, classes)), np.zeros(reefs)

@@ -7,11 +7,10 @@ from pydantic import Field, model_validator
 
 from spatfall.core.errors import suggestion
 from spatfall.core.food import FOOD_MG_PER_UG_CHLOROPHYLL, FOOD_WITHOUT_CHLOROPHYLL_MG_L
-from spatfall.core.settings.section import Section, Share, refusal
+from spatfall.core.settings.section import Positive, Section, Share, setting_error
 from spatfall.population.reef.filtration_coefficients import POWELL_1994
 from spatfall.population.reef.settings import Amount
 
-Positive = Annotated[float, Field(gt=0)]
 Exponent = Annotated[float, Field(gt=0, le=3)]
 
 SEASONS = {"year": [*range(1, 13)], "summer": [*range(4, 10)], "winter": [10, 11, 12, 1, 2, 3]}
@@ -26,7 +25,7 @@ def expand_name(name: str, known: dict[str, Any], key: str = "") -> Any:
     """Return what a short form such as `winter` stands for, or refuse an unknown one."""
     if name not in known:
         message = f"'{name}' is not known. {suggestion(name, known)}"
-        raise refusal(key, message) if key else ValueError(message)
+        raise setting_error(key, message) if key else ValueError(message)
     return known[name]
 
 
@@ -65,15 +64,19 @@ class SizeClasses(Section):
         """Refuse the setting at `key` if its length is past the last class."""
         if length_mm >= self.edges_mm[-1]:
             cause = f"is past the longest shell of the size classes, {self.edges_mm[-1]:g} mm"
-            raise refusal(key, f"{cause}. Lower it, or add a class")
+            raise setting_error(key, f"{cause}. Lower it, or add a class")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(self.edges_mm) != len(self.edges_g):
-            raise refusal("edges_mm", f"needs {len(self.edges_g)} lengths, one for each of edges_g")
+            raise setting_error(
+                "edges_mm", f"needs {len(self.edges_g)} lengths, one for each of edges_g"
+            )
         for key, least in (("edges_g", 0.001), ("edges_mm", 0.1)):
             if any(high - low < least for low, high in pairwise(getattr(self, key))):
-                raise refusal(key, f"must rise by {least} or more each time. Sort or widen them")
+                raise setting_error(
+                    key, f"must rise by {least} or more each time. Sort or widen them"
+                )
         return self
 
 
@@ -113,7 +116,7 @@ class Filtration(Section):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.full_salinity <= self.least_salinity:
-            raise refusal("full_salinity", "must be above least_salinity. Change one of them")
+            raise setting_error("full_salinity", "must be above least_salinity. Change one of them")
         return self
 
 
@@ -138,7 +141,7 @@ class Crowding(Section):
     def _in_order(self) -> Self:
         if self.least_loss > self.most_loss or self.least_loss == 0 < self.most_loss:
             remedy = "Change it, or write crowding: none"
-            raise refusal("least_loss", f"must be above 0 and at most most_loss. {remedy}")
+            raise setting_error("least_loss", f"must be above 0 and at most most_loss. {remedy}")
         return self
 
 
@@ -173,7 +176,7 @@ class Respiration(Section):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.salt_salinity <= self.fresh_salinity:
-            raise refusal("salt_salinity", "must be above fresh_salinity. Change one of them")
+            raise setting_error("salt_salinity", "must be above fresh_salinity. Change one of them")
         return self
 
 
@@ -238,7 +241,9 @@ class Removal(Section):
     def check_reach(self, classes: SizeClasses, key: str) -> None:
         """Refuse a size limit that no class reaches."""
         if (self.from_class or 1) > classes.count:
-            raise refusal(f"{key}.from_class", f"is past the last class, {classes.count}. Lower it")
+            raise setting_error(
+                f"{key}.from_class", f"is past the last class, {classes.count}. Lower it"
+            )
         classes.check_holds(self.min_length_mm or 0, f"{key}.min_length_mm")
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from spatfall.core.arrays import Floats, Ints
-from spatfall.core.errors import RunError, about
+from spatfall.core.errors import RunError, under_key
 from spatfall.core.times import Period
-from spatfall.formats.output.netcdf import stamp
-from spatfall.formats.series.loading import Sources, daily_values
+from spatfall.formats.output.netcdf import global_attributes
+from spatfall.formats.series.loading import SeriesLoader, daily_values
 from spatfall.formats.tables.quantities import check_plausible
 from spatfall.population.energy_flow import state
 from spatfall.population.energy_flow.experiment import Experiment
@@ -56,7 +56,7 @@ def simulate(settings: Experiment | Mapping[str, Any]) -> xr.Dataset:
 
 def _simulate(settings: Experiment) -> xr.Dataset:
     calendar = _calendar(settings)
-    with about("water"):
+    with under_key("water"):
         daily, notes = _daily_water(settings, calendar)
     parameters = state.make_parameters(settings)
     water = state.make_water(daily, settings.filtration)
@@ -81,7 +81,8 @@ def _simulate(settings: Experiment) -> xr.Dataset:
         _stocks(settings, parameters, numbers[:, 0], gonad_cal.sum(axis=1))
         | _flows(parameters, recruits[:days], fluxes),
         _coordinates(parameters, calendar),
-        stamp("energy_flow") | {"settings": settings.model_dump_json(exclude_none=True)},
+        global_attributes("energy_flow")
+        | {"settings": settings.model_dump_json(exclude_none=True)},
     )
     return result.assign_attrs(notes="\n".join([*notes, *notes_on_run(settings, result)]))
 
@@ -112,13 +113,13 @@ def _daily_water(settings: Experiment, calendar: _Calendar) -> tuple[dict[str, F
         if series.file:
             assert calendar.dates is not None
             days = list(calendar.dates.to_pydatetime())
-            sources = Sources(Period(days[0], datetime(days[-1].year + 1, 1, 1)))
+            sources = SeriesLoader(Period(days[0], datetime(days[-1].year + 1, 1, 1)))
             daily[name] = daily_values(sources.load_given(series, name, name), days)
             notes += sources.notes
         else:
             values = np.resize(series.monthly or series.value or 0, 12)
             monthly = values * series.scale + series.offset
-            with about(name):
+            with under_key(name):
                 check_plausible(monthly, name)
             daily[name] = monthly[calendar.months - 1]
     return daily, notes

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.core.food import food_from_chlorophyll
 from spatfall.core.settings.section import Section
 from spatfall.population.energy_flow.settings import (
@@ -56,7 +56,7 @@ class Seasons(NamedTuple):
 
     month: Ints
     """The month, counted from 1."""
-    must_spawn: Flags
+    must_spawn: Bools
 
 
 class DailyMortality(NamedTuple):

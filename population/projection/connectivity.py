@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 
 from spatfall.core.errors import InputError, in_file, listing, suggestion
-from spatfall.formats.output.csv_files import true_text
+from spatfall.formats.output.csv_files import unescape_formula
 from spatfall.formats.output.netcdf import is_netcdf, read_dataset
 from spatfall.formats.tables.table import Table, read_table
-from spatfall.population.projection.given import checked_probability
+from spatfall.population.projection.checks import checked_probability
 
 
 def read_connectivity(path: Path, reef_names: list[str]) -> xr.DataArray:
@@ -41,7 +41,7 @@ def _from_table(table: Table, reef_names: list[str]) -> xr.DataArray:
         shares = _shares(table, table.column("probability", "share"))
         pairs = rows.assign(destination=_reefs(table, destination, reef_names), share=shares)
     else:
-        headings = {true_text(heading): heading for heading in table.header}
+        headings = {unescape_formula(heading): heading for heading in table.header}
         columns = {name: headings.get(name) or table.find(name) for name in reef_names}
         if lacking := [name for name, column in columns.items() if not column]:
             cause = f"there is no column for reef {listing(lacking)}"
@@ -66,7 +66,7 @@ def _from_table(table: Table, reef_names: list[str]) -> xr.DataArray:
 
 def _reefs(table: Table, column: str, reef_names: list[str]) -> list[str]:
     known = {" ".join(name.split()): name for name in reef_names}  # as a table's cells are tidied
-    named = [cell if cell in known else true_text(cell) for cell in table.text(column)]
+    named = [cell if cell in known else unescape_formula(cell) for cell in table.text(column)]
     for row, name in enumerate(named):
         if name not in known:
             raise table.error(row, f"no reef is called '{name}'", suggestion(name, reef_names))

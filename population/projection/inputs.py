@@ -7,7 +7,7 @@ import xarray as xr
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.population.projection.given import checked_areas, checked_probability, checked_water
+from spatfall.population.projection.checks import checked_areas, checked_probability, checked_water
 from spatfall.population.projection.management import values_by_reef
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.recruitment import recruitment_note, spat_weights

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.core.arrays import Flags, Floats
-from spatfall.core.errors import InputError, about, listing, suggestion
+from spatfall.core.arrays import Bools, Floats
+from spatfall.core.errors import InputError, listing, suggestion, under_key
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.reef.scenarios import Action, Harvest, Scenario, Seed
 from spatfall.population.reef.settings import ALL_REEFS
@@ -25,9 +25,9 @@ class Plan(NamedTuple):
     older_share: Floats
     min_length_mm: Floats
     cultch_share: Floats
-    is_shell_neutral: Flags
+    is_shell_neutral: Bools
     planted_shell_kg_m2: Floats
-    seedings: list[tuple[Seed, Flags]]
+    seedings: list[tuple[Seed, Bools]]
     """Each kind of seed, with where and when it is planted."""
 
 
@@ -47,13 +47,13 @@ def plan(
     rules = np.zeros((*shape, _RULE_FIELDS))
     planted, closed = np.zeros(shape), np.zeros(shape, bool)
     seedings = []
-    with about(key):
+    with under_key(key):
         is_high = reef_mask(scenario.high_relief, reef_names, "high_relief")
         for turn, named in enumerate(scenario.rotation):
             in_turn = reef_mask(named, reef_names, "rotation")
             rules[turn :: len(scenario.rotation), in_turn] = _rule(scenario.harvest)
         for number, action in enumerate(scenario.actions):
-            with about(f"actions.{number}"):
+            with under_key(f"actions.{number}"):
                 acted = np.outer(
                     _years(action, settings.years), reef_mask(action.reefs, reef_names, "reefs")
                 )
@@ -78,7 +78,7 @@ def plan(
     )  # fmt: skip
 
 
-def reef_mask(named: Collection[str], reef_names: list[str], key: str) -> Flags:
+def reef_mask(named: Collection[str], reef_names: list[str], key: str) -> Bools:
     """Return whether each reef is among `named`, refusing a name that is no reef's."""
     known = {*reef_names, ALL_REEFS}
     for name in named:
@@ -133,7 +133,7 @@ def _rule(harvest: Harvest) -> tuple[float, ...]:
     return (*harvest.shares, harvest.min_length_mm, harvest.cultch_share, harvest.shell_neutral)
 
 
-def _years(action: Action, length: int) -> Flags:
+def _years(action: Action, length: int) -> Bools:
     chosen = np.full(length, action.years is None)
     for year in action.years or ():
         if year > length:

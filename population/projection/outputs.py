@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.core.compiled.jit import formula, kernel
 from spatfall.population.reef.model import Oysters
 
@@ -75,7 +75,7 @@ def _record_stock(
     length_mm: Floats,
     shell_g: Floats,
     dry_tissue_g: Floats,
-    is_spat: Flags,
+    is_spat: Bools,
     age_years: Ints | None,
     market: Market,
     record: Floats,

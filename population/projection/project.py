@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.core.tasks import TaskMap, one_by_one
-from spatfall.formats.output.netcdf import stamp
+from spatfall.core.tasks import TaskMap, serial_map
+from spatfall.formats.output.netcdf import global_attributes
 from spatfall.population.projection.inputs import ProjectionInputs, projection_inputs
 from spatfall.population.projection.management import Plan, plans
 from spatfall.population.projection.outputs import OUTPUTS
@@ -23,7 +23,7 @@ def project(
     water: xr.Dataset,
     probability: xr.DataArray,
     seed: int = 0,
-    map_tasks: TaskMap = one_by_one,
+    map_tasks: TaskMap = serial_map,
 ) -> xr.Dataset:
     """Project the oysters, harvest and shell by scenario, replicate, month and reef.
 
@@ -72,7 +72,11 @@ def as_dataset(inputs: ProjectionInputs, scenarios: list[str], runs: list[Replic
             "year": first + np.arange(len(years)),
             "water_year": ("year", years, {"long_name": "the year whose water and larvae it has"}),
         },
-        {**stamp("population"), "model": inputs.settings.model, "notes": "\n".join(inputs.notes)},
+        {
+            **global_attributes("population"),
+            "model": inputs.settings.model,
+            "notes": "\n".join(inputs.notes),
+        },
     )
 
 

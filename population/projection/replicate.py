@@ -119,7 +119,7 @@ class _ReplicateRun:
     def advance(self, first_day: int, end_day: int) -> None:
         """Step the model through an interval, then apply Dermo, relief and the decay of cultch."""
         days = end_day - first_day
-        interval = self._population.live(first_day, end_day)
+        interval = self._population.advance(first_day, end_day)
         self._unsettled_spat += interval.spat
         self._add_to_outputs(
             deaths=interval.deaths,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatfall.core.errors import InputError, about, listing
+from spatfall.core.errors import InputError, listing, under_key
 from spatfall.core.times import Period
 from spatfall.core.variables import VARIABLES
 from spatfall.formats.gis.projection import Projection
@@ -38,7 +38,7 @@ class SeriesByReef:
             sources[variable] = shared
         self._stations = {}
         for key, series in sources.items():
-            with about(key):
+            with under_key(key):
                 (self._stations[key],) = read_stations(series, variable, Projection(None))
 
     def spans(self) -> dict[str, Period]:
@@ -51,7 +51,7 @@ class SeriesByReef:
         values = {}
         notes: list[str] = []
         for key, station in self._stations.items():
-            with about(key):
+            with under_key(key):
                 record = station.covering(period)
             values[key] = daily_values(record, list(days))
             notes += record.notes

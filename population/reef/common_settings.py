@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from spatfall.core.settings.section import InputFile, Section, refusal
+from spatfall.core.settings.section import InputFile, Section, setting_error
 from spatfall.formats.settings import Series, SeriesAtReefs
 from spatfall.population.reef.scenarios import Scenario, Seed
 from spatfall.population.reef.settings import (
@@ -74,7 +74,7 @@ class GivenWater(Section):
         if (self.first_year is None) != (self.last_year is None):
             raise ValueError("give both first_year and last_year, or neither")
         if self.first_year and self.last_year and self.last_year < self.first_year:
-            raise refusal("last_year", "comes before first_year. Change one of them")
+            raise setting_error("last_year", "comes before first_year. Change one of them")
         return self
 
 

@@ -43,7 +43,7 @@ class ModelDeclaration:
     """The variables needed besides salinity and temperature. Each has the words that follow
     `title` when a study lacks it, such as "feeds on this"."""
     check: Callable[[CommonSettings], None] = lambda settings: None
-    """Raises a `refusal` if the model cannot run with the common settings."""
+    """Raises a `setting_error` if the model cannot run with the common settings."""
     assumed_ranges: Mapping[str, AssumedRange] = field(default_factory=dict)
     """The default ranges of the uncertainty stage, by dotted key within `settings`."""
 

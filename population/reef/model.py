@@ -10,7 +10,7 @@ Counts are of oysters on a whole reef, not per square metre.
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from spatfall.core.arrays import Flags, Floats, Ints
+from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.population.reef.common_settings import CommonSettings
 
 SETTLING_LENGTH_MM = 0.3
@@ -32,7 +32,7 @@ class Oysters(NamedTuple):
     """The shell mass of one oyster: `settings.shell.mass_g` of its length."""
     dry_tissue_g: Floats
     """The dry tissue mass of one oyster."""
-    is_spat: Flags
+    is_spat: Bools
     """Whether the row is of this year's set."""
     age_years: Ints | None = None
     """The age in whole years, if the model knows it."""
@@ -56,7 +56,7 @@ class PopulationState(Protocol):
     def oysters(self) -> Oysters:
         """Return the oysters as they are now. The arrays need hold only until the next change."""
 
-    def live(self, first_day: int, end_day: int) -> IntervalTotals:
+    def advance(self, first_day: int, end_day: int) -> IntervalTotals:
         """Advance from `first_day`, counted from 0, up to but not including `end_day`.
 
         Intervals follow one another without a gap, and each lies within a month.

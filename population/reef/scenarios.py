@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from spatfall.core.settings.section import Section, Share, refusal
+from spatfall.core.settings.section import Section, Share, setting_error
 from spatfall.population.reef.settings import ALL_REEFS
 
 
@@ -84,7 +84,7 @@ class Action(Section):
         if self.close:
             self.forbid(["harvest"], "on closed reefs")
         if self.every_years and not self.years:
-            raise refusal("every_years", "has no year to start from. Add years, such as [1]")
+            raise setting_error("every_years", "has no year to start from. Add years, such as [1]")
         return self
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from spatfall.core.settings.section import Section, Share, refusal
+from spatfall.core.settings.section import Section, Share, setting_error
 
 ALL_REEFS = "all"
 MARKET_LENGTH_MM = 76  # Kjelland et al. (2015)
@@ -38,9 +38,13 @@ class Stock(Section):
     @model_validator(mode="after")
     def _whole(self) -> Self:
         if abs(sum(self.age_shares) - 1) > 1e-6:
-            raise refusal("age_shares", f"sum to {sum(self.age_shares):g}. Make them sum to 1")
+            raise setting_error(
+                "age_shares", f"sum to {sum(self.age_shares):g}. Make them sum to 1"
+            )
         if len(self.lengths_mm) != len(self.age_shares):
-            raise refusal("lengths_mm", f"needs {len(self.age_shares)} numbers, one for each age")
+            raise setting_error(
+                "lengths_mm", f"needs {len(self.age_shares)} numbers, one for each age"
+            )
         return self
 
 
@@ -120,9 +124,9 @@ class Curve(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if any(low >= high for low, high in pairwise(self.at)):
-            raise refusal("at", "must rise. Sort them")
+            raise setting_error("at", "must rise. Sort them")
         if len(self.values) != len(self.at):
-            raise refusal("values", f"needs {len(self.at)} numbers, one for each point")
+            raise setting_error("values", f"needs {len(self.at)} numbers, one for each point")
         return self
 
 

@@ -72,10 +72,12 @@ def station_rates(stock: Stock, settings: ShellBudgetSettings) -> StationRates:
 
     def monthly_mortality(length: Floats) -> Floats:
         rate = formulae.mortality_per_year(mortality, month, length)
-        return formulae.share_in_a_month(rate * formulae.water_factor(mortality, water, month))
+        return formulae.monthly_fraction(rate * formulae.water_factor(mortality, water, month))
 
     rate = formulae.growth_per_year(growth, month) * formulae.water_factor(growth, water, month)
-    length = formulae.grown(growth, stock.lengths_mm, np.vstack([[0], rate.cumsum(axis=0)]))
+    length = formulae.length_after_growth(
+        growth, stock.lengths_mm, np.vstack([[0], rate.cumsum(axis=0)])
+    )
     pools = [cultch] * len(stock.lengths_mm) + [cultch.of_type(kind) for kind in stock.types]
     decay = np.array([pool.loss_per_month for pool in pools])
     shares = multiplier * np.transpose(fishing.shares())[month[:, 0] - 1]

@@ -43,7 +43,7 @@ def mortality_per_year(mortality: MortalityProfile, month: Ints, length: Floats)
     return np.where(length >= mortality.adult_from_mm, adult, juvenile)
 
 
-def share_in_a_month(rate_per_year: Floats) -> Floats:
+def monthly_fraction(rate_per_year: Floats) -> Floats:
     """Convert an instantaneous yearly rate to a monthly fraction (Cooper 2013, Eq. 12)."""
     return -np.expm1(-rate_per_year / 12)
 
@@ -54,12 +54,12 @@ def growth_per_year(growth: GrowthProfile, month: Ints) -> Floats:
     return growth.rate_per_year + growth.swing_per_year * season
 
 
-def grown(growth: GrowthProfile, length: Floats, rate_per_year: Floats) -> Floats:
+def length_after_growth(growth: GrowthProfile, length: Floats, rate_per_year: Floats) -> Floats:
     """Compute the length in mm a month later, by von Bertalanffy growth (Cooper 2013, Eq. 15).
 
     Given the sum of several months' rates, it is the length that many months later.
     """
-    return length + np.maximum(growth.largest_mm - length, 0) * share_in_a_month(rate_per_year)
+    return length + np.maximum(growth.largest_mm - length, 0) * monthly_fraction(rate_per_year)
 
 
 def sacks_per_oyster(growth: GrowthProfile, length: Floats, sack_l: float) -> Floats:

@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from spatfall.core.settings.section import Section, Share, refusal
+from spatfall.core.settings.section import Section, Share, setting_error
 from spatfall.core.variables import VARIABLES
 from spatfall.population.surveys.survey import LONGEST_MM
 
-SEASON = [10, 11, 12, 1, 2, 3, 4]
+DEFAULT_SEASON = [10, 11, 12, 1, 2, 3, 4]
 """The months in which fishing is open by default, with January as 1."""
 
 
@@ -54,7 +54,7 @@ class WaterCurves(Section):
         """Refuse a seasonal amplitude that exceeds its mean. Both are named by their keys."""
         if getattr(self, swing) > getattr(self, mean):
             cause = f"is {getattr(self, swing):g}, so the rate would fall below 0 in some months"
-            raise refusal(swing, f"{cause}. Keep it within {mean}, {getattr(self, mean):g}")
+            raise setting_error(swing, f"{cause}. Keep it within {mean}, {getattr(self, mean):g}")
 
 
 class GrowthProfile(WaterCurves):
@@ -93,10 +93,10 @@ class GrowthProfile(WaterCurves):
         remedy = "Check it and its exponent, for lengths in mm"
         if not 10 <= shell_g <= 500:
             cause = f"gives a 75 mm oyster {shell_g:.3g} g of shell, not 10 to 500"
-            raise refusal("shell_coefficient_g", f"{cause}. {remedy}")
+            raise setting_error("shell_coefficient_g", f"{cause}. {remedy}")
         if not 100 <= per_sack <= 3000:
             cause = f"puts {per_sack:.3g} oysters of 75 mm in a sack, not 100 to 3,000"
-            raise refusal("per_sack_coefficient", f"{cause}. {remedy}")
+            raise setting_error("per_sack_coefficient", f"{cause}. {remedy}")
         return self
 
 
@@ -155,7 +155,9 @@ class CultchProfile(CultchType):
     @model_validator(mode="after")
     def _shell_is_not_among_others(self) -> Self:
         if self.name in self.others:
-            raise refusal(f"others.{self.name}", "is the shell itself. Set its keys under cultch")
+            raise setting_error(
+                f"others.{self.name}", "is the shell itself. Set its keys under cultch"
+            )
         return self
 
     def of_type(self, name: str) -> CultchType:
@@ -197,7 +199,7 @@ class FishingProfile(Section):
             if self.mode != mode:
                 self.forbid([key], f"unless the mode is {mode}")
             elif getattr(self, key) is None:
-                raise refusal(key, f"is needed for the mode {mode}. Add it")
+                raise setting_error(key, f"is needed for the mode {mode}. Add it")
         if self.monthly:
             self.forbid(["season"], "beside monthly shares")
         return self
@@ -211,7 +213,7 @@ class FishingProfile(Section):
             return [given.spat or given.seed, given.seed, given.sack, given.cultch]
         seed = {"sack": 0.0, "sack-and-seed": self.seed_ratio or 0.0}.get(self.mode, 1.0)
         sack = float(self.mode != "seed")
-        is_open = [month in (self.season or SEASON) for month in range(1, 13)]
+        is_open = [month in (self.season or DEFAULT_SEASON) for month in range(1, 13)]
         return [[share if each else 0.0 for each in is_open] for share in (seed, seed, sack, seed)]
 
 
@@ -229,5 +231,5 @@ class MonthlyWater(Section):
             low, high = VARIABLES[name].plausible
             if values and not low <= min(values) <= max(values) <= high:
                 unit = VARIABLES[name].symbol
-                raise refusal(name, f"is not within {low:g} to {high:g}. Give it in {unit}")
+                raise setting_error(name, f"is not within {low:g} to {high:g}. Give it in {unit}")
         return self

@@ -8,7 +8,7 @@ import xarray as xr
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, listing
-from spatfall.formats.output.netcdf import stamp
+from spatfall.formats.output.netcdf import global_attributes
 from spatfall.population.shell_budget.budget import (
     STAGES,
     calendar_months,
@@ -17,7 +17,7 @@ from spatfall.population.shell_budget.budget import (
 )
 from spatfall.population.shell_budget.notes import input_notes
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
-from spatfall.population.shell_budget.stock import Stock, stocks_of
+from spatfall.population.shell_budget.stock import Stock, station_stocks
 from spatfall.population.surveys.survey import Survey
 
 _LONG_NAMES = {
@@ -53,7 +53,7 @@ def project(
     effort is one for all stations, or one for each. The last step holds the final stocks.
     """
     settings = settings or ShellBudgetSettings()
-    stocks = stocks_of(survey, settings)
+    stocks = station_stocks(survey, settings)
     names = [stock.name for stock in stocks]
     efforts = dict(effort) if isinstance(effort, Mapping) else dict.fromkeys(names, effort)
     if unmatched := set(names) ^ set(efforts):
@@ -77,7 +77,8 @@ def project(
             "stage": STAGES,
             "cultch_type": types,
         },
-        attrs=stamp("shell budget") | {"notes": "\n".join(input_notes(survey, stocks, settings))},
+        attrs=global_attributes("shell budget")
+        | {"notes": "\n".join(input_notes(survey, stocks, settings))},
     )
     reef_mass = result["cultch_kg"].sum("cultch_type") + result["live_shell_kg"].sum("stage")
     return result.assign(
@@ -87,7 +88,7 @@ def project(
     )
 
 
-def totals(budget: xr.Dataset) -> pd.DataFrame:
+def station_totals(budget: xr.Dataset) -> pd.DataFrame:
     """Sum a projection to each station's harvest, start and end, under a quota's names for them."""
     fished = budget["fished_sacks"].sum("step")
     cultch_sacks = budget["cultch_fished_sacks"].sum(["step", "cultch_type"])

@@ -27,7 +27,7 @@ from spatfall.population.shell_budget.response import (
     fit_response,
 )
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
-from spatfall.population.shell_budget.stock import Stock, stocks_of
+from spatfall.population.shell_budget.stock import Stock, station_stocks
 from spatfall.population.surveys.survey import Survey
 
 _HARVESTS = [SACK_SACKS, SEED_SACKS, CULTCH_SACKS]
@@ -85,7 +85,7 @@ def solve_quota(survey: Survey, settings: ShellBudgetSettings | None = None) -> 
     Where shell is lost even with no fishing, it gives the planting that would close the gap.
     """
     settings = settings or ShellBudgetSettings()
-    stocks = stocks_of(survey, settings)
+    stocks = station_stocks(survey, settings)
     all_rates = [station_rates(stock, settings) for stock in stocks]
     degree = max(1, *(int(rates.fishing.any(axis=1).sum()) for rates in all_rates))
     max_effort = min(rates.max_effort for rates in all_rates)

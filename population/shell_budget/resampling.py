@@ -53,7 +53,7 @@ def confidence_interval(estimate: Floats, resampled: Floats, dof: float, level: 
     return np.stack([np.maximum(ends.min(axis=0), 0), ends.max(axis=0)])
 
 
-def bounds_of_sum(estimate: Floats, low: Floats, high: Floats) -> Floats:
+def interval_of_sum(estimate: Floats, low: Floats, high: Floats) -> Floats:
     """Combine the intervals of independent amounts into the low and high ends for their sum.
 
     The distances to each end add in quadrature. An amount with no interval adds nothing to the

@@ -4,7 +4,8 @@ from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from spatfall.core.settings.section import Section, refusal
+from spatfall.core.settings.changes import deep_merge
+from spatfall.core.settings.section import Section, setting_error
 from spatfall.population.shell_budget.profiles import (
     CultchProfile,
     FishingProfile,
@@ -61,7 +62,7 @@ class QuotaInterval(Section):
     @model_validator(mode="after")
     def _enough_resamples(self) -> Self:
         if 0 < self.resamples < 100:
-            raise refusal("resamples", "is too few for an interval. Give 0, or at least 100")
+            raise setting_error("resamples", "is too few for an interval. Give 0, or at least 100")
         return self
 
 
@@ -116,7 +117,7 @@ class ShellBudgetSettings(Section):
     @model_validator(mode="after")
     def _stages_in_order(self) -> Self:
         if self.seed_from_mm > self.sack_from_mm:
-            raise refusal("seed_from_mm", "is above sack_from_mm. Lower it")
+            raise setting_error("seed_from_mm", "is above sack_from_mm. Lower it")
         return self
 
     def at(self, station: str) -> Profiles:
@@ -139,7 +140,7 @@ def _with_inherited_keys(own: Any, common: dict[str, Any]) -> Any:
         base = common.get(name)
         base = base.model_dump() if isinstance(base, Section) else base
         if isinstance(own.get(name), dict) and isinstance(base, dict):
-            completed[name] = _deep_merge(_inheritable(base, own[name]), own[name])
+            completed[name] = deep_merge(_inheritable(base, own[name]), own[name])
     return completed
 
 
@@ -148,9 +149,3 @@ def _inheritable(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     if own.get("mode", base.get("mode")) == base.get("mode"):
         return base
     return {"season": base.get("season")} if own["mode"] != "monthly" else {}
-
-
-def _deep_merge(base: Any, own: Any) -> Any:
-    if not isinstance(base, dict) or not isinstance(own, dict):
-        return own
-    return base | {key: _deep_merge(base.get(key), value) for key, value in own.items()}

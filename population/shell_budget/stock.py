@@ -33,7 +33,7 @@ class Stock(NamedTuple):
         return np.hstack([self.oysters, self.cultch_g])
 
 
-def stocks_of(survey: Survey, settings: ShellBudgetSettings) -> list[Stock]:
+def station_stocks(survey: Survey, settings: ShellBudgetSettings) -> list[Stock]:
     """Expand the survey to the stock of each station that the settings include."""
     for name in settings.stations:
         if name not in survey.stations:

@@ -5,7 +5,7 @@ A `bed` gives a `life_table` and a `recruitment` curve, which `stepping` takes t
 """
 
 from spatfall.population.surface_area.bed import Bed, delaware_bed
-from spatfall.population.surface_area.interface import SurfaceAreaModel
+from spatfall.population.surface_area.model import SurfaceAreaModel
 from spatfall.population.surface_area.settings import Planting, Risk, Schedule
 
 __all__ = ["Bed", "Planting", "Risk", "Schedule", "SurfaceAreaModel", "delaware_bed"]

@@ -10,14 +10,14 @@ import pandas as pd
 import xarray as xr
 
 from spatfall.core.atomic import write_text
-from spatfall.core.errors import about
+from spatfall.core.errors import under_key
 from spatfall.core.tasks import TaskMap
 from spatfall.core.versions import VERSIONS
 from spatfall.formats.output.csv_files import write_csv
 from spatfall.formats.output.netcdf import write_dataset
 from spatfall.formats.output.pictures import save_figure
 from spatfall.population.surface_area.delaware import BED_GROUPS
-from spatfall.population.surface_area.interface import SurfaceAreaModel
+from spatfall.population.surface_area.model import SurfaceAreaModel
 from spatfall.population.surface_area.risk import ASSUMED_CV, require_today
 from spatfall.population.surface_area.settings import MsySettings
 
@@ -41,7 +41,7 @@ def fitted_models(settings: MsySettings) -> dict[str, SurfaceAreaModel]:
     """Fit every bed, so that each is checked before the long work on any."""
     models = {}
     for name, bed in settings.beds.items():
-        with about(f"beds.{name}"):
+        with under_key(f"beds.{name}"):
             if settings.risk:
                 require_today(bed)
             models[name] = SurfaceAreaModel(bed, settings.schedule, settings.seed)

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from spatfall.core.errors import InputError, suggestion
-from spatfall.core.settings.section import InputFile, Section, Share, refusal
+from spatfall.core.settings.changes import deep_merge
+from spatfall.core.settings.section import InputFile, Positive, Section, Share, setting_error
 from spatfall.population.surface_area.delaware import BED_GROUPS
 from spatfall.population.surveys.survey import LONGEST_MM
 
-Positive = Annotated[float, Field(gt=0)]
 YearlyShare = Annotated[float, Field(ge=0, lt=1)]
 """The share that one cause would kill in a year if it acted alone."""
 
@@ -154,17 +154,19 @@ class BedRecruitment(Section):
             self.forbid(["b_per_ha"], "when the curve is fitted")
         for key in ("b_per_ha", "threshold_ha") if self.a_per_ha_month else ():
             if getattr(self, key) is None:
-                raise refusal(key, "this is needed beside a_per_ha_month. Add it")
+                raise setting_error(key, "this is needed beside a_per_ha_month. Add it")
         if self.surfaces is None:
             return self
         levels = {(each.fishing_per_year, each.disease_per_year) for each in self.surfaces}
         if len(levels) < (3 if self.threshold_ha is None else 2):
             remedy = "Give three, or two and threshold_ha"
-            raise refusal("surfaces", f"too few levels of mortality to fit a curve to. {remedy}")
+            raise setting_error(
+                "surfaces", f"too few levels of mortality to fit a curve to. {remedy}"
+            )
         for place, each in enumerate(self.surfaces):
             if each.surface_ha <= (self.threshold_ha or 0):
                 cause = "is not above threshold_ha, so nothing would settle"
-                raise refusal(f"surfaces.{place}.surface_ha", f"{cause}. Check both")
+                raise setting_error(f"surfaces.{place}.surface_ha", f"{cause}. Check both")
         return self
 
 
@@ -195,14 +197,14 @@ class Bed(Section):
         if not isinstance(given, dict) or str(given.get("like")) not in BED_GROUPS:
             return given
         group = BED_GROUPS[given["like"]]
-        return _deep_merge({key: group[key] for key in ("growth", "shell")}, given)
+        return deep_merge({key: group[key] for key in ("growth", "shell")}, given)
 
     @model_validator(mode="after")
     def _reaches_the_market(self) -> Self:
         longest = self.growth.length_mm(self.mortality.oldest_months)
         if longest <= self.mortality.market_above_mm:
             cause = f"the oldest oysters are {longest:.0f} mm long, too short for the market"
-            raise refusal("growth", f"{cause}. Check it and mortality.market_above_mm")
+            raise setting_error("growth", f"{cause}. Check it and mortality.market_above_mm")
         return self
 
 
@@ -223,10 +225,4 @@ def delaware_settings(name: str, changes: dict[str, Any]) -> dict[str, Any]:
         del group["recruitment"]
     if "like" in changes:
         del group["growth"], group["shell"]
-    return _deep_merge(group, changes)
-
-
-def _deep_merge(base: Any, changes: Any) -> Any:
-    if not (isinstance(base, dict) and isinstance(changes, dict)):
-        return changes
-    return base | {key: _deep_merge(base.get(key), value) for key, value in changes.items()}
+    return deep_merge(group, changes)

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import EngFormatter, PercentFormatter
 
 from spatfall.core.palette import BLUE, VERMILION
-from spatfall.population.surface_area.interface import SurfaceAreaModel
+from spatfall.population.surface_area.model import SurfaceAreaModel
 from spatfall.population.surface_area.variables import OUTPUT_VARIABLES
 
 _MAPPED = ("catch_per_month", "cultch_kg_m2", "market_oysters_m2", "surface_ha", "live_share")

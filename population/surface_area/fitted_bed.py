@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spatfall.core.arrays import Flags, Floats
-from spatfall.core.errors import InputError, about
-from spatfall.core.tasks import TaskMap, one_by_one
+from spatfall.core.arrays import Bools, Floats
+from spatfall.core.errors import InputError, under_key
+from spatfall.core.tasks import TaskMap, serial_map
 from spatfall.population.surface_area.bed import Bed
 from spatfall.population.surface_area.life_table import LifeTable
 from spatfall.population.surface_area.recruitment import RecruitmentCurve, RecruitmentFit
@@ -25,7 +25,7 @@ class FittedBed:
 
     def __init__(self, bed: Bed, schedule: Schedule, seed: int) -> None:
         self.bed, self.schedule, self.seed, self.life_table = bed, schedule, seed, LifeTable(bed)
-        with about("recruitment"):
+        with under_key("recruitment"):
             self.fit = self._fit_recruitment()
         self.curve = self.fit.curve
         self.unfished = spin_up(self.life_table, self.curve)
@@ -46,7 +46,7 @@ class FittedBed:
         coefficients = given.model_dump(include=set(RecruitmentCurve._fields))
         return RecruitmentFit(RecruitmentCurve(**coefficients))
 
-    def is_collapsed(self, outputs: RunOutputs, threshold_ha: float | Floats) -> Flags:
+    def is_collapsed(self, outputs: RunOutputs, threshold_ha: float | Floats) -> Bools:
         """Tell where nothing can settle, or market oysters are below the schedule's share."""
         fewest = self.schedule.collapse_share * self._unfished_market
         return ~((outputs["surface_ha"] > threshold_ha) & (outputs["market_oysters"] >= fewest))
@@ -97,7 +97,7 @@ class FittedBed:
         return with_attributes(dataset.assign_coords(rates), "run")
 
     def sweep(
-        self, fishing: ArrayLike, disease: ArrayLike, tasks: TaskMap = one_by_one
+        self, fishing: ArrayLike, disease: ArrayLike, tasks: TaskMap = serial_map
     ) -> xr.Dataset:
         """Run the schedule for every pair of levels, in batches, and give each last month."""
         levels = {

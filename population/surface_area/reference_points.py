@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from spatfall.core.arrays import Flags, Floats
+from spatfall.core.arrays import Bools, Floats
 from spatfall.population.surface_area.fitted_bed import FittedBed
 from spatfall.population.surface_area.runs import RunOutputs
 from spatfall.population.surface_area.variables import as_dataset, with_attributes
@@ -47,7 +47,7 @@ def reference_points(fitted: FittedBed, disease: float) -> xr.Dataset:
     return with_attributes(dataset, "reference points")
 
 
-def _at_largest_catch(outputs: RunOutputs, survives: Flags) -> dict[str, float]:
+def _at_largest_catch(outputs: RunOutputs, survives: Bools) -> dict[str, float]:
     """Pick the outputs at the largest catch: all NaN if the bed collapses with no fishing."""
     names = ("fishing_per_year", "fishing_limit_per_year", *_POINTS)
     if not survives.any():

@@ -4,9 +4,9 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from spatfall.core.settings.section import Section, refusal
+from spatfall.core.settings.section import Positive, Section, setting_error
 from spatfall.core.settings.versioned import VersionedSection
-from spatfall.population.surface_area.bed import Bed, Positive, YearlyShare, delaware_settings
+from spatfall.population.surface_area.bed import Bed, YearlyShare, delaware_settings
 from spatfall.population.surface_area.delaware import BED_GROUPS
 
 
@@ -24,7 +24,7 @@ class Schedule(Section):
     @model_validator(mode="after")
     def _disease_arrives(self) -> Self:
         if self.months_before_disease >= self.months:
-            raise refusal("months", "ends before disease begins. Lower months_before_disease")
+            raise setting_error("months", "ends before disease begins. Lower months_before_disease")
         return self
 
 
@@ -70,7 +70,7 @@ class Planting(Section):
     def _amount_and_years_agree(self) -> Self:
         self.require_one_of("shell_tonnes", "shell_kg_m2")
         if (self.last_year or self.first_year) < self.first_year:
-            raise refusal("last_year", "is before first_year. Change one of them")
+            raise setting_error("last_year", "is before first_year. Change one of them")
         return self
 
 
@@ -102,7 +102,9 @@ class Risk(Section):
     @model_validator(mode="after")
     def _plants_in_time(self) -> Self:
         if self.planting and self.planting.first_year > self.years:
-            raise refusal("planting.first_year", "is after the last year. Lower it, or raise years")
+            raise setting_error(
+                "planting.first_year", "is after the last year. Lower it, or raise years"
+            )
         return self
 
 

@@ -7,7 +7,7 @@ is the paper's arithmetic in a form that has a budget.
 from typing import NamedTuple
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.jit import formula, wide_kernel
+from spatfall.core.compiled.jit import formula, vectorised_kernel
 
 # The columns of a record: what is there at a month's end, then what came and went during it.
 RECORDED = (
@@ -113,7 +113,7 @@ def _dot(first: Floats, second: Floats) -> float:
     return total
 
 
-@wide_kernel
+@vectorised_kernel
 def advance(
     ages: AgeClasses,
     fates: Fates,

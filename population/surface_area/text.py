@@ -8,7 +8,7 @@ import xarray as xr
 
 from spatfall.core.errors import counted
 from spatfall.population.surface_area.assessment import Assessment
-from spatfall.population.surface_area.interface import SurfaceAreaModel
+from spatfall.population.surface_area.model import SurfaceAreaModel
 from spatfall.population.surface_area.settings import MsySettings
 
 _ROWS = {

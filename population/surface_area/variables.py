@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 from numpy.typing import NDArray
 
-from spatfall.formats.output.netcdf import stamp
+from spatfall.formats.output.netcdf import global_attributes
 
 
 class OutputVariable(NamedTuple):
@@ -53,7 +53,7 @@ def with_attributes(dataset: xr.Dataset, kind: str) -> xr.Dataset:
     """Label a dataset's variables, and stamp it as a surface-area file of this kind."""
     for name in OUTPUT_VARIABLES.keys() & dataset.variables.keys():
         dataset[name].attrs = OUTPUT_VARIABLES[name]._asdict()
-    return dataset.assign_attrs(stamp(f"surface-area {kind}"))
+    return dataset.assign_attrs(global_attributes(f"surface-area {kind}"))
 
 
 def as_dataset(

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from spatfall.core.settings.section import Section
+from spatfall.core.settings.section import Positive, Section
 from spatfall.formats.settings import DecimalMark
 from spatfall.population.surveys.survey import LONGEST_MM
 
@@ -14,7 +14,6 @@ def _as_list(given: Any) -> Any:
 
 
 Columns = Annotated[list[str], Field(min_length=1), BeforeValidator(_as_list)]
-Positive = Annotated[float, Field(gt=0)]
 
 
 class SurveyColumns(Section):

@@ -12,7 +12,7 @@ from spatfall.formats.tables.table import Table, read_tables
 from spatfall.population.surveys.layouts import SurveySettings
 from spatfall.population.surveys.samples import Samples, read_samples
 from spatfall.population.surveys.subsamples import scale_to_counts
-from spatfall.population.surveys.survey import QUADRAT, Survey
+from spatfall.population.surveys.survey import QUADRAT_KEY, Survey
 
 Source = Path | str | list[Table]
 """A survey's file, or the tables that `read_tables` makes of it."""
@@ -61,11 +61,11 @@ def missing_inputs(samples: Samples, settings: SurveySettings, only_one: bool) -
 
 def _read(source: Source, settings: SurveySettings, only_one: bool) -> dict[str, Survey]:
     tables = source if isinstance(source, list) else read_tables(Path(source))
-    tables = [table.marked(settings.decimal_mark) for table in tables]
-    return surveys_of(read_samples(tables, settings), settings, only_one)
+    tables = [table.with_decimal_mark(settings.decimal_mark) for table in tables]
+    return build_surveys(read_samples(tables, settings), settings, only_one)
 
 
-def surveys_of(
+def build_surveys(
     samples: Samples, settings: SurveySettings, only_one: bool = False
 ) -> dict[str, Survey]:
     """Complete a file's samples from the settings, and make them into surveys by name.
@@ -157,13 +157,15 @@ def _build_survey(samples: Samples, quadrats: pd.DataFrame, settings: SurveySett
         masses_g["shell"] = quadrats["sample_kg"] * 1000
     elif quadrats["sample_kg"].notna().any():
         notes.append("The samples' weights are not taken for cultch. See survey.sample_weight.")
-    cultch = [quadrats[QUADRAT].assign(type=kind, mass_g=each) for kind, each in masses_g.items()]
+    cultch = [
+        quadrats[QUADRAT_KEY].assign(type=kind, mass_g=each) for kind, each in masses_g.items()
+    ]
     dates = quadrats["date"].dropna()
     if len(dates) and (days := (dates.max() - dates.min()).days) > ONE_SURVEY_DAYS:
         notes.append(f"The quadrats were taken over {days} days, but are used as one survey.")
     return Survey(
         quadrats,
-        oysters.join(quadrats[QUADRAT], on="quadrat"),
+        oysters.join(quadrats[QUADRAT_KEY], on="quadrat"),
         pd.concat(cultch) if cultch else None,
         month=dates.median().month if len(dates) else None,
         cultch_includes_live=settings.sample_weight == "cultch-and-live",

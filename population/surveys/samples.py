@@ -16,7 +16,7 @@ from spatfall.population.surveys.layouts import (
     SurveyLayout,
     SurveySettings,
 )
-from spatfall.population.surveys.sheets import Sheet, recognise, rows_where, select_sheet
+from spatfall.population.surveys.sheets import Sheet, recognise_layout, rows_where, select_sheet
 from spatfall.population.surveys.survey import LONGEST_MM
 
 _KEYS = ["survey", "station", "replicate"]
@@ -55,7 +55,9 @@ class Samples:
 
 def read_samples(tables: list[Table], settings: SurveySettings) -> Samples:
     """Read a file's tables by the layout that the settings give, or else by the one recognised."""
-    known = NamedLayout("own layout", settings.layout) if settings.layout else recognise(tables)
+    known = (
+        NamedLayout("own layout", settings.layout) if settings.layout else recognise_layout(tables)
+    )
     name, layout, gear_m2 = known or PLAIN_LAYOUT
     sheet = Sheet(select_sheet(tables, layout.sheet, layout.columns), layout.columns)
     quadrats, quadrat_of_row = _read_quadrats(sheet, layout, settings)
@@ -114,12 +116,12 @@ def _read_quadrats(
 
     date_columns = sheet.find("date")
     date_text = pd.Series(sheet.table.text(date_columns[0]) if date_columns else "", rows.index)
-    once_for_each(sheet, date_text.mask(date_text == "").rename("date"), quadrat, "quadrat")
+    one_value_per_group(sheet, date_text.mask(date_text == "").rename("date"), quadrat, "quadrat")
     rows["date"] = rows["date"].groupby(quadrat).transform("first")
     station = rows.groupby(["survey", "station"], sort=False).ngroup().to_numpy()
     for column in amounts:
         group, group_name = (station, "station") if column == "area_m2" else (quadrat, "quadrat")
-        rows[column] = once_for_each(sheet, rows[column], group, group_name)
+        rows[column] = one_value_per_group(sheet, rows[column], group, group_name)
     return rows.drop_duplicates(_KEYS).reset_index(drop=True), quadrat
 
 
@@ -146,7 +148,9 @@ def _read_areas_m2(sheet: Sheet) -> Floats:
     return area
 
 
-def once_for_each(sheet: Sheet, values: pd.Series, group: np.ndarray, group_name: str) -> pd.Series:
+def one_value_per_group(
+    sheet: Sheet, values: pd.Series, group: np.ndarray, group_name: str
+) -> pd.Series:
     """Spread each group's one value over its rows, and refuse a group that has two.
 
     The value may be repeated on the group's rows, or given on just one.

@@ -32,7 +32,7 @@ class CultchColumn(NamedTuple):
     """Whether the masses are for a square metre, and not for the quadrat."""
 
 
-def recognise(tables: list[Table]) -> NamedLayout | None:
+def recognise_layout(tables: list[Table]) -> NamedLayout | None:
     """Identify the layout of a file's tables, or give None if they are no known survey."""
     sheets = {table.sheet for table in tables}
     for known in AGENCY_LAYOUTS:
@@ -83,7 +83,7 @@ class Sheet:
         self.notes = (
             [f"Left out below the table: {listing(trailer)}."] if trailer else [*table.notes]
         )
-        self.table = table.part([row for row in range(last) if any(table.rows[row])])
+        self.table = table.select_rows([row for row in range(last) if any(table.rows[row])])
         self.columns = columns
 
     def __len__(self) -> int:
@@ -140,7 +140,9 @@ class Sheet:
                 row_of.pop("", None)
             if not row_of:
                 return None
-            seconds, _ = read_dates(self.table.part([*row_of.values()]), columns[0], day_first)
+            seconds, _ = read_dates(
+                self.table.select_rows([*row_of.values()]), columns[0], day_first
+            )
         except InputError as error:
             if needed or self.columns.date:
                 raise

@@ -8,11 +8,10 @@ import pandas as pd
 
 from spatfall.core.arrays import Floats, Ints
 from spatfall.core.errors import InputError, suggestion
-from spatfall.core.units import ACRE_M2  # noqa: F401
 
 LONGEST_MM = 400
 """The greatest length that is accepted for an oyster."""
-QUADRAT = ["station", "replicate"]
+QUADRAT_KEY = ["station", "replicate"]
 """The columns that together identify a quadrat in a survey."""
 _LARGEST_AMOUNT = 1e15
 
@@ -55,10 +54,10 @@ class Survey:
         notes: Sequence[str] = (),
     ) -> None:
         if cultch is None:
-            cultch = pd.DataFrame(columns=[*QUADRAT, "type", "mass_g"])
-        self.quadrats = _checked_table(quadrats, "quadrats", QUADRAT, ["area_m2", "gear_m2"])
-        self.oysters = _checked_table(oysters, "oysters", QUADRAT, ["length_mm", "count"])
-        self.cultch = _checked_table(cultch, "cultch", [*QUADRAT, "type"], ["mass_g"])
+            cultch = pd.DataFrame(columns=[*QUADRAT_KEY, "type", "mass_g"])
+        self.quadrats = _checked_table(quadrats, "quadrats", QUADRAT_KEY, ["area_m2", "gear_m2"])
+        self.oysters = _checked_table(oysters, "oysters", QUADRAT_KEY, ["length_mm", "count"])
+        self.cultch = _checked_table(cultch, "cultch", [*QUADRAT_KEY, "type"], ["mass_g"])
         self.month, self.notes = month, list(notes)
         self._check_consistency()
         self._stations = self._by_station()
@@ -83,7 +82,7 @@ class Survey:
             raise InputError("the survey has no quadrats", "Add at least one.")
         area, gear = quadrats["area_m2"], quadrats["gear_m2"]
         first_area = area.groupby(quadrats["station"]).transform("first")
-        _refuse_rows(quadrats, quadrats.duplicated(QUADRAT), "is listed twice", "Keep one.")
+        _refuse_rows(quadrats, quadrats.duplicated(QUADRAT_KEY), "is listed twice", "Keep one.")
         _refuse_rows(quadrats, gear < 1e-4, "is under 1 cm²", "Give its area, gear_m2, in m².")
         _refuse_rows(quadrats, gear > area, "is larger than its station", "Check the areas' units.")
         _refuse_rows(
@@ -93,13 +92,13 @@ class Survey:
         _refuse_rows(
             self.oysters, too_long, f"has an oyster over {LONGEST_MM} mm", "Check its length."
         )
-        twice = self.cultch.duplicated([*QUADRAT, "type"])
+        twice = self.cultch.duplicated([*QUADRAT_KEY, "type"])
         _refuse_rows(self.cultch, twice, "has two weights for one type of cultch", "Keep one.")
 
     def _quadrat_rows(self, table: pd.DataFrame) -> Ints:
         """Find the row of `quadrats` that each row of `table` belongs to."""
-        known = pd.MultiIndex.from_frame(self.quadrats[QUADRAT])
-        found = known.get_indexer(pd.MultiIndex.from_frame(table[QUADRAT]))
+        known = pd.MultiIndex.from_frame(self.quadrats[QUADRAT_KEY])
+        found = known.get_indexer(pd.MultiIndex.from_frame(table[QUADRAT_KEY]))
         _refuse_rows(table, found < 0, "is not among the quadrats", "Add it there, with its gear.")
         return found
 
@@ -159,5 +158,5 @@ def _checked_table(
 def _refuse_rows(table: pd.DataFrame, is_bad: pd.Series, cause: str, remedy: str) -> None:
     """Raise an error that names the quadrat of the first bad row, if there is one."""
     if is_bad.any():
-        station, replicate = table[QUADRAT].iloc[int(np.argmax(is_bad))]
+        station, replicate = table[QUADRAT_KEY].iloc[int(np.argmax(is_bad))]
         raise InputError(f"quadrat {replicate} of station {station} {cause}", remedy)

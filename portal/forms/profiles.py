@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from pydantic import ValidationError
 
-from spatfall.population.shell_budget.profiles import SEASON, CultchType
+from spatfall.population.shell_budget.profiles import DEFAULT_SEASON, CultchType
 from spatfall.portal.forms.base import RecordForm, number_field
 from spatfall.portal.models import Profile
 from spatfall.portal.models.sheets import SHELL, cultch_name
@@ -190,7 +190,7 @@ class FishingForm(ProfileForm):
 
     def as_fields(self, values: dict[str, Any]) -> dict[str, Any]:
         """Add a field for each month and thing taken, and return all the initial values."""
-        initial = values | {"season": values["season"] or SEASON}
+        initial = values | {"season": values["season"] or DEFAULT_SEASON}
         monthly = values["monthly"] or {}
         for key, taken in self._TAKEN.items():
             shares = monthly.get(key) or monthly.get("seed") or [0.0] * 12

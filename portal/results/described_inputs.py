@@ -4,7 +4,7 @@ from calendar import month_abbr, month_name
 from collections.abc import Iterator
 from typing import Any
 
-from spatfall.population.shell_budget.profiles import SEASON
+from spatfall.population.shell_budget.profiles import DEFAULT_SEASON
 from spatfall.portal.forms.base import plain_number
 from spatfall.portal.forms.profiles import FORMS, CultchForm
 from spatfall.portal.forms.setup import UNWEIGHED, SetupForm
@@ -52,7 +52,9 @@ def _described(kind: str, values: dict[str, Any]) -> Described:
             if own.get(key) is not None
         ]
     if kind == "fishing" and not values["monthly"]:
-        values = values | {"season": ", ".join(month_abbr[at] for at in values["season"] or SEASON)}
+        values = values | {
+            "season": ", ".join(month_abbr[at] for at in values["season"] or DEFAULT_SEASON)
+        }
     fields = FORMS[kind].base_fields
     return [
         (field.label, dict(getattr(field, "choices", ())).get(values[key], values[key]))

@@ -12,8 +12,8 @@ from django.core.exceptions import ValidationError
 from spatfall.core.errors import InputError
 from spatfall.core.units import ACRE_M2
 from spatfall.population import shell_budget
-from spatfall.population.surveys.reading import surveys_of
-from spatfall.population.surveys.survey import QUADRAT
+from spatfall.population.surveys.reading import build_surveys
+from spatfall.population.surveys.survey import QUADRAT_KEY
 from spatfall.portal.models import (
     Assessment,
     PendingUpload,
@@ -62,7 +62,7 @@ def planned_surveys(
         sample_weight=typed.get("sample_weight", "ignore"),
     )
     try:
-        surveys = surveys_of(replace(contents.samples, quadrats=quadrats), settings)
+        surveys = build_surveys(replace(contents.samples, quadrats=quadrats), settings)
     except InputError as error:
         raise UploadRefused(problem_from_error(error, [])) from None
     planned = []
@@ -101,7 +101,9 @@ def _digest(*parts: str) -> str:
 def _sheets(
     survey: shell_budget.Survey, rows: pd.DataFrame, observed: list[dict[str, Any]]
 ) -> Iterator[tuple[str, float, list[Replicate]]]:
-    index_of = dict(zip(rows[QUADRAT].itertuples(index=False, name=None), rows.index, strict=True))
+    index_of = dict(
+        zip(rows[QUADRAT_KEY].itertuples(index=False, name=None), rows.index, strict=True)
+    )
     sheets, by_station, areas_m2 = {}, dict[str, list[Replicate]](), {}
     for station, name, area_m2, gear_m2 in survey.quadrats.itertuples(index=False):
         index = index_of[station, name]

@@ -12,7 +12,7 @@ from django.db import models
 from spatfall.core.errors import InputError, counted
 from spatfall.formats.tables.table import Table
 from spatfall.population.surveys.layouts import SurveyColumns, SurveyLayout, SurveySettings
-from spatfall.population.surveys.samples import Samples, once_for_each, read_samples
+from spatfall.population.surveys.samples import Samples, one_value_per_group, read_samples
 from spatfall.population.surveys.sheets import rows_where
 from spatfall.portal.models import Replicate
 from spatfall.portal.models.sheets import MAX_COUNT, OBSERVATIONS, add_to_tally
@@ -95,7 +95,7 @@ def read_contents(
 def _without(table: Table, found: Problem) -> Table:
     if table.sheet != found.sheet:
         return table
-    return table.part([at for at, line in enumerate(table.lines) if line != found.row])
+    return table.select_rows([at for at, line in enumerate(table.lines) if line != found.row])
 
 
 def _renamed(table: Table, columns: list[ColumnRole]) -> Table:
@@ -174,7 +174,7 @@ def _for_each_quadrat(samples: Samples, column: str, field: models.Field) -> dic
         values = pd.Series(table.numbers(column), name=field.verbose_name)
     else:
         values = pd.Series([cell or None for cell in table.text(column)], name=field.verbose_name)
-    once_for_each(sheet, values, samples.quadrat_of_row, "quadrat")
+    one_value_per_group(sheet, values, samples.quadrat_of_row, "quadrat")
     cleaned = {}
     for row, value in values.dropna().drop_duplicates().items():
         try:

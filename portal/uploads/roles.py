@@ -7,7 +7,7 @@ from typing import NamedTuple
 from spatfall.core.errors import InputError
 from spatfall.formats.tables.table import Table, plain_name
 from spatfall.population.surveys.layouts import SurveyColumns, SurveyLayout
-from spatfall.population.surveys.sheets import Sheet, recognise
+from spatfall.population.surveys.sheets import Sheet, recognise_layout
 from spatfall.portal.models import Replicate
 from spatfall.portal.models.sheets import OBSERVATIONS, cultch_name
 
@@ -93,7 +93,7 @@ def guess_mapping(tables: list[Table]) -> MappingGuess:
     """Guess what the columns hold, from a known layout or from their headings."""
     known = None
     with suppress(InputError):  # such as two columns of one name, which the mapping can settle
-        known = recognise(tables)
+        known = recognise_layout(tables)
     name, layout, gear_m2 = known or ("", SurveyLayout(), None)
     sheets = [table.sheet for table in tables]
     columns = [_by_name(table, name.startswith("Florida")) for table in tables]

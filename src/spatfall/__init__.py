@@ -4,7 +4,7 @@
 >>> results.connectivity["probability"].mean("year")
 """
 
-from spatfall.core.public_names import on_first_use
+from spatfall.core.public_names import lazy_getattr
 
 __version__ = "0.1.0"
 
@@ -17,4 +17,4 @@ _HOMES = {
     "run": "pipeline.api",
 }
 __all__ = list(_HOMES)
-__getattr__ = on_first_use(__name__, _HOMES)
+__getattr__ = lazy_getattr(__name__, _HOMES)

@@ -10,8 +10,8 @@ from agency_files import CONSTANTS, FOOT, SAMPLES
 
 from cases import needs_data
 from spatfall.core.errors import InputError
-from spatfall.core.times import Period, spell
-from spatfall.formats.series.loading import load_series, read_record
+from spatfall.core.times import Period, format_time
+from spatfall.formats.series.loading import load_series, read_time_series
 from spatfall.formats.series.samples import read_measurements
 from spatfall.formats.settings import Samples, Series
 from spatfall.hydro.forcing.tide import read_station
@@ -48,7 +48,7 @@ def series(folder, text, variable, **settings):
 
 def test_usgs_flow_is_converted_and_follows_the_clocks_change(tmp_path):
     record = series(tmp_path, RDB, "discharge")
-    assert list(map(spell, record.seconds)) == ["2015-11-01 05:00", "2015-11-01 07:00"]
+    assert list(map(format_time, record.seconds)) == ["2015-11-01 05:00", "2015-11-01 07:00"]
     assert record.values == pytest.approx([2.831685, 8.495054])
 
 
@@ -68,7 +68,7 @@ def test_bay_program_profiles(tmp_path, layer, value):
     measured = read_measurements(Samples(file=tmp_path / "file", layer=layer), ["salinity"])
     assert measured.notes == ["file: Quality flags rule out 1 value of salinity."]
     (row,) = measured.samples.itertuples()
-    assert (row.station, spell(row.seconds), row.value) == ("CB1", "2015-07-04 14:00", value)
+    assert (row.station, format_time(row.seconds), row.value) == ("CB1", "2015-07-04 14:00", value)
     with pytest.raises(InputError, match="Set layer"):
         read_measurements(Samples(file=tmp_path / "file"), ["salinity"])
 
@@ -87,8 +87,8 @@ def test_dates_and_clock_times_in_two_columns(tmp_path):
 def test_a_download_is_known_by_its_content_and_read_in_our_units(tmp_path, name, pack):
     text, variable, values, times, settings = SAMPLES[name]
     (tmp_path / "file").write_bytes(pack(text.encode()))
-    record, _ = read_record(Series(file=tmp_path / "file", **settings), variable)
-    assert list(map(spell, record.seconds)) == times
+    record, _ = read_time_series(Series(file=tmp_path / "file", **settings), variable)
+    assert list(map(format_time, record.seconds)) == times
     assert record.values == pytest.approx(values)
 
 
@@ -147,7 +147,7 @@ def test_local_phases_are_turned_once_their_zone_is_given(tmp_path):
 @needs_data
 def test_a_sensors_number_of_five_digits_is_not_taken_for_a_parameter():
     (path,) = DATA.glob("chesapeake/rivers/Choptank*")
-    assert len(read_record(Series(file=path), "discharge")[0].values) == 125_853
+    assert len(read_time_series(Series(file=path), "discharge")[0].values) == 125_853
 
 
 def test_a_days_greatest_flow_is_not_taken_for_its_mean(tmp_path):
@@ -162,14 +162,14 @@ def test_flags_count_wherever_their_columns_stand(tmp_path, name):
     mark = "\t" if "\t" in text else ","
     turned = "\n".join(mark.join(line.split(mark)[::-1]) for line in text.split("\n"))
     (tmp_path / "file").write_text(turned, "utf-8")
-    record, _ = read_record(Series(file=tmp_path / "file", **settings), variable)
+    record, _ = read_time_series(Series(file=tmp_path / "file", **settings), variable)
     assert record.values == pytest.approx(values)
 
 
 def test_only_what_concerns_a_series_is_noted(tmp_path):
     (tmp_path / "file").write_text(SAMPLES["usgs-instant.tsv"].text)
     flow, level = (
-        read_record(Series(file=tmp_path / "file"), name)[0].notes
+        read_time_series(Series(file=tmp_path / "file"), name)[0].notes
         for name in ("discharge", "water_level")
     )
     assert flow == ("file: Quality flags rule out 1 value of discharge.",)
@@ -180,5 +180,5 @@ def test_only_what_concerns_a_series_is_noted(tmp_path):
 def test_headings_may_be_written_as_words(tmp_path, name):
     text, variable, values, times, _ = SAMPLES[name]
     (tmp_path / "file").write_text(re.sub("(?<=[a-z])(?=[A-Z])", " ", text))
-    record, _ = read_record(Series(file=tmp_path / "file"), variable)
-    assert (list(map(spell, record.seconds)), record.values.tolist()) == (times, values)
+    record, _ = read_time_series(Series(file=tmp_path / "file"), variable)
+    assert (list(map(format_time, record.seconds)), record.values.tolist()) == (times, values)

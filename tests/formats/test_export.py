@@ -9,7 +9,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spatfall.formats.output.csv_files import csv_text, read_csv, table_text, true_text, write_csv
+from spatfall.formats.output.csv_files import (
+    csv_text,
+    read_csv,
+    table_text,
+    unescape_formula,
+    write_csv,
+)
 from spatfall.population.projection.connectivity import read_connectivity
 
 AWKWARD = ["=cmd|' /C calc'!A0", "'=1", "@a|b", "-x;|y", "NA", "010", 'a|"b",  c', "+Bahía|"]
@@ -31,7 +37,7 @@ def test_numbers_and_plain_text_are_kept_and_gaps_are_blank():
 
 @given(st.text("'=+-@ 1a\t,", max_size=5))
 def test_the_true_text_can_always_be_had_back(text):
-    assert true_text(cells(text, "next")[0]) == text
+    assert unescape_formula(cells(text, "next")[0]) == text
 
 
 def test_a_table_has_its_named_index_first_and_says_when_it_is_not_ascii():

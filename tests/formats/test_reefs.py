@@ -173,7 +173,9 @@ def test_marylands_bars_have_their_published_acres():
     outlines = read_reefs(ReefSettings(file=path, name_field="ID"), PLANE)
     acres = read_table(path).numbers("AREA_AC")
     np.testing.assert_allclose(shapely.area([*outlines.values()]) / ACRE_M2, acres, atol=0.01)
-    assert PLANE.spell(*outlines["BRCDN0"].centroid.coords[0]) == "lon -76.2480, lat 38.7339"
+    assert (
+        PLANE.format_position(*outlines["BRCDN0"].centroid.coords[0]) == "lon -76.2480, lat 38.7339"
+    )
 
 
 @needs_data

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from spatfall.core.errors import InputError
-from spatfall.core.times import spell
+from spatfall.core.times import format_time
 from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.reef_areas import read_reef_areas
-from spatfall.formats.series.loading import read_record
+from spatfall.formats.series.loading import read_time_series
 from spatfall.formats.series.stations import read_stations
 from spatfall.formats.settings import ReefSettings, Series, SeriesAtReefs
 from spatfall.formats.tables.table import read_table
@@ -59,7 +59,9 @@ def test_a_doubtful_table_is_refused(tmp_path, text, message):
 
 def dates(tmp_path, cells, day_first=None):
     (tmp_path / "t").write_text("when;x\n" + "".join(f"{cell};1\n" for cell in cells))
-    return [spell(each) for each in read_dates(read_table(tmp_path / "t"), "when", day_first)[0]]
+    return [
+        format_time(each) for each in read_dates(read_table(tmp_path / "t"), "when", day_first)[0]
+    ]
 
 
 @pytest.mark.parametrize(
@@ -118,9 +120,11 @@ def test_a_setting_settles_what_a_comma_marks(tmp_path):
     path = tmp_path / "t.csv"
     path.write_text('name,date,value,area_m2\nA,2015-01-01,"1,234","2,500"\n')
     with pytest.raises(InputError, match="Set decimal_mark: point or comma"):
-        read_record(Series(file=path, column="value"), "discharge")
+        read_time_series(Series(file=path, column="value"), "discharge")
     for mark, value, area in (("point", 1234, 2500), ("comma", 1.234, 2.5)):
-        record, _ = read_record(Series(file=path, column="value", decimal_mark=mark), "discharge")
+        record, _ = read_time_series(
+            Series(file=path, column="value", decimal_mark=mark), "discharge"
+        )
         assert record.values.tolist() == [value]
         assert read_reef_areas(ReefSettings(file=path, decimal_mark=mark)) == {"A": area}
 
@@ -155,5 +159,5 @@ def test_a_workbook_is_told_by_its_content_and_no_other_file_raises(tmp_path):
 
 def test_a_workbooks_own_numbers_ignore_a_decimal_comma(tmp_path):
     pd.DataFrame({"a": [1.234], "b": ["1,234"]}).to_excel(tmp_path / "t.xlsx", index=False)
-    table = read_table(tmp_path / "t.xlsx").marked("comma")
+    table = read_table(tmp_path / "t.xlsx").with_decimal_mark("comma")
     assert [*table.numbers("a"), *table.numbers("b")] == [1.234, 1.234]

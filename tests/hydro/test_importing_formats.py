@@ -69,7 +69,7 @@ def test_adcirc_takes_its_date_from_base_date_and_keeps_its_open_boundary(tmp_pa
     path = write_adcirc(tmp_path / "any", time=("time", 3600 * HOURS, units))
     result = converted(tmp_path, path, crs="local")
     assert_is_the_known_flow(result)
-    assert result.run.mesh.open_listing.tolist() == MESH.open_listing.tolist()
+    assert result.run.mesh.open_boundary_nodes.tolist() == MESH.open_boundary_nodes.tolist()
     assert "Water crosses the boundary from x 4000" in result.notes
 
 
@@ -242,7 +242,7 @@ def test_schism_counts_its_zone_behind_utc_and_ignores_levels_under_the_bed(tmp_
     result = converted(tmp_path, paths, crs="local", start=start)
     assert_is_the_known_flow(result, start)
     assert_allclose(result.currents["salinity"], 15, atol=0.002)
-    assert result.run.mesh.open_listing.tolist() == MESH.open_listing.tolist()
+    assert result.run.mesh.open_boundary_nodes.tolist() == MESH.open_boundary_nodes.tolist()
     with pytest.raises(InputError, match="horizontalVelX has layers"):
         load([path for path in paths if path.name != "zCoordinates"], crs="local", start=start)
 

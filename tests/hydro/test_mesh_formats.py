@@ -11,7 +11,7 @@ from mesh_files import NODES, TEXTS, binary_gmsh
 from cases import needs_data
 from spatfall.core.errors import InputError
 from spatfall.hydro.mesh.files import load_mesh
-from spatfall.hydro.mesh.quality import doubts
+from spatfall.hydro.mesh.quality import quality_warnings
 from spatfall.hydro.settings.mesh import MeshSource
 from validation import DATA
 from validation.basins import rectangle, simulate, simulation, tide
@@ -77,12 +77,12 @@ def test_depths_can_be_turned_converted_floored_or_replaced(tmp_path):
 def test_doubts_name_slivers_detached_pieces_and_a_reversed_sign(tmp_path):
     island = "ND 31 900 0 -1\nND 32 1000 0 -1\nND 33 950 2 -1\nE3T 9 31 32 33 1\n"
     mesh = load(written(tmp_path, TEXTS["sms"] + island))
-    sliver, detached = doubts(mesh, 0)
+    sliver, detached = quality_warnings(mesh, 0)
     assert "1 sliver" in sliver
     assert "(2.3°) joins nodes 31, 32, 33" in sliver
     assert "0.01 ha at node 31 (x 900, y 0)" in detached
-    assert "looks reversed" in doubts(replace(mesh, depth=2 - mesh.depth), 0)[-1]
-    assert doubts(rectangle(500, 500, (5, 5), 1), 0) == []
+    assert "looks reversed" in quality_warnings(replace(mesh, depth=2 - mesh.depth), 0)[-1]
+    assert quality_warnings(rectangle(500, 500, (5, 5), 1), 0) == []
 
 
 @pytest.mark.parametrize("order", "<>")

@@ -11,7 +11,7 @@ from pyproj import CRS
 from ugrid_checks.check import check_dataset
 
 from spatfall.core.sources import imported_sources
-from spatfall.core.times import Period, spell
+from spatfall.core.times import Period, format_time
 from spatfall.formats.gis.projection import Projection
 from spatfall.hydro.flow import Flow
 from spatfall.hydro.run.output import record_times
@@ -62,7 +62,7 @@ def test_files_hold_east_and_north_and_the_reader_turns_them_back(folder):
 
 def test_a_long_study_stores_currents_from_may_to_october():
     times = record_times(Output(), Period(datetime(2015, 1, 1), datetime(2016, 1, 1)))
-    assert (spell(times[0]), spell(times[-1]), len(times)) == (
+    assert (format_time(times[0]), format_time(times[-1]), len(times)) == (
         "2015-05-01",
         "2015-11-01",
         184 * 24 + 1,

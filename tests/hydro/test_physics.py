@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from spatfall.core.sources import imported_sources, source_of
-from spatfall.core.sun import sun_height
+from spatfall.core.sun import sin_solar_elevation
 from spatfall.core.times import to_seconds
 from spatfall.hydro.physics import (
     advection,
@@ -152,8 +152,10 @@ def test_each_part_of_the_heat_budget():
 def test_the_suns_height():
     """At Greenwich: noon at the solstice, and a sunrise in November."""
     moments = [datetime(2020, 6, 20, 12, 2), datetime(2020, 11, 3, 6, 57)]
-    heights = sun_height(np.array([to_seconds(each) for each in moments]), 0, 51.48)
+    heights = sin_solar_elevation(np.array([to_seconds(each) for each in moments]), 0, 51.48)
     np.testing.assert_allclose(
         np.degrees(np.arcsin(heights)), [90 - 51.48 + 23.44, -0.83], atol=0.3
     )
-    assert sun_height(np.array([to_seconds(datetime(2020, 3, 20, 18, 7))]), -90, 0) > 0.9999
+    assert (
+        sin_solar_elevation(np.array([to_seconds(datetime(2020, 3, 20, 18, 7))]), -90, 0) > 0.9999
+    )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from spatfall.core.sun import sun_height
+from spatfall.core.sun import sin_solar_elevation
 from spatfall.core.times import to_seconds
 from spatfall.hydro.physics.density import density
 from spatfall.hydro.physics.heat import short_wave
@@ -118,7 +118,7 @@ def test_the_surface_draws_temperature_to_equilibrium():
 @pytest.mark.parametrize("moisture", [{"dew_point": 15}, {"relative_humidity": 53.8}])
 def test_the_heat_budget_follows_its_equation(moisture):
     def warming(seconds, water):
-        light = short_wave(sun_height(to_seconds(START) + seconds, 0, 38), 0.3)
+        light = short_wave(sin_solar_elevation(to_seconds(START) + seconds, 0, 38), 0.3)
         e_water, e_air = 10 ** (7.5 * water / (water + 237.3) + 0.6609), 12.79
         loss = (9.2 + 0.46 * 4**2) * (e_water - e_air + 0.47 * (water - 25))
         clearness = (0.39 - 0.05 * np.sqrt(17.05)) * (1 - 0.6823 * 0.09)

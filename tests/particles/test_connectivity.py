@@ -8,7 +8,7 @@ import pytest
 import shapely
 import xarray as xr
 
-from spatfall.core.tasks import one_by_one
+from spatfall.core.tasks import serial_map
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.hydro import flow as flow_module
 from spatfall.particles import fates, tracks
@@ -29,7 +29,7 @@ def flow(tmp_path_factory):
     return write_flow(tmp_path_factory.mktemp("flow"), MESH, 2.5, 61, 2, u=0.1)
 
 
-def results(flow, reefs=REEFS, seed=1, mapper=one_by_one, days=(0.98,), **changes):
+def results(flow, reefs=REEFS, seed=1, mapper=serial_map, days=(0.98,), **changes):
     tracker = tracker_on(flow, reefs, **USUAL | changes)
     return connectivity(tracker, flow, [RELEASE_S + day * DAY for day in days], seed, mapper)
 

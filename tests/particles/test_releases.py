@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from spatfall.core.errors import InputError
-from spatfall.core.times import Period, spell
+from spatfall.core.times import Period, format_time
 from spatfall.hydro.run.output import record_times
 from spatfall.hydro.settings import Output
 from spatfall.particles.releases import schedule
@@ -26,7 +26,7 @@ def planned(warm_from, **settings):
 
 def test_five_releases_follow_the_first_warm_day():
     plan = planned("2015-06-09")
-    assert [spell(each)[5:] for each in plan.seconds] == [
+    assert [format_time(each)[5:] for each in plan.seconds] == [
         "06-10",
         "06-24",
         "07-08",

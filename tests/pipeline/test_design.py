@@ -13,7 +13,7 @@ from cases import digests
 from spatfall.pipeline.analysis.design.evaluations import checkpointed, convergence_warnings
 from spatfall.pipeline.analysis.design.layouts import CLOSED, SANCTUARY, Layout, Layouts
 from spatfall.pipeline.analysis.design.search import pareto_front, search
-from spatfall.pipeline.study.sections.decisions import DesignSettings
+from spatfall.pipeline.study.sections.design import DesignSettings
 
 STUDY = """\
 name: choice

@@ -11,7 +11,7 @@ from cases import SMALL_STUDY, digests, write_small_study
 from spatfall.pipeline.analysis.sensitivity import sampling as sensitivity
 from spatfall.pipeline.runner import Runner
 from spatfall.pipeline.study.file import StudyFile
-from spatfall.pipeline.study.sections.experiments import SensitivitySettings
+from spatfall.pipeline.study.sections.sensitivity import SensitivitySettings
 from validation import DATA, ROOT
 
 EXPERIMENT = """\

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from spatfall.formats.output.netcdf import stamp, write_dataset
+from spatfall.formats.output.netcdf import global_attributes, write_dataset
 from spatfall.pipeline.analysis.design import stage as design
 from spatfall.pipeline.analysis.sensitivity import stage as sensitivity
 from spatfall.pipeline.analysis.uncertainty import stage as uncertainty
@@ -85,7 +85,7 @@ def test_a_density_that_no_reef_has_is_warned_of(run):
 def test_every_form_of_the_matrix_reads_alike(tmp_path):
     names = ["NO", "010"]
     truth = xr.DataArray([[0.1, 0.3], [0, 0.2]], {"source": names, "destination": names})
-    ours = xr.Dataset({"probability": truth[::-1]}, attrs=stamp("connectivity"))
+    ours = xr.Dataset({"probability": truth[::-1]}, attrs=global_attributes("connectivity"))
     write_dataset(ours, tmp_path / "ours.nc")
     (tmp_path / "long.csv").write_text(LONG)
     (tmp_path / "square.csv").write_text(SQUARE)

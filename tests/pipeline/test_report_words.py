@@ -7,13 +7,13 @@ import pytest
 from spatfall.pipeline.analysis.comparison import differences, standings
 from spatfall.pipeline.report.answer import headline, leaders
 from spatfall.pipeline.report.downloads import Downloads
+from spatfall.pipeline.report.formatting import percent, rounded
 from spatfall.pipeline.report.standings import HARVEST, STOCK, Standings
-from spatfall.pipeline.report.words import percent, rounded
 
 WEATHER = np.linspace(0, 5000, 39)  # the ends of the interval are the 2nd and the 38th
 
 
-def ranked(harvest_gap, stock_gap=10, start=100, dwindling=(), basis="futures"):
+def ranked(harvest_gap, stock_gap=10, start=100, dwindling=(), basis="draws"):
     """The plan `kind` is that far from `hard` in each future."""
     plans = Standings.__new__(Standings)
     runs = {
@@ -52,9 +52,9 @@ def test_the_headline_gives_the_cost_in_harvest_future_by_future(plans, words):
 @pytest.mark.parametrize(
     ("stock_gap", "basis", "words", "is_sure"),
     [
-        (10, "futures", "Ahead of every other plan in nearly every future.", True),
-        (np.arange(-9, 30), "futures", "Too close to call against “hard”.", False),
-        (0, "futures", "It ties with “kind”.", False),
+        (10, "draws", "Ahead of every other plan in nearly every future.", True),
+        (np.arange(-9, 30), "draws", "Too close to call against “hard”.", False),
+        (0, "draws", "It ties with “kind”.", False),
         (10, "chance", "Nothing else was tested.", False),
         (10, "few", "How sure this lead is was not tested.", False),
     ],

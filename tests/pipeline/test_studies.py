@@ -8,7 +8,7 @@ import xarray as xr
 
 from cases import needs_data, write_fort14, write_small_study
 from spatfall.core.errors import InputError
-from spatfall.core.settings.yaml_tree import Tree
+from spatfall.core.settings.yaml_tree import YamlDocument
 from spatfall.pipeline.study.file import StudyFile
 from validation import ROOT
 from validation.basins import rectangle
@@ -82,7 +82,7 @@ def test_set_changes_one_place_even_through_an_alias(tmp_path):
 
 def test_an_alias_to_itself_is_refused():
     with pytest.raises(InputError, match="refers to itself"):
-        Tree("a: &a [*a]", "study.yaml")
+        YamlDocument("a: &a [*a]", "study.yaml")
 
 
 def test_every_package_is_in_the_wheel():

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import xarray as xr
 from scipy import stats
 
 from oyster_reefs import DAYS, IMMORTAL, WATER, inputs, run
@@ -13,7 +12,6 @@ from spatfall.population.agents.random_numbers import binomial, uniform
 from spatfall.population.agents.settings import AgentSettings, Steps
 from spatfall.population.reef.settings import Stock
 from spatfall.population.reproductions.kjelland.calibration import cohort_lengths_mm
-from spatfall.population.reproductions.kjelland.paper import reproduce
 
 
 def test_the_defaults_are_those_that_the_calibration_gives():
@@ -206,12 +204,3 @@ def test_the_sensitivity_analyses_vary_what_they_say():
     assert (start / start[2]).values == pytest.approx([0.5, 0.75, 1, 1.25, 1.5], rel=0.01)
     end = result["cut_off"].isel(time=-1).values  # the first year is dense up to a cut-off of 210
     assert end[0] == end[1] == end[2] > 1.1 * end[3] == 1.1 * end[4]
-
-
-def test_the_papers_findings_hold_on_ten_well_mixed_reefs(tmp_path):
-    names = list("abcdefghij")
-    areas = xr.DataArray(np.full(10, 69_200.0), {"reef": names})
-    matrix = xr.DataArray(np.full((10, 10), 0.03), {"source": names, "destination": names})
-    comparisons = reproduce(areas, WATER, matrix, tmp_path, replicates=2)
-    assert [each.is_missed for each in comparisons if each.has_target] == [False] * 6
-    assert len(list(tmp_path.glob("kjelland-*.png"))) == 4

@@ -22,7 +22,7 @@ from spatfall.population.shell_budget import (
     solve_quota,
 )
 from spatfall.population.shell_budget.harvests import harvest_table
-from spatfall.population.shell_budget.projection import totals
+from spatfall.population.shell_budget.projection import station_totals
 
 AREA_M2 = 1e5
 SIZES = {7: 6.0, 22: 4.0, 47: 5.0, 72: 4.0, 92: 3.0, 162: 0.1}
@@ -120,7 +120,7 @@ def test_table_5s_percentages_follow_from_its_harvests():
 def test_a_projection_is_the_papers_algorithm(order, fishing, sack, seed):
     budget = project(survey_of(a=[SIZES]), settings_of(order=order, fishing=fishing), 0.2)
     expected = by_hand(SIZES, 0.2 * sack, 0.2 * seed, survivors=order == "after-mortality")
-    assert_agrees(totals(budget).loc["a"], expected)
+    assert_agrees(station_totals(budget).loc["a"], expected)
 
 
 @pytest.mark.parametrize("order", ["after-mortality", "start-of-month"])
@@ -199,8 +199,10 @@ def test_curves_scale_growth_and_mortality_by_each_stations_water():
         stations={"b": {"water": {"salinity": 5}}},
     )
     budget = project(survey_of(a=[SIZES], b=[SIZES]), settings, 0.1)
-    assert_agrees(totals(budget).loc["a"], by_hand(SIZES, 0.1, 0, growth=0.6, mortality=1.5))
-    assert_agrees(totals(budget).loc["b"], by_hand(SIZES, 0.1, 0, growth=0.15))
+    assert_agrees(
+        station_totals(budget).loc["a"], by_hand(SIZES, 0.1, 0, growth=0.6, mortality=1.5)
+    )
+    assert_agrees(station_totals(budget).loc["b"], by_hand(SIZES, 0.1, 0, growth=0.15))
     assert "counts twice" in budget.attrs["notes"]
 
 
@@ -285,7 +287,7 @@ def test_a_quota_keeps_the_shell_and_no_effort_that_does_gives_more(sizes, given
     kept = {"cultch": ["cultch"], "reef-mass": ["reef_mass"], "both": ["cultch", "reef_mass"]}
 
     def outcome(effort):
-        figures = totals(project(survey, settings, effort)).loc["a"]
+        figures = station_totals(project(survey, settings, effort)).loc["a"]
         left = [
             figures[f"{each}_end_kg"] / figures[f"{each}_start_kg"]
             for each in kept[given["criterion"]]

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spatfall.core.errors import InputError
-from spatfall.core.tasks import unwatched
+from spatfall.core.tasks import ignore_progress
 from spatfall.pipeline.cluster.local import task_map
 from spatfall.population.surface_area import (
     Bed,
@@ -126,7 +126,7 @@ def test_oysters_and_shell_balance(fishing, disease, adult, oldest, born, half_l
 def test_a_sweep_is_its_runs_on_any_number_of_workers():
     model, fishing = SurfaceAreaModel(bed()), np.linspace(0, 0.5, 300)
     sweep = model.sweep(fishing, [0, 0.2])
-    assert sweep.identical(model.sweep(fishing, [0, 0.2], task_map(2, unwatched)))
+    assert sweep.identical(model.sweep(fishing, [0, 0.2], task_map(2, ignore_progress)))
     for place in (0, 120, 299):
         cell = sweep.isel(fishing_per_year=place, disease_per_year=1)
         last = model.simulate(fishing[place], 0.2).isel(month=-1)

@@ -8,7 +8,7 @@ import pytest
 
 from spatfall.core import palette
 from spatfall.population import shell_budget
-from spatfall.population.shell_budget.projection import totals
+from spatfall.population.shell_budget.projection import station_totals
 from spatfall.portal import demonstration
 from spatfall.portal.models import Assessment, Profile, Region, Run, Survey
 from spatfall.portal.results.balances import MEASURES, balance_groups, harvest_chart
@@ -25,7 +25,7 @@ def direct(site, tmp_path):
         settings = shell_budget.ShellBudgetSettings.model_validate(given)
         if effort is None:
             return shell_budget.solve_quota(survey, settings)
-        return totals(shell_budget.project(survey, settings, effort))
+        return station_totals(shell_budget.project(survey, settings, effort))
 
     return direct
 

@@ -18,9 +18,9 @@ import pydantic
 import typer.main
 import xarray as xr
 import yaml
-from release.workload import command, listed_lines
 
 import spatfall
+from release.workload import command, listed_lines
 from spatfall import population
 from spatfall.pipeline.cli import app
 from spatfall.population import agents, energy_flow, shell_budget, surface_area

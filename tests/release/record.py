@@ -13,9 +13,8 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from release import interface, workload
-
 import spatfall
+from release import interface, workload
 from speed.portal_site import serving
 
 _KEPT = ("out", "served", "killed", "portal", "backup.zip", "made-up-token.txt")

@@ -15,10 +15,10 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from release import interface, workload
-from release.workload import command
 
 import spatfall
+from release import interface, workload
+from release.workload import command
 from spatfall.population import read_connectivity
 from speed.portal_site import serving
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import netCDF4
 import pytest
 import yaml
-from release import workload
-from release.workload import command
 
 import spatfall
+from release import workload
+from release.workload import command
 from spatfall.core.versions import VERSIONS
 from spatfall.population import read_connectivity
 from speed.portal_site import serving

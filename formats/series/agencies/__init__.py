@@ -22,7 +22,7 @@ from spatfall.formats.series.agencies.isd import (
 from spatfall.formats.series.agencies.ndbc import read_ndbc
 from spatfall.formats.series.agencies.nerrs import read_nerrs
 from spatfall.formats.series.agencies.usgs import read_ogc, read_rdb, read_waterml
-from spatfall.formats.settings import Records
+from spatfall.formats.settings import TableSettings
 from spatfall.formats.tables.table import Table, read_table
 from spatfall.formats.text.compression import file_signature
 
@@ -44,7 +44,7 @@ _READERS: dict[str, Callable[[Download], Table | None]] = {
 """The reader of each layout, by its name. A reader gives None for a file of another kind."""
 
 
-def read_records(path: Path, sheet: str | None = None) -> Table:
+def read_dated_table(path: Path, sheet: str | None = None) -> Table:
     """Read an agency's download as a table of our variables, or else a plain table.
 
     A download's headings state their units and time zone.
@@ -52,9 +52,9 @@ def read_records(path: Path, sheet: str | None = None) -> Table:
     return _read_cached(path, sheet, file_signature(path))
 
 
-def read_with_settings(path: Path, settings: Records) -> Table:
-    """Read a file as `read_records` does, with the sheet and decimal mark that a study sets."""
-    return read_records(path, settings.sheet).marked(settings.decimal_mark)
+def read_with_settings(path: Path, settings: TableSettings) -> Table:
+    """Read a file as `read_dated_table` does, with the sheet and decimal mark that a study sets."""
+    return read_dated_table(path, settings.sheet).with_decimal_mark(settings.decimal_mark)
 
 
 def agency_of(path: Path) -> str | None:

@@ -39,7 +39,9 @@ def read_bay_program(download: Download) -> Table | None:
         return None
     table = download.table(only=(station, *_PLACE, *_WHEN, *_RESULT))
     parameters = table.text(table.column("parameter"))
-    table = table.part([row for row, name in enumerate(parameters) if name.upper() in _PARAMETERS])
+    table = table.select_rows(
+        [row for row, name in enumerate(parameters) if name.upper() in _PARAMETERS]
+    )
     builder = TableBuilder(download.path, table.delimiter)
     if not download.has("sampledate"):
         builder.notes.append("It gives only months, so each sample stands on the 15th.")

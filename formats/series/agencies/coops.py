@@ -14,25 +14,25 @@ from spatfall.core.errors import InputError
 from spatfall.core.numbers import MISSING
 from spatfall.core.times import ZONE_NOT_STATED
 from spatfall.formats.series.agencies.download import Download, TableBuilder, json_text, named_rows
-from spatfall.formats.tables.quantities import find_measured
+from spatfall.formats.tables.quantities import find_quantity
 from spatfall.formats.tables.table import Table
 
 _TIME = f"time ({ZONE_NOT_STATED})"
-_LEVEL, _SPEED = (f"{name} ({units.UNSTATED})" for name in ("water_level", "wind_speed"))
+_LEVEL, _SPEED = (f"{name} ({units.UNIT_NOT_STATED})" for name in ("water_level", "wind_speed"))
 _HEADINGS = {
     "water_level": _LEVEL,
     "prediction": _LEVEL,
     "msl": _LEVEL,
     "speed": _SPEED,
     "direction": "wind_direction",
-    "air_temperature": f"air_temperature ({units.UNSTATED})",
-    "water_temperature": f"temperature ({units.UNSTATED})",
+    "air_temperature": f"air_temperature ({units.UNIT_NOT_STATED})",
+    "water_temperature": f"temperature ({units.UNIT_NOT_STATED})",
     "humidity": "relative_humidity",
     "relative_humidity": "relative_humidity",
     "salinity": "salinity",
     "conductivity": "conductivity (mS/cm)",
     "pressure": "pressure (mb)",
-    "value": f"value ({units.UNSTATED})",
+    "value": f"value ({units.UNIT_NOT_STATED})",
 }
 _QUALITY_FLAGS = ("f", "r", "l", "t", "x", "n")  # flat, too quick a change, or past a limit
 _NOTES = {
@@ -96,7 +96,7 @@ def read_coops_predictions(download: Download) -> Table | None:
         re.findall(r"^([\w ]+): *(.*\S)", download.start[: heading.start()], re.MULTILINE)
     )
     unit = heading[1] or options.get("Units", "").replace("Metric", "m").partition(" ")[0]
-    level = f"water_level ({unit if units.parse_unit(unit) else units.UNSTATED})"
+    level = f"water_level ({unit if units.parse_unit(unit) else units.UNIT_NOT_STATED})"
     time = f"time ({options.get('Time Zone') or ZONE_NOT_STATED})"
     builder = TableBuilder(download.path)
     builder.notes.append(_NOTES["prediction"])
@@ -167,7 +167,7 @@ def _table_from_api(download: Download, rows: _Rows, place: dict[str, str]) -> T
 
 def _table_from_page(table: Table) -> Table:
     """Add a column of levels: verified, else preliminary; predicted only if none was measured."""
-    found = [find_measured(table, name) for name in ("verified", "preliminary", "predicted")]
+    found = [find_quantity(table, name) for name in ("verified", "preliminary", "predicted")]
     verified, preliminary, predicted = (
         [cell if cell.lower() not in MISSING else "" for cell in table.text(column)]
         if column
@@ -183,7 +183,7 @@ def _table_from_page(table: Table) -> Table:
     elif count := sum(map(bool, levels)) - sum(map(bool, verified)):
         notes = (*notes, f"{count:,} of its levels are preliminary.")
     stated = {units.split_unit(column)[1] for column in found if column}
-    unit = stated.pop() if len(stated) == 1 and "" not in stated else units.UNSTATED
+    unit = stated.pop() if len(stated) == 1 and "" not in stated else units.UNIT_NOT_STATED
     rows = [[*row, level] for row, level in zip(table.rows, levels, strict=True)]
     return replace(table, header=[*table.header, f"water_level ({unit})"], rows=rows, notes=notes)
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from spatfall.core.errors import InputError, listing
-from spatfall.core.times import zone_called, zone_in_heading
+from spatfall.core.times import parse_zone, zone_in_heading
 from spatfall.core.units import conversion, split_unit
 from spatfall.formats.series.agencies.download import Download, json_text
-from spatfall.formats.tables.quantities import find_measured, measured_column
+from spatfall.formats.tables.quantities import find_quantity, quantity_column
 from spatfall.formats.tables.table import Table
 from spatfall.formats.text.reading import read_text
 
@@ -25,17 +25,17 @@ _GREENWICH_PHASE_COLUMNS = (
 _DATUMS = ("MLLW", "NAVD88", "STND")
 
 
-class NoTide(InputError):
+class NoConstituentsError(InputError):
     """The error for a sound file of a kind that may hold tidal constants, but without any."""
 
 
 @dataclass
-class Constants:
+class HarmonicConstants:
     """A station's harmonic constants, as its file gives them."""
 
     format: str
     """The name of the file's layout."""
-    waves: list[tuple[str, float, float]]
+    constituents: list[tuple[str, float, float]]
     """Each constituent's name, amplitude, and phase in degrees."""
     unit: str
     """The amplitudes' unit; empty if the file does not say."""
@@ -53,7 +53,7 @@ def has_constants(path: Path) -> bool:
     return all(any(word in name for name in download.header) for word in ("amp", "phase"))
 
 
-def read_constants(path: Path) -> Constants:
+def read_constants(path: Path) -> HarmonicConstants:
     """Read a station's harmonic constants, and refuse a file without any."""
     download = Download(path, None)
     if download.is_json:
@@ -61,8 +61,8 @@ def read_constants(path: Path) -> Constants:
             constants = _from_json(download.json, path)
     else:
         constants = _from_table(download.table(), download.start)
-    if not constants.waves:
-        raise NoTide(
+    if not constants.constituents:
+        raise NoConstituentsError(
             "the file has no harmonic constituents, as at a subordinate station",
             "Give its reference station's file, with scale and delay_minutes for the offsets.",
             path,
@@ -70,18 +70,18 @@ def read_constants(path: Path) -> Constants:
     return constants
 
 
-def _from_json(content: Any, path: Path) -> Constants:
+def _from_json(content: Any, path: Path) -> HarmonicConstants:
     if "harmonic_constituents" in content:
         waves = _constituents(content["harmonic_constituents"], "phase")
         levels = _mean_levels(content.get("datums") or {}, "m")
-        return Constants("openwatersio station", waves, "m", mean_level_m=levels)
+        return HarmonicConstants("openwatersio station", waves, "m", mean_level_m=levels)
     station, *others = content.get("stations") or [content]
     if others:
         names = listing(each["id"] for each in (station, *others))
         raise InputError(f"it holds several stations ({names})", "Download one.", path)
     harmonics, datums = station.get("harmonicConstituents", station), station.get("datums") or {}
     heights = {each["name"]: each["value"] for each in datums.get("datums") or []}
-    return Constants(
+    return HarmonicConstants(
         "NOAA CO-OPS constants",
         _constituents(harmonics.get("HarmonicConstituents") or [], "phase_GMT"),
         _length_unit(harmonics.get("units")),
@@ -107,13 +107,13 @@ def _mean_levels(heights: dict[str, Any], unit: str) -> dict[str, float]:
     return {name: (known["MSL"] - known[name]) * metres[0] for name in _DATUMS if name in known}
 
 
-def _from_table(table: Table, start: str) -> Constants:
+def _from_table(table: Table, start: str) -> HarmonicConstants:
     """Read a table of constants. NOAA's page states the unit and zone in a sentence above it."""
-    amplitude = measured_column(table, "amplitude", "amp")
-    greenwich = table.find(*_GREENWICH_PHASE_COLUMNS) or find_measured(
+    amplitude = quantity_column(table, "amplitude", "amp")
+    greenwich = table.find(*_GREENWICH_PHASE_COLUMNS) or find_quantity(
         table, *_GREENWICH_PHASE_COLUMNS[:-1]
     )
-    phase = greenwich or measured_column(table, "phase", "phase_local")
+    phase = greenwich or quantity_column(table, "phase", "phase_local")
     in_words = re.search(r"amplitudes are in (\w+)", start, re.IGNORECASE)
     unit = _length_unit(split_unit(amplitude)[1] or (in_words and in_words[1]))
     zone = zone_in_heading(phase)
@@ -121,4 +121,4 @@ def _from_table(table: Table, start: str) -> Constants:
         zone = "UTC"
     numbers = (table.numbers(column, complete=True).tolist() for column in (amplitude, phase))
     waves = list(zip(table.text(table.column(*_NAME_COLUMNS)), *numbers, strict=True))
-    return Constants("table of constants", waves, unit, zone if zone_called(zone) else "")
+    return HarmonicConstants("table of constants", waves, unit, zone if parse_zone(zone) else "")

@@ -12,7 +12,7 @@ from spatfall.core.errors import InputError
 from spatfall.formats.output.netcdf import is_netcdf
 from spatfall.formats.text.compression import head
 from spatfall.hydro.importing.model_output import ModelOutput
-from spatfall.hydro.importing.netcdf import opened
+from spatfall.hydro.importing.netcdf import open_unmasked
 from spatfall.hydro.importing.readers import (
     adcirc,
     adcirc_text,
@@ -25,9 +25,9 @@ from spatfall.hydro.importing.readers import (
     selafin,
     ugrid,
 )
-from spatfall.hydro.mesh.assembly import Listed
+from spatfall.hydro.mesh.assembly import RawMesh
 from spatfall.hydro.mesh.readers.adcirc import read_adcirc
-from spatfall.hydro.mesh.readers.lines import Lines
+from spatfall.hydro.mesh.readers.lines import LineReader
 from spatfall.hydro.mesh.readers.sms import is_sms, read_sms
 from spatfall.hydro.settings.importing import ImportSettings
 
@@ -43,7 +43,7 @@ _KNOWN_FORMATS = (
 def reader_of(path: Path) -> Reader | None:
     """Return the reader of a file, or None if it is no output that we know, such as a mesh."""
     if is_netcdf(path):
-        with opened(path) as file:
+        with open_unmasked(path) as file:
             return next((each.read for each in _NETCDF if each.recognises(file)), None)
     start = head(path)
     if selafin.recognises(start):
@@ -82,8 +82,8 @@ def read_output(settings: ImportSettings) -> ModelOutput:
     return output
 
 
-def _text_mesh(path: Path) -> Listed:
+def _text_mesh(path: Path) -> RawMesh:
     if is_netcdf(path) or head(path).count(b"\0\0\0"):
         raise InputError("this is not a model's output that spatfall knows", _KNOWN_FORMATS, path)
-    lines = Lines(path, f"It is no text output either. {_KNOWN_FORMATS}")
+    lines = LineReader(path, f"It is no text output either. {_KNOWN_FORMATS}")
     return (read_sms if is_sms(lines) else read_adcirc)(lines)

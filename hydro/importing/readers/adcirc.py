@@ -11,7 +11,12 @@ from spatfall.core.errors import InputError
 from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.meshes import degrees_crs, mesh_from_variables
 from spatfall.hydro.importing.model_output import ModelOutput
-from spatfall.hydro.importing.netcdf import TimeDimension, cf_time_dimension, read_headers, said
+from spatfall.hydro.importing.netcdf import (
+    TimeDimension,
+    attribute_text,
+    cf_time_dimension,
+    read_headers,
+)
 from spatfall.hydro.importing.time_axes import parse_origin
 from spatfall.hydro.mesh.readers.adcirc import wall_notes
 from spatfall.hydro.settings.importing import ImportSettings
@@ -48,7 +53,7 @@ def _time_dimension(file: netCDF4.Dataset, path: Path) -> TimeDimension | None:
     if not (time_dimension := cf_time_dimension(file, path)):
         return None
     dimension, time_axis = time_dimension
-    base_date = said(file["time"], "base_date") if "time" in file.variables else ""
+    base_date = attribute_text(file["time"], "base_date") if "time" in file.variables else ""
     origin = time_axis.origin or parse_origin(base_date)
     return dimension, replace(time_axis, unit=time_axis.unit or "seconds", origin=origin)
 

@@ -85,7 +85,9 @@ def _variable(path: Path) -> StoredVariable:
                 raise scanner.error(f"expected a record's time and step, found '{heading[:60]}'")
             times.append(numbers[0])
             records.append((scanner.block(int(listed)), default))
-        limits.check_promise(nodes * len(records), "a record's nodes", scanner.bytes_read, path)
+        limits.check_declared_size(
+            nodes * len(records), "a record's nodes", scanner.bytes_read, path
+        )
 
     def read_records(rows: slice) -> Floats:
         values = np.array([_record(*record, nodes, columns) for record in records[rows]])

@@ -13,10 +13,15 @@ from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.fields import derived, dry_flags
 from spatfall.hydro.importing.meshes import even_weights, mesh_from_variables
 from spatfall.hydro.importing.model_output import ModelOutput
-from spatfall.hydro.importing.netcdf import TimeDimension, cf_time_dimension, read_headers, said
+from spatfall.hydro.importing.netcdf import (
+    TimeDimension,
+    attribute_text,
+    cf_time_dimension,
+    read_headers,
+)
 from spatfall.hydro.importing.time_axes import TimeOrigin
 from spatfall.hydro.importing.units import FLUX, LENGTH
-from spatfall.hydro.mesh.assembly import positions
+from spatfall.hydro.mesh.assembly import node_indices
 from spatfall.hydro.mesh.readers.lines import leading_numbers
 from spatfall.hydro.settings.importing import ImportSettings
 
@@ -61,7 +66,7 @@ def _time_dimension(file: netCDF4.Dataset, path: Path) -> TimeDimension | None:
     if not (time_dimension := cf_time_dimension(file, path)):
         return None
     dimension, time_axis = time_dimension
-    start_s = _number(said(file, "starttime"))
+    start_s = _number(attribute_text(file, "starttime"))
     if abs(start_s) < _MIN_DATE_S:
         return dimension, replace(time_axis, values=time_axis.values + start_s, unit="s")
     return dimension, replace(time_axis, unit="s", origin=TimeOrigin(1970, 1, 1, start_s))
@@ -94,7 +99,7 @@ def _merge_corners(output: ModelOutput) -> None:
     )
     kept = np.sort(firsts)
     nodes = np.searchsorted(kept, firsts[groups])
-    raw_mesh.cells = (nodes[positions(raw_mesh, raw_mesh.cells)] + 1).tolist()
+    raw_mesh.cells = (nodes[node_indices(raw_mesh, raw_mesh.cells)] + 1).tolist()
     raw_mesh.x, raw_mesh.y, raw_mesh.numbers = (
         raw_mesh.x[kept],
         raw_mesh.y[kept],

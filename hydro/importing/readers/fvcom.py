@@ -19,7 +19,7 @@ from spatfall.hydro.importing.meshes import chosen_coordinates, has_coordinates,
 from spatfall.hydro.importing.model_output import ModelOutput
 from spatfall.hydro.importing.netcdf import TimeDimension, cf_time_dimension, read_headers
 from spatfall.hydro.importing.time_axes import TimeAxis, TimeOrigin
-from spatfall.hydro.mesh.assembly import Listed, positions
+from spatfall.hydro.mesh.assembly import RawMesh, node_indices
 from spatfall.hydro.settings.importing import ImportSettings
 
 _DEGREES, _PLANE = ("lon", "lat"), ("x", "y")
@@ -82,12 +82,12 @@ def _time_dimension(file: netCDF4.Dataset, path: Path) -> TimeDimension | None:
     return time_dimension
 
 
-def _depth_mean(catalogue: Catalogue, raw_mesh: Listed, values: Field) -> Field | None:
+def _depth_mean(catalogue: Catalogue, raw_mesh: RawMesh, values: Field) -> Field | None:
     fractions = _layer_fractions(catalogue)
     if fractions is None or fractions.shape[-1] != values.layers:
         return None
     if values.location == CELL and fractions.ndim == 2:
-        fractions = fractions[positions(raw_mesh, raw_mesh.cells)].mean(axis=1)
+        fractions = fractions[node_indices(raw_mesh, raw_mesh.cells)].mean(axis=1)
     return derived(partial(layer_mean, thickness=fractions), values)
 
 
@@ -107,7 +107,7 @@ def _layer_fractions(catalogue: Catalogue) -> Floats | None:
     return fractions if np.allclose(fractions.sum(axis=-1), 1, atol=0.01) else None
 
 
-def _rotate_to_east_north(output: ModelOutput, raw_mesh: Listed) -> None:
+def _rotate_to_east_north(output: ModelOutput, raw_mesh: RawMesh) -> None:
     """Rotate the currents, by how the file's own two pairs of coordinates show its plane to lie.
 
     Mercator's map has east along its real axis, and one conformal map is an analytic function
@@ -121,7 +121,7 @@ def _rotate_to_east_north(output: ModelOutput, raw_mesh: Listed) -> None:
     mercator = np.radians(longitudes) + 1j * np.arcsinh(np.tan(np.radians(raw_mesh.y)))
     u, v = output.fields["u"], output.fields["v"]
     points = (
-        plane[positions(raw_mesh, raw_mesh.cells)].mean(axis=1) if u.location == CELL else plane
+        plane[node_indices(raw_mesh, raw_mesh.cells)].mean(axis=1) if u.location == CELL else plane
     )
     slope = np.polyval(np.polyder(np.polyfit(plane, mercator, 2)), points)
     cos, sin = np.cos(np.angle(slope)), np.sin(np.angle(slope))

@@ -12,7 +12,7 @@ from spatfall.formats.gis.projection import LOCAL, LON_LAT
 from spatfall.hydro.importing.catalogue import Catalogue
 from spatfall.hydro.importing.meshes import chosen_coordinates, mesh_from_variables
 from spatfall.hydro.importing.model_output import ModelOutput
-from spatfall.hydro.importing.netcdf import opened, read_headers, said
+from spatfall.hydro.importing.netcdf import attribute_text, open_unmasked, read_headers
 from spatfall.hydro.settings.importing import ImportSettings
 
 _DEGREES, _PLANE = ("node_lon", "node_lat"), ("node_x", "node_y")
@@ -48,8 +48,8 @@ def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:
 
 
 def _is_daily(path: Path) -> bool:
-    with opened(path) as file:
-        return said(file, "spatfall_kind") == "daily"
+    with open_unmasked(path) as file:
+        return attribute_text(file, "spatfall_kind") == "daily"
 
 
 def _read_one_kind(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:

@@ -13,7 +13,7 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from spatfall.core.arrays import Flags, Floats
+from spatfall.core.arrays import Bools, Floats
 from spatfall.core.errors import InputError
 from spatfall.formats.gis.projection import LON_LAT
 from spatfall.hydro.importing.catalogue import Catalogue
@@ -23,7 +23,7 @@ from spatfall.hydro.importing.meshes import chosen_coordinates, even_weights
 from spatfall.hydro.importing.model_output import ModelOutput
 from spatfall.hydro.importing.netcdf import cf_time_dimension, read_headers
 from spatfall.hydro.importing.units import ANGLE, LENGTH, SPEED
-from spatfall.hydro.mesh.assembly import Listed
+from spatfall.hydro.mesh.assembly import RawMesh
 from spatfall.hydro.mesh.readers.lines import leading_numbers
 from spatfall.hydro.settings.importing import ImportSettings
 
@@ -156,7 +156,7 @@ class _Grid:
             raise InputError(f"{name} does not fit the grid", "Give the run's own grid file.")
         return values
 
-    def _water(self) -> Flags:
+    def _water(self) -> Bools:
         if "mask_rho" in self._catalogue:
             return self._on_rho("mask_rho") > 0.5
         if name := self._catalogue.find("water_level", "zeta"):
@@ -174,7 +174,7 @@ class _Grid:
         cells = _corners(psi)[self._is_water[1:-1, 1:-1].ravel()]
         used = np.unique(cells)
         rho_around, numbers = rho_around[used], np.arange(1, len(used) + 1)
-        self._output.raw_mesh = Listed(
+        self._output.raw_mesh = RawMesh(
             self._catalogue[_DEGREES[0] if crs else _PLANE[0]].path,
             numbers,
             x.ravel()[rho_around].mean(axis=1),
@@ -221,7 +221,7 @@ def _corners(points: np.ndarray) -> np.ndarray:
     return np.stack(corners, axis=-1).reshape(-1, 4)
 
 
-def _destagger(values: Floats, is_water: Flags, axis: int) -> Floats:
+def _destagger(values: Floats, is_water: Bools, axis: int) -> Floats:
     """Return the mean of the currents through each cell's two sides. None passes a side on land."""
     water = np.moveaxis(is_water, axis, 0)
     sides = np.moveaxis(values, axis, 0)[: len(water) - 1]  # a cut by index keeps one too many

@@ -17,7 +17,12 @@ from spatfall.hydro.importing.fields import CELL, NODE, Field, derived
 from spatfall.hydro.importing.layers import level_mean
 from spatfall.hydro.importing.meshes import degrees_crs, mesh_from_variables
 from spatfall.hydro.importing.model_output import ModelOutput
-from spatfall.hydro.importing.netcdf import TimeDimension, cf_time_dimension, read_headers, said
+from spatfall.hydro.importing.netcdf import (
+    TimeDimension,
+    attribute_text,
+    cf_time_dimension,
+    read_headers,
+)
 from spatfall.hydro.importing.time_axes import TimeOrigin
 from spatfall.hydro.importing.units import LENGTH
 from spatfall.hydro.mesh.readers.lines import leading_numbers
@@ -71,7 +76,11 @@ def _time_dimension(file: netCDF4.Dataset, path: Path) -> TimeDimension | None:
         return None
     dimension, time_axis = time_dimension
     origin = time_axis.origin
-    base = leading_numbers(said(file["time"], "base_date")) if "time" in file.variables else []
+    base = (
+        leading_numbers(attribute_text(file["time"], "base_date"))
+        if "time" in file.variables
+        else []
+    )
     if len(base) == 5 and np.isfinite(base).all():
         year, month, day, hour, behind = base
         written = TimeOrigin(int(year), int(month), int(day), 3600 * int(hour))

@@ -16,7 +16,7 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError
-from spatfall.formats.text.compression import unpacked
+from spatfall.formats.text.compression import decompressed
 from spatfall.hydro.importing.catalogue import Catalogue, StoredVariable
 from spatfall.hydro.importing.fields import NODE, Field, derived
 from spatfall.hydro.importing.layers import level_mean
@@ -102,7 +102,7 @@ class _FortranRecords:
 
 
 def _variables(path: Path) -> list[StoredVariable]:
-    with unpacked(path) as plain, plain.open("rb") as file:
+    with decompressed(path) as plain, plain.open("rb") as file:
         records = _FortranRecords(path, file)
         records.next(_TITLE_BYTES)
         labels = [records.next(32).decode("latin-1") for _ in range(sum(records.integers(2)))]
@@ -158,7 +158,7 @@ def _constant(path: Path, name: str, values: Floats, *dimensions: str) -> Stored
 
 
 def _read(path: Path, offsets: range, shape: tuple[int, ...], rows: slice) -> Floats:
-    with unpacked(path) as plain, plain.open("rb") as file, np.errstate(invalid="ignore"):
+    with decompressed(path) as plain, plain.open("rb") as file, np.errstate(invalid="ignore"):
         records, found = _FortranRecords(path, file), []
         for offset in offsets[rows]:
             file.seek(offset)

@@ -19,7 +19,7 @@ from spatfall.hydro.importing.meshes import (
     zero_based_nodes,
 )
 from spatfall.hydro.importing.model_output import ModelOutput
-from spatfall.hydro.importing.netcdf import read_headers, said
+from spatfall.hydro.importing.netcdf import attribute_text, read_headers
 from spatfall.hydro.importing.units import LENGTH
 from spatfall.hydro.mesh.readers.foreign_ugrid import BEDS, stated_crs
 from spatfall.hydro.mesh.readers.lines import leading_numbers
@@ -54,7 +54,7 @@ _BEDS = {"node_z": "up", "flowelem_bl": "up", **BEDS}
 
 def recognises(file: netCDF4.Dataset) -> bool:
     """Return whether a NetCDF file has a UGRID mesh with faces."""
-    return any(said(each, "face_node_connectivity") for each in file.variables.values())
+    return any(attribute_text(each, "face_node_connectivity") for each in file.variables.values())
 
 
 def read(paths: Sequence[Path], settings: ImportSettings) -> ModelOutput:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from spatfall.core.arrays import Ints
-from spatfall.core.errors import InputError, about
+from spatfall.core.errors import InputError, under_key
 from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.reefs import read_reefs
 from spatfall.formats.gis.shapes import read_layer
@@ -24,14 +24,14 @@ def build_mesh(recipe: MeshRecipe, reefs: ReefSettings | None = None) -> Mesh:
         raise InputError(
             "there are no reefs to refine", "Add reefs, or remove it.", key="reef_edge_m"
         )
-    with about("water"):
+    with under_key("water"):
         layer = read_layer(recipe.water)
         crs = layer.source_crs(recipe.crs)
         projection = Projection.suited_to(crs, *shapely.get_coordinates(layer.shapes).T)
         water = shapely.union_all(shapely.make_valid(layer.in_plane(crs, projection)))
         if water.area == 0:
             raise InputError("the file holds no polygon", "Give the water's area.", recipe.water)
-    with about("open_boundary"):
+    with under_key("open_boundary"):
         lines = _open_lines(recipe.open_boundary, crs, projection)
     outlines = list(read_reefs(reefs, projection).values()) if reefs else []
     if recipe.inside:
@@ -48,12 +48,12 @@ def build_mesh(recipe: MeshRecipe, reefs: ReefSettings | None = None) -> Mesh:
     if not np.isclose(mesh.areas.sum(), water.area, rtol=1e-6):
         remedy = "Change shore_edge_m or raise narrowest_m."
         raise InputError("the mesher could not fill this outline", remedy, recipe.water)
-    with about("open_boundary"):
+    with under_key("open_boundary"):
         reach_m = recipe.shore_edge_m / 4
         mesh = replace(mesh, open_boundaries=nodes_along(mesh, lines, reach_m))
 
     if recipe.soundings:
-        with about("soundings"):
+        with under_key("soundings"):
             depth, note = depths_from_soundings(mesh, recipe.soundings, crs)
     elif recipe.depth_rule:
         depth, note = depths_by_rule(mesh, recipe.depth_rule)

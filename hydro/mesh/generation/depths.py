@@ -11,9 +11,9 @@ from spatfall.formats.gis.shapes import table_points
 from spatfall.formats.tables.quantities import (
     MISSING_CODES,
     check_plausible,
-    find_measured,
+    find_quantity,
     lengths_m,
-    measured_column,
+    quantity_column,
 )
 from spatfall.formats.tables.table import read_table
 from spatfall.hydro.mesh.mesh import LAND, Mesh
@@ -44,9 +44,9 @@ def depths_from_soundings(mesh: Mesh, soundings: Soundings, water_crs: str) -> t
     Depths are linear between soundings, and the nearest one's beyond them.
     """
     table = read_table(soundings.file, BARE_SOUNDINGS)
-    crs = soundings.crs or (water_crs if find_measured(table, "x", "easting") else None)
+    crs = soundings.crs or (water_crs if find_quantity(table, "x", "easting") else None)
     positions = np.column_stack(table_points(table, crs, mesh.projection))
-    column = measured_column(table, *SOUNDING_COLUMNS)
+    column = quantity_column(table, *SOUNDING_COLUMNS)
     values = lengths_m(table, column, complete=True) * (1 if soundings.positive == "down" else -1)
     for row in np.flatnonzero(np.isin(-np.abs(values), MISSING_CODES)).tolist():
         cause = f"{table.text(column)[row]} looks like a code for a missing depth"

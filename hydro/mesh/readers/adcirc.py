@@ -9,8 +9,8 @@ import numpy as np
 from spatfall.core import limits
 from spatfall.formats.text.compression import is_workbook
 from spatfall.formats.text.reading import read_start
-from spatfall.hydro.mesh.assembly import Listed
-from spatfall.hydro.mesh.readers.lines import Lines, leading_numbers
+from spatfall.hydro.mesh.assembly import RawMesh
+from spatfall.hydro.mesh.readers.lines import LineReader, leading_numbers
 
 _PLAIN_WALLS = {0, 1, 10, 11, 20, 21}
 
@@ -20,15 +20,15 @@ class NodalAttribute(NamedTuple):
 
     nodes: int
     default: float
-    listed: dict[int, float]
+    by_node: dict[int, float]
     """The values that differ from the default, by node number."""
 
     def at(self, node: int) -> float:
         """Return the value at a node number, or NaN if the mesh has no such node."""
-        return self.listed.get(node, self.default) if 1 <= node <= self.nodes else np.nan
+        return self.by_node.get(node, self.default) if 1 <= node <= self.nodes else np.nan
 
 
-def read_adcirc(lines: Lines) -> Listed:
+def read_adcirc(lines: LineReader) -> RawMesh:
     """Read a fort.14 or hgrid.gr3, with its open boundaries if it lists them."""
     path = lines.path
     lines.skip()  # the title
@@ -41,12 +41,12 @@ def read_adcirc(lines: Lines) -> Listed:
     nodes = np.array([_node(lines) for _ in range(node_count)])
     cells = [_cell(lines) for _ in range(cell_count)]
     numbers, x, y, depth = nodes.T.copy()
-    raw_mesh = Listed(path, numbers.astype(np.int64), x, y, depth, cells, "down")
+    raw_mesh = RawMesh(path, numbers.astype(np.int64), x, y, depth, cells, "down")
     if lines.left:
         raw_mesh.marks_boundaries = True
         raw_mesh.open_boundaries = [nodes for nodes, _ in _boundaries(lines, "open") if nodes]
         numbered = enumerate(raw_mesh.open_boundaries, start=1)
-        raw_mesh.marked = {str(number): [nodes] for number, nodes in numbered}
+        raw_mesh.marked_lines = {str(number): [nodes] for number, nodes in numbered}
     if lines.left:
         raw_mesh.notes += wall_notes({kind for _, kind in _boundaries(lines, "land")}, path)
     return raw_mesh
@@ -70,7 +70,7 @@ def text_layout(path: Path) -> str | None:
 
 def read_gr3_values(path: Path) -> dict[int, float]:
     """Read the value at each node number from a SCHISM .gr3 file."""
-    lines = Lines(path, "Give a whole .gr3 file.")
+    lines = LineReader(path, "Give a whole .gr3 file.")
     lines.skip()
     count = lines.integers(2, "the numbers of cells and of nodes")[1]
     return {int(number): value for number, _, _, value in (_node(lines) for _ in range(count))}
@@ -78,7 +78,7 @@ def read_gr3_values(path: Path) -> dict[int, float]:
 
 def read_nodal_attributes(path: Path) -> dict[str, NodalAttribute]:
     """Read those attributes of a fort.13 that have one value a node."""
-    lines = Lines(path, "Give a whole fort.13.")
+    lines = LineReader(path, "Give a whole fort.13.")
     lines.skip()
     (nodes,), (count,) = (lines.integers(1, f"the number of {n}") for n in ("nodes", "attributes"))
     if nodes > limits.NODES:
@@ -92,20 +92,20 @@ def read_nodal_attributes(path: Path) -> dict[str, NodalAttribute]:
             attributes[name] = NodalAttribute(nodes, default, {})
     for _ in range(count):
         name = lines.word("an attribute's name")
-        values = attributes[name].listed if name in attributes else {}
+        values = attributes[name].by_node if name in attributes else {}
         for _ in range(lines.integers(1, "its number of listed nodes")[0]):
             node, value, *_ = lines.numbers(2, "a node and its value")
             values[lines.whole([node], "a node")[0]] = value
     return attributes
 
 
-def _node(lines: Lines) -> list[float]:
+def _node(lines: LineReader) -> list[float]:
     values = lines.numbers(4, "a node's number, x, y and depth")
     lines.whole(values[:1], "a node's number")
     return values[:4]
 
 
-def _cell(lines: Lines) -> Sequence[int]:
+def _cell(lines: LineReader) -> Sequence[int]:
     expected = "a cell's number, its count of corners (3 or 4) and their nodes"
     values = lines.whole(lines.numbers(5, expected), expected)
     if values[1] not in (3, 4) or len(values) < 2 + values[1]:
@@ -113,7 +113,7 @@ def _cell(lines: Lines) -> Sequence[int]:
     return values[2 : 2 + values[1]]
 
 
-def _boundaries(lines: Lines, kind: str) -> list[tuple[list[int], int]]:
+def _boundaries(lines: LineReader, kind: str) -> list[tuple[list[int], int]]:
     """Read the nodes and type code of each open or each land boundary."""
     (count,) = lines.integers(1, f"the number of {kind} boundaries")
     if count or lines.left:

@@ -11,7 +11,7 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, listing
 from spatfall.core.units import conversion
 from spatfall.formats.gis.projection import LON_LAT
-from spatfall.hydro.mesh.assembly import Listed
+from spatfall.hydro.mesh.assembly import RawMesh
 
 # Standard names, then the variable names that models use, with the way that each counts.
 BEDS = {
@@ -29,7 +29,7 @@ BEDS = {
 }
 
 
-def read_ugrid(file: netCDF4.Dataset, path: Path) -> Listed:
+def read_ugrid(file: netCDF4.Dataset, path: Path) -> RawMesh:
     """Read the one mesh with faces in a UGRID file, and its bed if it has one."""
     meshes = [
         variable
@@ -56,7 +56,7 @@ def read_ugrid(file: netCDF4.Dataset, path: Path) -> Listed:
     is_transposed = corners.dimensions[1] == _attribute(meshes[0], "face_dimension")
     rows = (table.T if is_transposed else table).tolist()
     cells = [[int(node) - first + 1 for node in row if node >= first] for row in rows]
-    raw_mesh = Listed(
+    raw_mesh = RawMesh(
         path, np.arange(1, len(x) + 1), _values(x), _values(y), None, [*cells], "down"
     )
     raw_mesh.crs = _crs(file, x)
@@ -64,7 +64,7 @@ def read_ugrid(file: netCDF4.Dataset, path: Path) -> Listed:
     return raw_mesh
 
 
-def _find_bed(file: netCDF4.Dataset, raw_mesh: Listed, nodes: tuple[str, ...], faces: str) -> None:
+def _find_bed(file: netCDF4.Dataset, raw_mesh: RawMesh, nodes: tuple[str, ...], faces: str) -> None:
     for dimensions in (nodes, (faces,)):
         for known, positive in BEDS.items():
             for name, variable in file.variables.items():
@@ -83,7 +83,7 @@ def _find_bed(file: netCDF4.Dataset, raw_mesh: Listed, nodes: tuple[str, ...], f
                     return
 
 
-def _to_nodes(by_cell: Floats, raw_mesh: Listed) -> Floats:
+def _to_nodes(by_cell: Floats, raw_mesh: RawMesh) -> Floats:
     nodes = np.concatenate([*raw_mesh.cells]).astype(int).clip(1, len(raw_mesh.x)) - 1
     values = np.repeat(by_cell, [len(cell) for cell in raw_mesh.cells])
     counts = np.bincount(nodes, minlength=len(raw_mesh.x))

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spatfall.hydro.mesh.assembly import Listed
-from spatfall.hydro.mesh.readers.lines import Lines
+from spatfall.hydro.mesh.assembly import RawMesh
+from spatfall.hydro.mesh.readers.lines import LineReader
 
 # Element type: its dimension, and its corners, which come before any other nodes.
 _TYPES = {
@@ -19,12 +19,12 @@ _Element = tuple[int, list[int], list[int]]
 """An element's type, physical tags and nodes."""
 
 
-def is_gmsh(lines: Lines) -> bool:
+def is_gmsh(lines: LineReader) -> bool:
     """Return whether these lines are a Gmsh mesh."""
     return any(line.strip() == "$MeshFormat" for line in lines.text[:50])
 
 
-def read_gmsh(lines: Lines) -> Listed:
+def read_gmsh(lines: LineReader) -> RawMesh:
     """Read a Gmsh mesh, with its physical surfaces as materials and its curves as marked lines."""
     lines.remedy = "Save the mesh from Gmsh as version 4.1 or 2.2."
     starts = {
@@ -52,7 +52,7 @@ def read_gmsh(lines: Lines) -> Listed:
     go_to("$Elements")
 
     numbers, x, y, z = np.array(nodes, dtype=float).reshape(-1, 4).T.copy()
-    raw_mesh = Listed(lines.path, numbers.astype(np.int64), x, y, z if z.any() else None, [], "up")
+    raw_mesh = RawMesh(lines.path, numbers.astype(np.int64), x, y, z if z.any() else None, [], "up")
     marked, materials, seen = defaultdict(list), [], set()
     for kind, tags, members in _elements_2(lines) if version < 3 else _elements_4(lines, groups):
         if kind not in _TYPES or len(members) < _TYPES[kind][1]:
@@ -66,11 +66,14 @@ def read_gmsh(lines: Lines) -> Listed:
             for tag in tags:
                 marked[str(tag)].append(corners)
     raw_mesh.materials = materials if any(materials) else None
-    raw_mesh.marked = {**marked, **{names[tag]: marked[tag] for tag in names if tag in marked}}
+    raw_mesh.marked_lines = {
+        **marked,
+        **{names[tag]: marked[tag] for tag in names if tag in marked},
+    }
     return raw_mesh
 
 
-def _physical_names(lines: Lines) -> dict[str, str]:
+def _physical_names(lines: LineReader) -> dict[str, str]:
     """Read the names of the physical curves, by tag."""
     names = {}
     for _ in range(lines.integers(1, "the number of names")[0]):
@@ -80,7 +83,7 @@ def _physical_names(lines: Lines) -> dict[str, str]:
     return names
 
 
-def _entity_groups(lines: Lines) -> dict[tuple[int, int], list[int]]:
+def _entity_groups(lines: LineReader) -> dict[tuple[int, int], list[int]]:
     groups = {}
     for dimension, count in enumerate(lines.integers(4, "the numbers of entities")):
         box_length = 4 if dimension == 0 else 7
@@ -91,27 +94,27 @@ def _entity_groups(lines: Lines) -> dict[tuple[int, int], list[int]]:
     return groups
 
 
-def _nodes_2(lines: Lines) -> Iterator[list[float]]:
+def _nodes_2(lines: LineReader) -> Iterator[list[float]]:
     for _ in range(lines.integers(1, "the number of nodes")[0]):
         values = lines.numbers(4, "a node's number, x, y and z")
         yield [*lines.whole(values[:1], "a node's number"), *values[1:4]]
 
 
-def _nodes_4(lines: Lines) -> Iterator[list[float]]:
+def _nodes_4(lines: LineReader) -> Iterator[list[float]]:
     for _ in range(lines.integers(4, "the numbers of blocks and nodes")[0]):
         count = lines.integers(4, "a block of nodes")[3]
         for number in [lines.integers(1, "a node's number")[0] for _ in range(count)]:
             yield [number, *lines.numbers(3, "a node's x, y and z")[:3]]
 
 
-def _elements_2(lines: Lines) -> Iterator[_Element]:
+def _elements_2(lines: LineReader) -> Iterator[_Element]:
     for _ in range(lines.integers(1, "the number of elements")[0]):
         values = lines.numbers(4, "an element's number, type, tags and nodes")
         _, kind, tags, *rest = lines.whole(list(map(abs, values)), "an element")
         yield kind, rest[:1] if tags and rest[0] else [], rest[tags:]
 
 
-def _elements_4(lines: Lines, groups: dict[tuple[int, int], list[int]]) -> Iterator[_Element]:
+def _elements_4(lines: LineReader, groups: dict[tuple[int, int], list[int]]) -> Iterator[_Element]:
     for _ in range(lines.integers(4, "the numbers of blocks and elements")[0]):
         dimension, entity, kind, count = lines.integers(4, "a block of elements")
         for _ in range(count):

@@ -6,7 +6,7 @@ from spatfall.core.errors import InputError
 from spatfall.formats.text.reading import read_text
 
 
-class Lines:
+class LineReader:
     """A cursor over the lines of a text file. Its errors give `remedy` as what to do."""
 
     def __init__(self, path: Path, remedy: str, text: str | None = None) -> None:

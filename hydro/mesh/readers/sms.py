@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spatfall.hydro.mesh.assembly import Listed
-from spatfall.hydro.mesh.readers.lines import Lines, leading_numbers
+from spatfall.hydro.mesh.assembly import RawMesh
+from spatfall.hydro.mesh.readers.lines import LineReader, leading_numbers
 
 # Card: how many nodes it lists, and which are corners. Mid-side nodes alternate with corners.
 _CELLS = {
@@ -16,12 +16,12 @@ _CELLS = {
 _SOLIDS = ("E4T", "E5P", "E6W", "E8H", "TET")
 
 
-def is_sms(lines: Lines) -> bool:
+def is_sms(lines: LineReader) -> bool:
     """Return whether these lines are an SMS or AdH mesh."""
     return any(_card(line) in ("MESH2D", "MESH3D", "ND", *_CELLS) for line in lines.text[:5])
 
 
-def read_sms(lines: Lines) -> Listed:
+def read_sms(lines: LineReader) -> RawMesh:
     """Read an SMS or AdH mesh, with its materials, and its nodestrings as marked lines."""
     lines.remedy = "Give a whole SMS or AdH mesh (.2dm, .3dm)."
     nodes, cells, materials = [], [], []
@@ -53,9 +53,9 @@ def read_sms(lines: Lines) -> Listed:
             raise lines.error("this mesh is three-dimensional")
         line_cells += card in ("E2L", "E3L")
     numbers, x, y, elevation = np.array(nodes, dtype=float).reshape(-1, 4).T.copy()
-    raw_mesh = Listed(lines.path, numbers.astype(np.int64), x, y, elevation, [*cells], "up")
+    raw_mesh = RawMesh(lines.path, numbers.astype(np.int64), x, y, elevation, [*cells], "up")
     raw_mesh.materials = materials if any(materials) else None
-    raw_mesh.marked = {name: [nodes] for name, nodes in nodestrings.items()}
+    raw_mesh.marked_lines = {name: [nodes] for name, nodes in nodestrings.items()}
     if line_cells:
         raw_mesh.notes.append(f"The {line_cells} line elements of {lines.path.name} are left out.")
     return raw_mesh

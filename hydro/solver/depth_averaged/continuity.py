@@ -1,7 +1,7 @@
 """Continuity: each node's depth, from the volumes that moved. No node gives more than it has."""
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.jit import kernel, part
+from spatfall.core.compiled.jit import inner_kernel, kernel
 from spatfall.hydro.solver.depth_averaged.state import (
     OPEN_BOUNDARY,
     RIVERS,
@@ -55,7 +55,7 @@ def update_depths(
         water.total_depth[node] = 0.0 if depth < 0.0 else depth
 
 
-@part
+@inner_kernel
 def _limit_outflows(
     grid: Grid, graph: Graph, water: Water, volume: Floats, overcorrection: float
 ) -> bool:

@@ -14,7 +14,7 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.compiled.jit import kernel
-from spatfall.core.compiled.simd import add, empty_rows, load, store
+from spatfall.core.compiled.simd import add, aligned_zeros, load, store
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.physics.constants import DEPTH_FLOOR_M
 from spatfall.hydro.physics.viscosity import diffusivity
@@ -62,7 +62,7 @@ def empty_dispersion_system(
         least,
         most,
         node_m2_s,
-        empty_rows(nodes),
+        aligned_zeros(nodes),
         empty_matrix(build_graph(mesh, links.ends)),
     )
 

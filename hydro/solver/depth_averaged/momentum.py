@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from spatfall.core.compiled.jit import formula, kernel, wide_kernel
+from spatfall.core.compiled.jit import formula, kernel, vectorised_kernel
 from spatfall.core.compiled.simd import lane
 from spatfall.hydro.physics.advection import upwind_advection
 from spatfall.hydro.physics.constants import DEPTH_FLOOR_M, GRAVITY, WATER_DENSITY
@@ -37,7 +37,7 @@ _THIN_M, _THIN_SPEED_M_S = 1.0, 0.2
 _MOST_THIN_FROUDE, _MOST_STABLE_FROUDE = 1.5, 0.8
 
 
-@wide_kernel
+@vectorised_kernel
 def update_density(water: Water, tracers: Tracers) -> None:
     """Set each node's density from its salinity and temperature."""
     for node in range(len(water.density)):
@@ -46,7 +46,7 @@ def update_density(water: Water, tracers: Tracers) -> None:
         water.density[node] = density(salinity, temperature) / WATER_DENSITY
 
 
-@wide_kernel
+@vectorised_kernel
 def wetting_and_pressure(
     grid: Grid, parameters: FlowParameters, water: Water, predictor: Predictor
 ) -> None:
@@ -93,7 +93,7 @@ def wetting_and_pressure(
     water.flooding[1] += overdue_m3
 
 
-@wide_kernel
+@vectorised_kernel
 def explicit_tendency(
     grid: Grid, parameters: FlowParameters, water: Water, predictor: Predictor, forcing: StepForcing
 ) -> None:
@@ -131,7 +131,7 @@ def explicit_tendency(
         predictor.theta[face] = max(parameters.theta, needed)
 
 
-@wide_kernel
+@vectorised_kernel
 def advection_and_viscosity(
     grid: Grid, parameters: FlowParameters, water: Water, predictor: Predictor
 ) -> None:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.core.arrays import Flags, Floats, Ints
-from spatfall.core.compiled.jit import formula, wide_kernel
+from spatfall.core.arrays import Bools, Floats, Ints
+from spatfall.core.compiled.jit import formula, vectorised_kernel
 from spatfall.hydro.solver.depth_averaged.state import FlowParameters
 from spatfall.hydro.solver.grid import Grid, indices
 
@@ -36,7 +36,7 @@ class Predictor(NamedTuple):
     """A face's change is its own, plus its neighbours' with these weights: (side, face)."""
     block_neighbours: Ints
     """The first and last block that hold a neighbour of a block's faces: (block, 2)."""
-    needs_sweep: Flags
+    needs_sweep: Bools
     """Whether each block has yet to converge."""
 
 
@@ -55,7 +55,7 @@ def empty_predictor(grid: Grid) -> Predictor:
     )
 
 
-@wide_kernel
+@vectorised_kernel
 def gauss_seidel(grid: Grid, parameters: FlowParameters, predictor: Predictor) -> None:
     """Sweep to and fro from the last step's answer, over the blocks near which it still changes."""
     blocks, tolerance = len(predictor.needs_sweep), _TOLERANCE_M_S2 * parameters.step_s

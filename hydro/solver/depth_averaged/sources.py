@@ -13,7 +13,7 @@ import math
 from typing import NamedTuple
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.jit import formula, kernel, wide_kernel
+from spatfall.core.compiled.jit import formula, kernel, vectorised_kernel
 from spatfall.core.compiled.simd import add, lane, lanes, load, set_lane, store
 from spatfall.hydro.physics.constants import DEPTH_FLOOR_M
 from spatfall.hydro.physics.friction import bed_shear_stress
@@ -95,7 +95,7 @@ def add_rain(
     add(tracers.gains, SURFACE, amounts * unchanged)
 
 
-@wide_kernel
+@vectorised_kernel
 def surface_heat_flux(
     grid: Grid, parameters: FlowParameters, water: Water, tracers: Tracers, forcing: StepForcing
 ) -> None:
@@ -112,7 +112,7 @@ def surface_heat_flux(
     tracers.gains[SURFACE, TEMPERATURE] += gained
 
 
-@wide_kernel
+@vectorised_kernel
 def bed_stress(grid: Grid, water: Water, stress_sums: Floats) -> None:
     """Sum, over the faces around each node: area, area × bed stress and area × speed squared."""
     for node in range(len(stress_sums)):
@@ -125,7 +125,7 @@ def bed_stress(grid: Grid, water: Water, stress_sums: Floats) -> None:
             add(stress_sums, grid.corners[corner, face], row)
 
 
-@wide_kernel
+@vectorised_kernel
 def sediment_exchange(
     grid: Grid,
     parameters: FlowParameters,
@@ -152,7 +152,7 @@ def sediment_exchange(
     tracers.gains[BED, TSS] += gained
 
 
-@wide_kernel
+@vectorised_kernel
 def oxygen_exchange(
     grid: Grid,
     parameters: FlowParameters,

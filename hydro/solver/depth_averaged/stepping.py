@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.jit import Binder, kernel
-from spatfall.core.compiled.simd import WIDTH, add, empty_rows, load
+from spatfall.core.compiled.jit import KernelBinder, kernel
+from spatfall.core.compiled.simd import WIDTH, add, aligned_zeros, load
 from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.solver.depth_averaged import (
     continuity,
@@ -65,13 +65,17 @@ class Solver:
             gains=np.zeros(len(PATHWAYS)),
             flooding=np.zeros(2),
         )
-        self.tracers = Tracers(empty_rows(nodes), np.zeros(nodes), np.zeros((len(PATHWAYS), WIDTH)))
-        self.sums = DailySums(np.zeros(nodes), np.zeros(faces), np.zeros(faces), empty_rows(nodes))
+        self.tracers = Tracers(
+            aligned_zeros(nodes), np.zeros(nodes), np.zeros((len(PATHWAYS), WIDTH))
+        )
+        self.sums = DailySums(
+            np.zeros(nodes), np.zeros(faces), np.zeros(faces), aligned_zeros(nodes)
+        )
         self._predictor = predictor.empty_predictor(self.grid)
         self.surface_system = surface.empty_surface_system(self.grid, self._graph)
-        self._volume, self._stress_sums = np.zeros(nodes), empty_rows(nodes)
+        self._volume, self._stress_sums = np.zeros(nodes), aligned_zeros(nodes)
         self._advection = transport.empty_advection_work(self.grid, self._graph)
-        self._bind, self.dispersion_system = Binder(), None
+        self._bind, self.dispersion_system = KernelBinder(), None
         if tracer_parameters and (
             tracer_parameters.dispersion_m2_s.any() or parameters.smagorinsky
         ):

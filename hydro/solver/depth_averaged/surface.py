@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.jit import formula, wide_kernel
+from spatfall.core.compiled.jit import formula, vectorised_kernel
 from spatfall.hydro.physics.constants import DEPTH_FLOOR_M, GRAVITY
 from spatfall.hydro.solver.depth_averaged.predictor import Predictor
 from spatfall.hydro.solver.depth_averaged.state import FlowParameters, StepForcing, Water
@@ -69,7 +69,7 @@ def _weight_range(water: Water, predictor: Predictor, face: int) -> tuple[float,
     return (1.0 - leeway) * per_depth * depth, generous * (depth + headroom), most
 
 
-@wide_kernel
+@vectorised_kernel
 def renew_matrix(
     grid: Grid,
     parameters: FlowParameters,
@@ -101,7 +101,7 @@ def renew_matrix(
     return True
 
 
-@wide_kernel
+@vectorised_kernel
 def assemble_rhs(
     grid: Grid,
     parameters: FlowParameters,
@@ -129,7 +129,7 @@ def assemble_rhs(
         rise[node] = depth - water.total_depth[node]
 
 
-@wide_kernel
+@vectorised_kernel
 def correct_velocity(
     grid: Grid,
     parameters: FlowParameters,

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.core.arrays import Flags, Floats, Ints
-from spatfall.core.compiled.jit import formula, kernel, part
-from spatfall.core.compiled.simd import add, empty_rows, greater, lesser, load, magnitude, store
+from spatfall.core.arrays import Bools, Floats, Ints
+from spatfall.core.compiled.jit import formula, inner_kernel, kernel
+from spatfall.core.compiled.simd import add, aligned_zeros, lane_max, lane_min, load, max_abs, store
 from spatfall.hydro.solver.depth_averaged.state import (
     OPEN_BOUNDARY,
     RIVERS,
@@ -52,7 +52,7 @@ class AdvectionWork(NamedTuple):
     passed_on: Floats
     """What a flushed node's outflow has above the node's own value."""
     flushed: Ints
-    pending: Flags
+    pending: Bools
 
 
 def empty_advection_work(grid: Grid, graph: Graph) -> AdvectionWork:
@@ -66,10 +66,10 @@ def empty_advection_work(grid: Grid, graph: Graph) -> AdvectionWork:
         retention=np.zeros(nodes),
         lax_wendroff_weight=np.zeros(nodes),
         per_volume=np.zeros(nodes),
-        lowest=empty_rows(nodes),
-        highest=empty_rows(nodes),
-        gain=empty_rows(nodes),
-        passed_on=empty_rows(nodes),
+        lowest=aligned_zeros(nodes),
+        highest=aligned_zeros(nodes),
+        gain=aligned_zeros(nodes),
+        passed_on=aligned_zeros(nodes),
         flushed=np.zeros(nodes + 1, np.uint32),
         pending=np.zeros(nodes, bool),
     )
@@ -130,7 +130,7 @@ def _reset_node(work: AdvectionWork, node: int, value: Floats) -> None:
     store(work.gain, node, 0.0)
 
 
-@part
+@inner_kernel
 def _find_upwind_nodes(graph: Graph, flux: Floats, work: AdvectionWork) -> None:
     for edge in range(len(flux)):
         first, second = graph.first[edge], graph.second[edge]
@@ -143,7 +143,7 @@ def _find_upwind_nodes(graph: Graph, flux: Floats, work: AdvectionWork) -> None:
         work.outflow[work.donor[edge]] += work.volume[edge]
 
 
-@part
+@inner_kernel
 def _count_substeps(area: Floats, old_depth: Floats, depth: Floats, work: AdvectionWork) -> int:
     """Return the fewest substeps in which most nodes have a Courant number of at most 1."""
     for substeps in range(1, _MOST_SUBSTEPS):
@@ -156,7 +156,7 @@ def _count_substeps(area: Floats, old_depth: Floats, depth: Floats, work: Advect
     return _MOST_SUBSTEPS
 
 
-@part
+@inner_kernel
 def _prepare_substep(
     area: Floats, old_depth: Floats, depth: Floats, work: AdvectionWork, substep: int, substeps: int
 ) -> None:
@@ -172,23 +172,23 @@ def _prepare_substep(
         work.lax_wendroff_weight[node] = 0.5 * max(held - leaving, 0.0) / max(held, _EMPTY_M)
 
 
-@part
+@inner_kernel
 def _limited_fluxes(values: Floats, work: AdvectionWork, share: float) -> None:
     """Add each edge's limited Lax-Wendroff flux to the gains of its two nodes."""
     lowest, highest = work.lowest, work.highest
     for edge in range(len(work.volume)):
         receiver, upstream = work.receiver[edge], load(values, work.donor[edge])
-        store(lowest, receiver, lesser(load(lowest, receiver), upstream))
-        store(highest, receiver, greater(load(highest, receiver), upstream))
+        store(lowest, receiver, lane_min(load(lowest, receiver), upstream))
+        store(highest, receiver, lane_max(load(highest, receiver), upstream))
     for edge in range(len(work.volume)):
         donor, receiver = work.donor[edge], work.receiver[edge]
         volume, retention = share * work.volume[edge], max(work.retention[donor], 0.0)
         value = load(values, donor)
         jump = load(values, receiver) - value
-        excess = lesser(
+        excess = lane_min(
             jump * work.lax_wendroff_weight[donor], (value - load(lowest, donor)) * retention
         )
-        excess = greater(excess, (value - load(highest, donor)) * retention)
+        excess = lane_max(excess, (value - load(highest, donor)) * retention)
         store(work.gain, donor, load(work.gain, donor) - excess * volume)
         add(work.gain, receiver, (excess - jump) * volume)
 
@@ -205,7 +205,7 @@ def _add_rivers(
         add(tracers.gains, RIVERS, value * volume)
 
 
-@part
+@inner_kernel
 def _flush(graph: Graph, work: AdvectionWork, share: float) -> None:
     """Pass each flushed node's inflow downstream, until no node's outflow changes."""
     count = 0
@@ -224,7 +224,7 @@ def _flush(graph: Graph, work: AdvectionWork, share: float) -> None:
             work.pending[node] = False
             excess = load(work.gain, node) * (-work.retention[node] * work.per_volume[node])
             change = excess - load(work.passed_on, node)
-            if not magnitude(change) > _NEGLIGIBLE_CHANGE:
+            if not max_abs(change) > _NEGLIGIBLE_CHANGE:
                 continue
             converged = False
             store(work.passed_on, node, excess)

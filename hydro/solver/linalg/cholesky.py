@@ -14,7 +14,7 @@ import numpy as np
 
 from spatfall.core.arrays import Floats
 from spatfall.core.compiled.jit import formula, kernel
-from spatfall.core.compiled.simd import WIDTH, add, lanes, load, load_run, store, store_run
+from spatfall.core.compiled.simd import WIDTH, add, lanes, load, load_slice, store, store_slice
 from spatfall.hydro.solver.grid import Graph
 from spatfall.hydro.solver.linalg.pattern import Pattern, find_pattern
 
@@ -100,15 +100,15 @@ def _sum_columns(matrix: Matrix, top: int, height: int, columns: int, row: int) 
         entry = top + row
         for column in range(columns):
             weight, start = factors[entry] * matrix.weights[column], entry + offset
-            a = a + load_run(factors, start) * weight
-            b = b + load_run(factors, start + run) * weight
-            c = c + load_run(factors, start + run + run) * weight
-            d = d + load_run(factors, start + run + run + run) * weight
+            a = a + load_slice(factors, start) * weight
+            b = b + load_slice(factors, start + run) * weight
+            c = c + load_slice(factors, start + run + run) * weight
+            d = d + load_slice(factors, start + run + run + run) * weight
             entry += height - column - one
-        store_run(matrix.sums, offset, a)
-        store_run(matrix.sums, offset + run, b)
-        store_run(matrix.sums, offset + run + run, c)
-        store_run(matrix.sums, offset + run + run + run, d)
+        store_slice(matrix.sums, offset, a)
+        store_slice(matrix.sums, offset + run, b)
+        store_slice(matrix.sums, offset + run + run, c)
+        store_slice(matrix.sums, offset + run + run + run, d)
 
 
 @kernel

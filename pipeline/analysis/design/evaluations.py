@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spatfall.core.atomic import replacing
+from spatfall.core.atomic import atomic_write
 from spatfall.core.errors import listing
 from spatfall.pipeline.analysis.design.layouts import Layout
 from spatfall.pipeline.analysis.design.search import OBJECTIVES, Evaluations, Score
@@ -46,7 +46,7 @@ def checkpointed(score: Score, path: Path, count: Callable[[int], None]) -> Iter
 
     def save() -> None:
         nonlocal saved_at
-        with replacing(path) as partial, partial.open("wb") as file:
+        with atomic_write(path) as partial, partial.open("wb") as file:
             np.savez(file, **as_arrays(known))
         saved_at = time.monotonic()
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatfall.core.errors import InputError, about, listing
-from spatfall.pipeline.study.sections.decisions import DesignSettings
+from spatfall.core.errors import InputError, listing, under_key
+from spatfall.pipeline.study.sections.design import DesignSettings
 from spatfall.population.projection.management import reef_mask
 from spatfall.population.reef.scenarios import Scenario
 from spatfall.population.reef.settings import ALL_REEFS
@@ -37,7 +37,7 @@ class Layouts:
         dropped: Collection[str] = (),
     ) -> None:
         self.settings, self.names, self.areas_m2 = settings, names, list(areas_m2)
-        with about("design"):
+        with under_key("design"):
             is_candidate, self.is_closed, self._is_high = (
                 reef_mask(
                     [name for name in getattr(settings, key) if name not in dropped], names, key

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from spatfall.core.arrays import Floats
 from spatfall.core.atomic import write_text
-from spatfall.core.errors import about
+from spatfall.core.errors import under_key
 from spatfall.core.tasks import Progress
 from spatfall.pipeline.analysis.design import best_plans
 from spatfall.pipeline.analysis.design.evaluations import (
@@ -25,7 +25,7 @@ from spatfall.pipeline.analysis.design.search import Evaluations, pareto_front, 
 from spatfall.pipeline.analysis.design.shortlist import shortlist
 from spatfall.pipeline.analysis.tables import write_table
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.pipeline.stages.oyster_inputs import given, surroundings
+from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.pipeline.stages.population import replicate_seconds
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 from spatfall.population.projection.inputs import ProjectionInputs
@@ -41,7 +41,7 @@ _SEARCH_COST = 1.5  # of an evaluation, against an ordinary replicate
 
 def check(inputs: Inputs) -> Estimate:
     """Refuse a design that leaves nothing to search, and estimate the stage's cost."""
-    stated = given(inputs)
+    stated = stated_inputs(inputs)
     oysters, areas = stated.settings, stated.areas_m2
     settings = _layouts(inputs, areas["reef"].values.tolist(), areas.values).settings
     evaluation_count = settings.searches * settings.tries
@@ -57,15 +57,15 @@ def check(inputs: Inputs) -> Estimate:
 
 def job(inputs: Inputs, work: Work) -> Job:
     """Return a task for each search, and the step that scores and writes the best plans."""
-    oysters, seed = surroundings(inputs), inputs.study.seed
-    with about("population"):
+    oysters, seed = gather_inputs(inputs), inputs.study.seed
+    with under_key("population"):
         projection = oysters.projection_inputs()
         # With next to no noise, a search cannot fit its plans to the random numbers.
         low_noise = oysters._replace(settings=for_search(oysters.settings)).projection_inputs()
     layouts = _layouts(inputs, projection.reef_names, projection.areas_m2)
 
     def in_search(laid_out: Plan) -> Totals:
-        with about("population"):
+        with under_key("population"):
             return totals(low_noise, laid_out, seed, _SEARCH_REPLICATE)
 
     def score(layout: Layout) -> Totals:

@@ -8,13 +8,9 @@ import pandas as pd
 
 from spatfall.core.arrays import Floats
 from spatfall.pipeline.analysis.ranges import changes_for, range_effect
-from spatfall.pipeline.study.sections.experiments import (
-    Changes,
-    SensitivitySettings,
-    digest_of,
-    is_of_oysters,
-)
+from spatfall.pipeline.study.sections.experiment import Changes, digest_of
 from spatfall.pipeline.study.sections.ranges import Range
+from spatfall.pipeline.study.sections.sensitivity import SensitivitySettings, is_of_oysters
 from spatfall.pipeline.study.study import Study
 from spatfall.pipeline.study.variants import varied
 

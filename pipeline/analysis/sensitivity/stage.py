@@ -7,16 +7,17 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from spatfall.core.errors import about, listing
+from spatfall.core.errors import listing, under_key
 from spatfall.core.tasks import Progress
 from spatfall.formats.output.csv_files import write_csv
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.pipeline.analysis.sensitivity.sampling import RANGES_KEY, Sample, indices, samples
 from spatfall.pipeline.stages import population
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.pipeline.stages.oyster_inputs import given, surroundings
+from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
-from spatfall.pipeline.study.sections.experiments import SensitivitySettings, label_of
+from spatfall.pipeline.study.sections.experiment import label_of
+from spatfall.pipeline.study.sections.sensitivity import SensitivitySettings
 from spatfall.pipeline.study.study import Study
 from spatfall.pipeline.study.variants import in_variant, varied
 from spatfall.population.projection.project import project
@@ -32,7 +33,7 @@ def check(inputs: Inputs) -> Estimate:
     if settings.has_oysters:
         for sample in drawn:
             _with_oysters(study, sample)
-        stated = given(inputs)
+        stated = stated_inputs(inputs)
         runs = len(stated.settings.scenarios) * settings.replicates
         each_s += runs * population.replicate_seconds(stated.settings, len(stated.areas_m2))
     return Estimate(
@@ -58,7 +59,7 @@ def job(inputs: Inputs, work: Work) -> Job:
     def inputs_of(label: str) -> Inputs:
         found = inputs.variants[label]() if label else inputs
         if settings.has_oysters:
-            surroundings(found)  # reads the water once, for all that share it
+            gather_inputs(found)  # reads the water once, for all that share it
         return found
 
     def task(block: list[Sample], progress: Progress) -> Arrays:
@@ -102,8 +103,8 @@ def _outputs(
             {"population.replicates": settings.replicates}
         )
         with in_variant(label_of(sample.of_oysters), RANGES_KEY):
-            oysters = surroundings(inputs.with_oysters_of(study))
-            with about("population"):
+            oysters = gather_inputs(inputs.with_oysters_of(study))
+            with under_key("population"):
                 result = project(
                     oysters.settings,
                     oysters.areas_m2,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, about, counted, listing
+from spatfall.core.errors import InputError, counted, listing, under_key
 from spatfall.core.tasks import Progress
 from spatfall.pipeline.analysis.comparison import COVERAGE, differences, standings
 from spatfall.pipeline.analysis.ranges import (
@@ -20,7 +20,7 @@ from spatfall.pipeline.analysis.ranges import (
 from spatfall.pipeline.analysis.tables import write_table
 from spatfall.pipeline.analysis.uncertainty.draws import RANGES_KEY, Draw, draws
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.pipeline.stages.oyster_inputs import given, surroundings
+from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.pipeline.stages.population import replicate_seconds
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 from spatfall.pipeline.study.study import Study
@@ -41,7 +41,7 @@ _PHRASES = {
 
 def check(inputs: Inputs) -> Estimate:
     """Refuse a range that cannot be drawn from, and estimate the stage's cost."""
-    study, stated = inputs.study, given(inputs)
+    study, stated = inputs.study, stated_inputs(inputs)
     assert study.uncertainty
     ranges, count = uncertainty_ranges(study), study.uncertainty.draws
     for names, span in ranges.items():
@@ -59,12 +59,12 @@ def check(inputs: Inputs) -> Estimate:
 
 def job(inputs: Inputs, work: Work) -> Job:
     """Return a task for each block of draws, and the step that ranks the plans from them."""
-    study, oysters = inputs.study, surroundings(inputs)
+    study, oysters = inputs.study, gather_inputs(inputs)
     settings, ranges = oysters.settings, uncertainty_ranges(study)
     whole = larval = whole_years_of(oysters.water)
     if "year" in oysters.probability.dims:
         larval = list(oysters.probability["year"].values)
-    with about("population"):
+    with under_key("population"):
         own_years = water_years(whole, larval, settings.years, settings.year_order)
     all_years = [year for year in settings.year_order or whole if year in larval]
     drawn = draws(study, ranges, own_years, all_years)
@@ -78,8 +78,8 @@ def job(inputs: Inputs, work: Work) -> Job:
         )
         keys = (name.strip() for names in changes for name in names.split(","))
         if any(key.startswith(_READ_FROM_FILES) for key in keys):
-            of_draw = surroundings(inputs.with_oysters_of(changed))
-        with about("population"):
+            of_draw = gather_inputs(inputs.with_oysters_of(changed))
+        with under_key("population"):
             projection = of_draw.projection_inputs(draw.years)
             drawn_plans = plans(projection.settings, projection.reef_names).values()
             return [totals(projection, plan, study.seed, draw.number) for plan in drawn_plans]

@@ -22,7 +22,7 @@ from spatfall.population.shell_budget import (
     project,
     solve_quota,
 )
-from spatfall.population.shell_budget.projection import totals
+from spatfall.population.shell_budget.projection import station_totals
 from spatfall.population.shell_budget.quota import as_records
 
 
@@ -67,7 +67,7 @@ def quota_result(survey: Survey, settings: QuotaSettings, with_budget: bool) -> 
 def budget_result(survey: Survey, settings: QuotaSettings, effort: float) -> QuotaResult:
     """Project the budget under the effort that --effort gives."""
     budget = project(survey, settings, effort)
-    table, notes = totals(budget), budget.attrs["notes"].splitlines()
+    table, notes = station_totals(budget), budget.attrs["notes"].splitlines()
     if unused := sorted(settings.model_fields_set & {"criterion", "allowed_loss", "interval"}):
         notes.append(f"Not used with --effort, which solves for nothing: {listing(unused)}.")
     data = _json_data(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spatfall.core.errors import InputError, suggestion
-from spatfall.pipeline.cli.commands.study import stopping_gently
+from spatfall.pipeline.cli.commands.study import resumable
 from spatfall.pipeline.progress import announce
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def reproduce(
         raise InputError("a file is in the way of this folder", "Choose another --out.", out)
 
     papers = {}
-    with stopping_gently():
+    with resumable():
         reproductions = {
             name: _on_a_study(study, out) if name == "kjelland" else _model_alone(name)
             for name in names

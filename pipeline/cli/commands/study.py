@@ -79,7 +79,7 @@ def run(
     from spatfall.pipeline.study.file import StudyFile
 
     loaded = StudyFile(study, overrides or [])
-    with loaded.locating_errors(), stopping_gently():
+    with loaded.locating_errors(), resumable():
         runner = Runner(loaded.study, out)
         records = runner.run(only, until, force, workers)
     current = {name: each for name, each in records.items() if each["status"] in ("ran", "reused")}
@@ -122,7 +122,7 @@ def status(study: StudyPath, out: Out = None, overrides: Overrides = None) -> No
 
 
 @contextmanager
-def stopping_gently() -> Iterator[None]:
+def resumable() -> Iterator[None]:
     """End a run cleanly on Ctrl-C, SIGTERM or a full disk, and say that nothing is lost."""
     can_listen = threading.current_thread() is threading.main_thread()
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler) if can_listen else None

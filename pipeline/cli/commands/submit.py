@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from spatfall.core.errors import RunError, counted
-from spatfall.pipeline.cli.commands.study import Out, Overrides, StudyPath, stopping_gently
+from spatfall.pipeline.cli.commands.study import Out, Overrides, StudyPath, resumable
 from spatfall.pipeline.progress import announce, say
 
 
@@ -62,7 +62,7 @@ def job(
     from spatfall.pipeline.study.sections.cluster import ClusterSettings
 
     loaded = StudyFile(study, overrides or [])
-    with loaded.locating_errors(), stopping_gently():
+    with loaded.locating_errors(), resumable():
         runner = Runner(loaded.study, out, ClusterSettings())
         if runner.graph.identity != expect:
             raise RunError(

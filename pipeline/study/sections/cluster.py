@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from spatfall.core.errors import suggestion
-from spatfall.core.settings.section import Section, refusal
+from spatfall.core.settings.section import Section, setting_error
 
 Line = Annotated[str, Field(pattern=r"^[^\r\n]+$")]
 
@@ -39,7 +39,7 @@ class ClusterSettings(Resources):
     directives: list[Line] = []
     """The site's own directives for each job, such as --qos=short."""
     skip_directives: list[Line] = []
-    """Those of our directives that the site rejects, by their start, such as --mem."""
+    """The starts of any of our directives that the site rejects, such as --mem."""
     setup: list[str] = []
     """Shell lines that each job runs first, such as `module load python`."""
     interface: Line | None = None
@@ -59,7 +59,9 @@ class ClusterSettings(Resources):
     def check_stages(self, known: list[str]) -> None:
         """Refuse resources for a stage that does not exist."""
         for name in self.stages.keys() - set(known):
-            raise refusal(f"cluster.stages.{name}", f"unknown stage. {suggestion(name, known)}")
+            raise setting_error(
+                f"cluster.stages.{name}", f"unknown stage. {suggestion(name, known)}"
+            )
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:

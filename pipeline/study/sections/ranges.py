@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, model_validator
 
-from spatfall.core.settings.section import Section, refusal
+from spatfall.core.settings.section import Section, setting_error
 
 
 def _in_order(ends: tuple[float, float]) -> tuple[float, float]:
@@ -43,5 +43,5 @@ class Range(Section):
         self.require_one_of("between", "times")
         _in_order(self.ends)
         if self.times and self.times[0] <= 0:
-            raise refusal("times", "must be above 0. Raise the first, or use between")
+            raise setting_error("times", "must be above 0. Raise the first, or use between")
         return self

@@ -16,7 +16,7 @@ from spatfall.core.errors import InputError
 from spatfall.population.agents.conditions import conditions
 from spatfall.population.agents.model import AgentModel
 from spatfall.population.agents.settings import AgentSettings
-from spatfall.population.projection.given import checked_water
+from spatfall.population.projection.checks import checked_water
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.reef.model import SETTLING_LENGTH_MM
 from spatfall.population.reef.scenarios import Scenario
@@ -126,7 +126,7 @@ def cohort_lengths_mm(
     living.add(np.array([1e9]), SETTLING_LENGTH_MM, 0)
     for end in (year * YEAR_DAYS + each for year in range(ages) for each in MONTH_END_DAYS):
         if end > since:
-            living.live(since, end)
+            living.advance(since, end)
             since, oysters = end, living.oysters()
             if (end - day) % YEAR_DAYS == 0:
                 if oysters.number.any():

@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from spatfall.core.errors import InputError
-from spatfall.core.tasks import TaskMap, one_by_one
+from spatfall.core.tasks import TaskMap, serial_map
 from spatfall.population.agents.conditions import conditions
 from spatfall.population.projection.project import project
 from spatfall.population.projection.settings import PopulationSettings
@@ -88,7 +88,7 @@ def reproduce(
     water: xr.Dataset,
     probability: xr.DataArray,
     figures: Path | None = None,
-    map_tasks: TaskMap = one_by_one,
+    map_tasks: TaskMap = serial_map,
     replicates: int = 25,
 ) -> list[Comparison]:
     """Run the paper's plans and compare them with it, drawing into `figures` if given.

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from spatfall.core.errors import InputError, suggestion
-from spatfall.core.tasks import TaskMap, one_by_one
+from spatfall.core.tasks import TaskMap, serial_map
 from spatfall.population.projection.project import project
 from spatfall.population.projection.settings import PopulationSettings
 
@@ -20,7 +20,7 @@ def sensitivity(
     water: xr.Dataset,
     probability: xr.DataArray,
     seed: int = 0,
-    map_tasks: TaskMap = one_by_one,
+    map_tasks: TaskMap = serial_map,
 ) -> xr.Dataset:
     """Run the paper's two sensitivity analyses on one scenario.
 

@@ -22,7 +22,7 @@ from spatfall.population.reproductions.findings import (
     with_known,
 )
 from spatfall.population.surface_area.bed import delaware_bed
-from spatfall.population.surface_area.interface import SurfaceAreaModel
+from spatfall.population.surface_area.model import SurfaceAreaModel
 from spatfall.population.surface_area.settings import Sweep
 
 _DISEASE = 0.1

@@ -11,7 +11,7 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import RunError
 from spatfall.population.shell_budget.formulae import shell_g
 from spatfall.population.shell_budget.profiles import GrowthProfile
-from spatfall.population.shell_budget.projection import project, totals
+from spatfall.population.shell_budget.projection import project, station_totals
 from spatfall.population.shell_budget.quota import solve_quota
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
 from spatfall.population.surveys.survey import Survey
@@ -86,7 +86,7 @@ def table_4() -> pd.DataFrame:
         }
     )
     budget = project(fitted_survey(), settings, table["sack_fraction"].to_dict())
-    whole, area_m2 = totals(budget), budget["area_m2"].to_series()
+    whole, area_m2 = station_totals(budget), budget["area_m2"].to_series()
     oysters, dead, live_shell_kg = (
         budget[name].sum("stage").to_pandas() for name in ("oysters", "dead", "live_shell_kg")
     )

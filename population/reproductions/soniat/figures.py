@@ -40,13 +40,15 @@ def _rates() -> Figure:
 
     months = np.arange(60)
     rates = formulae.growth_per_year(growth, (7 + months) % 12 + 1).cumsum()
-    age.plot((months + 1) / 12, formulae.grown(growth, np.zeros(1), rates), color=_OURS)
+    age.plot(
+        (months + 1) / 12, formulae.length_after_growth(growth, np.zeros(1), rates), color=_OURS
+    )
     age.set(title="Soniat Fig. 3", xlabel="years since an August set", ylabel="length, mm")
     rate.plot(month, formulae.growth_per_year(growth, month), color=_OURS)
     rate.set(title="Soniat Fig. 4", xlabel="month", ylabel="growth coefficient, per year")
     for name, length_mm, line in (("juveniles", 10, "--"), ("adults", 80, "-")):
         per_year = formulae.mortality_per_year(settings.mortality, month, np.array(length_mm))
-        mortality.plot(month, formulae.share_in_a_month(per_year), line, color=_OURS, label=name)
+        mortality.plot(month, formulae.monthly_fraction(per_year), line, color=_OURS, label=name)
     mortality.set(title="Soniat Fig. 5", xlabel="month", ylabel="share dying in the month")
     shell.plot(length, formulae.shell_g(growth, length), color=_OURS)
     shell.set(title="Soniat Fig. 6", xlabel="length, mm", ylabel="shell, g")

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from spatfall.core.arrays import Floats
+from spatfall.core.units import ACRE_M2
 from spatfall.population.shell_budget.projection import project
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
-from spatfall.population.shell_budget.stock import stocks_of
-from spatfall.population.surveys.survey import ACRE_M2, Survey
+from spatfall.population.shell_budget.stock import station_stocks
+from spatfall.population.surveys.survey import Survey
 
 # Tables 1, 2 and 4: quadrats A to E of a station of 250 acres.
 _GEAR_M2 = [0.25, 1, 0.25, 1, 0.25]
@@ -61,7 +62,7 @@ def station_1() -> tuple[Floats, Floats]:
     )
     types = {kind: {"estimate_g_m2": each} for kind, each in _ESTIMATES_G_M2.items()}
     cultch = {**types.pop("shell"), "others": types}
-    [stock] = stocks_of(survey, ShellBudgetSettings.model_validate({"cultch": cultch}))
+    [stock] = station_stocks(survey, ShellBudgetSettings.model_validate({"cultch": cultch}))
     return stock.oysters.mean(axis=0), stock.cultch_g.mean(axis=0)
 
 

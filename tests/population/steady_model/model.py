@@ -37,7 +37,7 @@ class SteadyState:
         """Return a row for each reef."""
         return self._rows(self._number)
 
-    def live(self, first_day: int, end_day: int) -> IntervalTotals:
+    def advance(self, first_day: int, end_day: int) -> IntervalTotals:
         """Spawn and die from `first_day` up to `end_day`."""
         rates, years = self._model.rates, (end_day - first_day) / YEAR_DAYS
         spat = self._number * rates.spat_per_oyster_year * years

@@ -4,7 +4,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spatfall.core.tasks import TaskMap, one_by_one
+from spatfall.core.tasks import TaskMap, serial_map
 from spatfall.population.surface_area.bed import Bed
 from spatfall.population.surface_area.fitted_bed import FittedBed
 from spatfall.population.surface_area.recruitment import RecruitmentCurve
@@ -45,7 +45,7 @@ class SurfaceAreaModel:
         return self._fitted_bed.simulate(fishing, self._disease(disease))
 
     def sweep(
-        self, fishing: ArrayLike, disease: ArrayLike, tasks: TaskMap = one_by_one
+        self, fishing: ArrayLike, disease: ArrayLike, tasks: TaskMap = serial_map
     ) -> xr.Dataset:
         """Simulate every pair of levels of fishing and disease, and keep each run's last month."""
         return self._fitted_bed.sweep(fishing, disease, tasks)
@@ -60,7 +60,7 @@ class SurfaceAreaModel:
         return points.assign_attrs(notes="\n".join(notes))
 
     def collapse_risk(
-        self, risk: Risk | None = None, disease: float | None = None, tasks: TaskMap = one_by_one
+        self, risk: Risk | None = None, disease: float | None = None, tasks: TaskMap = serial_map
     ) -> xr.Dataset:
         """Estimate the risk of collapse from the bed's state today, by plan, fishing and year."""
         return collapse_risk(self._fitted_bed, risk or Risk(), self._disease(disease), tasks)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from spatfall.core.numbers import parse_number
 
 
-def folded(key: object) -> str:
+def normalise_key(key: object) -> str:
     """Normalise a key or a choice for comparison: `Time step s` becomes `time_step_s`."""
     return re.sub(r"[\s_-]+", "_", str(key).strip().lower())
 
@@ -20,10 +20,10 @@ def normalise_settings(given: Any, types: Mapping[str, Any]) -> Any:
     """
     if not isinstance(given, dict):
         return given
-    known = {folded(key): key for key in types}
+    known = {normalise_key(key): key for key in types}
     found: dict[Any, Any] = {}
     for written, value in given.items():
-        key: Any = written if written in types else known.get(folded(written), written)
+        key: Any = written if written in types else known.get(normalise_key(written), written)
         if key in found:
             raise ValueError(f"{key} is set twice, in two spellings. Keep one")
         found[key] = _normalise_value(value, types[key]) if key in types else value
@@ -36,7 +36,7 @@ def _normalise_value(given: Any, annotation: Any) -> Any:
     if not isinstance(given, str) or str in (options := set(_allowed(annotation))):
         return given
     for option in options:
-        if isinstance(option, str) and folded(option) == folded(given):
+        if isinstance(option, str) and normalise_key(option) == normalise_key(given):
             return option
     if not options & {int, float}:
         return given

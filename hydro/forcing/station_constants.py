@@ -3,16 +3,16 @@
 import math
 from pathlib import Path
 
-from spatfall.core.errors import InputError, OpenQuestion
-from spatfall.core.times import zone_called
-from spatfall.formats.series.agencies.harmonics import Constants
+from spatfall.core.errors import AmbiguousInputError, InputError
+from spatfall.core.times import parse_zone
+from spatfall.formats.series.agencies.harmonics import HarmonicConstants
 from spatfall.formats.tables.quantities import given_conversion
 from spatfall.hydro.forcing.astronomy import frequency_cph, is_known, utide_index
 from spatfall.hydro.settings.forcing import GREATEST_AMPLITUDE_M, Harmonic
 
 
-def harmonics_of(
-    constants: Constants, path: Path, unit: str | None, time_zone: str | None
+def greenwich_harmonics(
+    constants: HarmonicConstants, path: Path, unit: str | None, time_zone: str | None
 ) -> dict[str, Harmonic]:
     """Convert a file's constants to metres and Greenwich phases, by constituent.
 
@@ -26,16 +26,16 @@ def harmonics_of(
             raise InputError(f"the file states its own, {stated}", "Remove it.", path, key=key)
     if not (unit := unit or constants.unit):
         error = InputError("the amplitudes' unit is not stated", "Set unit to m or ft.", path)
-        raise OpenQuestion(error, "unit")
-    zone = zone_called(time_zone or constants.zone)
+        raise AmbiguousInputError(error, "unit")
+    zone = parse_zone(time_zone or constants.zone)
     if (offset := zone.utcoffset(None) if zone else None) is None:
         remedy = "Set time_zone to UTC for Greenwich phases, or to an offset such as -05:00."
         error = InputError("the phases' time zone is not stated as an offset", remedy, path)
-        raise OpenQuestion(error, "time_zone")
+        raise AmbiguousInputError(error, "time_zone")
 
     metres, hours = given_conversion(unit, "water_level")[0], offset.total_seconds() / 3600
     found = {}
-    for name, amplitude, phase in constants.waves:
+    for name, amplitude, phase in constants.constituents:
         if name in found:
             raise InputError(f"{name} is listed twice", "Keep one station's constants.", path)
         if not (0 <= amplitude * metres <= GREATEST_AMPLITUDE_M and math.isfinite(phase)):
