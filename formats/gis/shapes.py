@@ -17,6 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from spatfall.core import limits
 from spatfall.core.arrays import Floats
 from spatfall.core.errors import InputError, in_file, listing, suggestion
+from spatfall.core.versions import check_version
 from spatfall.formats.gis.projection import LOCAL, LON_LAT, Projection
 from spatfall.formats.tables.delimited import tidy_cell
 from spatfall.formats.tables.quantities import find_quantity, quantity_column
@@ -182,6 +183,8 @@ def _checked_json(path: Path) -> bytes:
     """Return GeoJSON as UTF-8, and refuse what GDAL would skip or fetch over the network."""
     text = read_text(path)
     content = parse_json(text, path, "GeoJSON")
+    if isinstance(content, dict) and "spatfall_format" in content:  # a report's reefs.geojson
+        check_version("reefs geojson", content["spatfall_format"], path)
     if not isinstance(content, dict) or not {"features", "geometry", "coordinates"} & set(content):
         raise InputError("this JSON holds no shapes", "Export it as GeoJSON.", path)
     features = content.get("features")

@@ -10,7 +10,7 @@ import numpy as np
 from spatfall.core.arrays import Floats, Ints
 from spatfall.population.shell_budget import formulae
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
-from spatfall.population.shell_budget.stock import Stock
+from spatfall.population.shell_budget.stock import StationStock
 
 STAGES = ["spat", "seed", "sack"]
 """The size classes of living oysters. With cultch after them, they are the columns of `fishing`."""
@@ -65,7 +65,7 @@ def calendar_months(settings: ShellBudgetSettings) -> Ints:
     return (settings.start_month - 1 + np.arange(settings.months + 1)) % 12 + 1
 
 
-def station_rates(stock: Stock, settings: ShellBudgetSettings) -> StationRates:
+def station_rates(stock: StationStock, settings: ShellBudgetSettings) -> StationRates:
     """Evaluate a station's profiles for each of its cohorts in each month."""
     growth, mortality, cultch, fishing, water, multiplier = stock.profiles
     month = calendar_months(settings)[:-1, None]

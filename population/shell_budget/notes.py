@@ -7,7 +7,7 @@ import pandas as pd
 from spatfall.core.errors import counted, listing
 from spatfall.population.shell_budget.profiles import GrowthProfile, MortalityProfile
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
-from spatfall.population.shell_budget.stock import Stock
+from spatfall.population.shell_budget.stock import StationStock
 from spatfall.population.surveys.survey import Survey
 
 _SUSPICIOUSLY_SHORT_MM = 16
@@ -16,7 +16,7 @@ _HEAVY_FISHING = 0.3  # over seven months, this leaves under a tenth
 _POOR_CULTCH_G_M2 = 1000  # a fifth of what Soniat et al. (2012) call good condition
 
 
-def input_notes(survey: Survey, stocks: list[Stock], settings: ShellBudgetSettings) -> list[str]:
+def input_notes(survey: Survey, stocks: list[StationStock], settings: ShellBudgetSettings) -> list[str]:
     """List what was assumed or looks wrong in the survey, its cultch and the rates."""
     notes = [*survey.notes, *_cultch_notes(stocks), *_rate_notes(stocks)]
     if survey.month and (settings.start_month - survey.month) % 12 > 1:
@@ -30,7 +30,7 @@ def input_notes(survey: Survey, stocks: list[Stock], settings: ShellBudgetSettin
     return notes
 
 
-def sampling_notes(stocks: list[Stock], settings: ShellBudgetSettings) -> list[str]:
+def sampling_notes(stocks: list[StationStock], settings: ShellBudgetSettings) -> list[str]:
     """List the stations that have too few quadrats for a sound interval."""
     single = [stock.name for stock in stocks if len(stock.oysters) == 1]
     few = [stock.name for stock in stocks if 1 < len(stock.oysters) < _FEW_QUADRATS]
@@ -56,7 +56,7 @@ def harvest_notes(stations: pd.DataFrame) -> list[str]:
     ]
 
 
-def _cultch_notes(stocks: list[Stock]) -> list[str]:
+def _cultch_notes(stocks: list[StationStock]) -> list[str]:
     filled: Counter[tuple[str, float | None]] = Counter()
     undescribed = {}
     for stock in stocks:
@@ -94,7 +94,7 @@ def _cultch_notes(stocks: list[Stock]) -> list[str]:
     return notes
 
 
-def _rate_notes(stocks: list[Stock]) -> list[str]:
+def _rate_notes(stocks: list[StationStock]) -> list[str]:
     notes = []
     defaults = {"growth": GrowthProfile(), "mortality": MortalityProfile()}
     assumed = [

@@ -17,7 +17,7 @@ from spatfall.population.shell_budget.budget import (
 )
 from spatfall.population.shell_budget.notes import input_notes
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
-from spatfall.population.shell_budget.stock import Stock, station_stocks
+from spatfall.population.shell_budget.stock import StationStock, station_stocks
 from spatfall.population.surveys.survey import Survey
 
 _LONG_NAMES = {
@@ -106,7 +106,7 @@ def station_totals(budget: xr.Dataset) -> pd.DataFrame:
 
 
 def _station_budget(
-    stock: Stock, settings: ShellBudgetSettings, effort: float, types: list[str]
+    stock: StationStock, settings: ShellBudgetSettings, effort: float, types: list[str]
 ) -> dict[str, Floats]:
     """Compute one station's variables, each by step and by stage or type of cultch."""
     rates = station_rates(stock, settings)

@@ -27,7 +27,7 @@ from spatfall.population.shell_budget.response import (
     fit_response,
 )
 from spatfall.population.shell_budget.settings import ShellBudgetSettings
-from spatfall.population.shell_budget.stock import Stock, station_stocks
+from spatfall.population.shell_budget.stock import StationStock, station_stocks
 from spatfall.population.surveys.survey import Survey
 
 _HARVESTS = [SACK_SACKS, SEED_SACKS, CULTCH_SACKS]
@@ -124,7 +124,7 @@ def solve_quota(survey: Survey, settings: ShellBudgetSettings | None = None) -> 
 
 
 def _station_scope(
-    stock: Stock, rates: StationRates, degree: int, settings: ShellBudgetSettings
+    stock: StationStock, rates: StationRates, degree: int, settings: ShellBudgetSettings
 ) -> _Scope:
     quadrats = len(stock.oysters)
     weights = resampling.quadrat_weights(stock.name, quadrats, settings.interval)

@@ -11,7 +11,7 @@ from spatfall.population.shell_budget.settings import Profiles, ShellBudgetSetti
 from spatfall.population.surveys.survey import Survey
 
 
-class Stock(NamedTuple):
+class StationStock(NamedTuple):
     """A station's oysters and cultch as each quadrat implies them. The estimate is their mean."""
 
     name: str
@@ -33,7 +33,7 @@ class Stock(NamedTuple):
         return np.hstack([self.oysters, self.cultch_g])
 
 
-def station_stocks(survey: Survey, settings: ShellBudgetSettings) -> list[Stock]:
+def station_stocks(survey: Survey, settings: ShellBudgetSettings) -> list[StationStock]:
     """Expand the survey to the stock of each station that the settings include."""
     for name in settings.stations:
         if name not in survey.stations:
@@ -47,7 +47,7 @@ def station_stocks(survey: Survey, settings: ShellBudgetSettings) -> list[Stock]
     return [_station_stock(survey, name, settings) for name in names]
 
 
-def _station_stock(survey: Survey, name: str, settings: ShellBudgetSettings) -> Stock:
+def _station_stock(survey: Survey, name: str, settings: ShellBudgetSettings) -> StationStock:
     station, profiles = survey[name], settings.at(name)
     cultch = profiles.cultch
     weighed = dict(station.cultch_g) if cultch.use_measured else {}
@@ -68,7 +68,7 @@ def _station_stock(survey: Survey, name: str, settings: ShellBudgetSettings) -> 
         unmeasured[kind] = int(is_missing.sum())
     oysters = station.counts / station.gear_m2[:, None] * station.area_m2
     cultch_g = np.transpose(densities) * station.area_m2
-    return Stock(
+    return StationStock(
         name, station.area_m2, profiles, station.lengths_mm, oysters, types, cultch_g, unmeasured
     )
 

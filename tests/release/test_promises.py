@@ -150,8 +150,6 @@ def _is_same_text(before, after):
 def test_all_that_is_pinned_is_still_there_and_means_the_same(release, today, topic):
     pinned, current = interface.read_pins(release, topic), interface.DESCRIPTIONS[topic](today)
     assert pinned
-    # The schema no longer lists these names, so a line of short-forms.txt tries them all.
-    pinned.get("study.cluster.stages", {}).pop("choices", None)
     assert interface.broken_promises(pinned, current) == []
 
 
