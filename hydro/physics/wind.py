@@ -1,6 +1,6 @@
-"""The wind's stress on the water: τ = ρ_air C_d W², so ∂u/∂t = τ / (ρ₀ H).
+"""The wind's stress on the water: τ = ρ_air C_w W², so ∂u/∂t = τ / (ρ₀ H).
 
-W is the wind at 10 m. `wind_drag` holds the laws of C_d, and `deep_water_stress` makes τ of it once
+W is the wind at 10 m. `wind_drag` holds the laws of C_w, and `deep_water_stress` makes τ of it once
 a step. `wind_stress` then applies it to each triangle, less where the water is shallow.
 """
 
@@ -18,7 +18,7 @@ _TAPER_DEPTH_M = 0.5  # assumed: under the full stress, thinner films would race
 
 
 def wind_drag(law: str, speed_m_s: Floats) -> Floats:
-    """Return the drag coefficient C_d over deep water, with W held between 0.5 and 30 m/s.
+    """Return the drag coefficient C_w over deep water, with W held between 0.5 and 30 m/s.
 
     garratt   Garratt (1977)         (0.75 + 0.067 W) / 1000
     hsu       Hsu (1988)             (κ / (14.56 − 2 ln W))²
@@ -29,11 +29,14 @@ def wind_drag(law: str, speed_m_s: Floats) -> Floats:
         return (0.75 + 0.067 * speed) / 1000
     if law == "hsu":
         return (VON_KARMAN / (14.56 - 2 * np.log(speed))) ** 2
-    return (VON_KARMAN / (16.11 - 0.5 * np.log(_TEETER_DEPTHS_M[1]) - 2.48 * np.log(speed))) ** 2
+    if law == "teeter":
+        deepest_m = _TEETER_DEPTHS_M[1]
+        return (VON_KARMAN / (16.11 - 0.5 * np.log(deepest_m) - 2.48 * np.log(speed))) ** 2
+    raise ValueError(f"there is no law of wind drag called {law}")
 
 
 def deep_water_stress(drag: Floats, speed_m_s: Floats, scale: float = 1) -> Floats:
-    """Return the stress ρ_air C_d W² on deep water, in Pa, times `scale`."""
+    """Return the stress ρ_air C_w W² on deep water, in Pa, times `scale`."""
     return scale * AIR_DENSITY * drag * speed_m_s**2
 
 
@@ -46,7 +49,7 @@ def teeter_shallowness(depth_m: Floats) -> Floats:
 
 
 def shallowness_weight(drag: Floats) -> Floats:
-    """Return √C_d / κ: one over the denominator of Teeter's law in deep water."""
+    """Return √C_w / κ, by which Teeter's C_w(H) = C_w(10 m) / (1 + shallowness √C_w / κ)²."""
     return np.sqrt(drag) / VON_KARMAN
 
 

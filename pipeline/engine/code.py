@@ -14,7 +14,6 @@ from spatfall.population.projection.models import MODELS
 
 _DATA_SUFFIXES = (".css", ".csv", ".html", ".js", ".json", ".yaml")
 _STUDY = Study.__module__
-_SOLVER = ("hydro.run.simulation", "hydro.solver", "hydro.forcing", "hydro.physics")
 
 
 def code_of(stage: Stage, study: Study, input_files: Iterable[Path]) -> dict[str, str]:
@@ -43,7 +42,9 @@ def _never_run(stage: Stage, study: Study, input_files: Iterable[Path]) -> Itera
     if not (hydro and hydro.imported):
         yield "hydro.importing"
     if not (hydro and not hydro.imported and makes_water):
-        yield from _SOLVER
+        yield "hydro.run.simulation"  # the only way to the solver and its forcing
+    if makes_water:
+        yield "hydro.flow"
     if not (hydro and hydro.mesh and hydro.mesh.build and makes_water):
         yield "hydro.mesh.generation.build"
 
@@ -52,9 +53,10 @@ def _never_run(stage: Stage, study: Study, input_files: Iterable[Path]) -> Itera
 def _digests(roots: tuple[str, ...], never_run: tuple[str, ...]) -> dict[str, str]:
     prefixes = tuple(f"spatfall.{name}." for name in never_run)
 
-    # The study imports every section's settings, but a stage uses only its own.
+    # The study imports every section's settings, but a stage uses only its own. And of
+    # `spatfall` itself it takes only the number of the release.
     def is_left_out(module: str) -> bool:
-        return module == _STUDY or f"{module}.".startswith(prefixes)
+        return module in (_STUDY, "spatfall") or f"{module}.".startswith(prefixes)
 
     modules = [*imported_sources(roots, is_left_out), _STUDY]
     names = {name for module in modules for name in _files_of(module)}
@@ -65,8 +67,7 @@ def _digests(roots: tuple[str, ...], never_run: tuple[str, ...]) -> dict[str, st
 def _files_of(module: str) -> list[str]:
     """Return the paths in the package of a module, and of the templates and tables beside it."""
     source = source_of(module)
-    if source is None or module == "spatfall":  # it holds only the version
-        return []
+    assert source
     root = _package_folder(module.split(".")[1])
     return [
         f"{module.split('.')[1]}/{path.relative_to(root).as_posix()}"

@@ -1,6 +1,7 @@
 """Everything that a stage's result depends on, and the words for what has changed."""
 
 import hashlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,27 +17,31 @@ Fingerprint = dict[str, dict[str, Any]]
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
-def fingerprint(stage: Stage, study: Study, digests: dict[Path, str]) -> Fingerprint:
+def fingerprint(
+    stage: Stage, study: Study, variants: Mapping[str, Study], digests: dict[Path, str]
+) -> Fingerprint:
     """Return the stage's settings, and digests of its input files and its code.
 
-    An input counts by its contents, so moving or touching it reruns nothing. `digests` remembers
-    the inputs that have been read.
+    An input counts by its contents, so moving or touching it reruns nothing. So does one that only
+    the `variants` name, which the stage reads too. `digests` remembers the files that were read.
     """
-    settings, files = {}, {}
-    for top_key in stage.keys:
-        for key, value in flattened(top_key, getattr(study, top_key)):
-            if isinstance(value, Path):
-                digests[value] = digests.get(value) or _input_digest(value)
-                files[key] = value
-            else:
-                settings[key] = value
-    return {
-        "settings": settings,
-        "inputs": {
-            key: {"file": path.name, "sha256": digests[path]} for key, path in files.items()
-        },
-        "code": code_of(stage, study, files.values()),
-    }
+    settings, files = _settings_and_files(stage, study)
+    own_files = set(files.values())
+    for label, variant in variants.items():
+        for key, path in _settings_and_files(stage, variant)[1].items():
+            if path not in own_files:
+                files[f"{label}/{key}"] = path
+    inputs = {}
+    for key, path in files.items():
+        digests[path] = digests.get(path) or _input_digest(path)
+        inputs[key] = {"file": path.name, "sha256": digests[path]}
+    return {"settings": settings, "inputs": inputs, "code": code_of(stage, study, files.values())}
+
+
+def _settings_and_files(stage: Stage, study: Study) -> tuple[dict[str, Any], dict[str, Path]]:
+    found = dict(item for key in stage.keys for item in flattened(key, getattr(study, key)))
+    files = {key: value for key, value in found.items() if isinstance(value, Path)}
+    return {key: value for key, value in found.items() if key not in files}, files
 
 
 def changes(old: Fingerprint, new: Fingerprint) -> list[str]:

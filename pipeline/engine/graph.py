@@ -80,7 +80,9 @@ class Graph:
         others = self._asked_for_by(stage) if stage.asks_for_variants else []
         for other in others:
             after |= {f"{other.label}/{name}": step for name, step in self.steps_of[other].items()}
-        return Step(variant, stage, fingerprint(stage, variant.study, input_digests), after, others)
+        studies = {other.label: other.study for other in others}
+        depends_on = fingerprint(stage, variant.study, studies, input_digests)
+        return Step(variant, stage, depends_on, after, others)
 
     def _asked_for_by(self, stage: Stage) -> list[Variant]:
         return [each for each in self.variants if each.setting.split(".")[0] == stage.name]

@@ -26,7 +26,8 @@ class Lease:
 
     def __init__(self, run_folder: Path) -> None:
         self.run_folder = run_folder.resolve()
-        self._path = self.run_folder / UNFINISHED / f"permit.{uuid.uuid4().hex}"
+        self.name = uuid.uuid4().hex
+        self._path = self.run_folder / UNFINISHED / f"permit.{self.name}"
 
     @contextmanager
     def held(self) -> Iterator[None]:

@@ -15,9 +15,11 @@ from spatfall.pipeline.engine.lease import Lease
 from spatfall.pipeline.engine.monitor import Event, Notify
 from spatfall.pipeline.engine.steps import Step
 from spatfall.pipeline.engine.task_files import Scratch, scratches_of
-from spatfall.pipeline.run_folder import Record
+from spatfall.pipeline.run_folder import Record, RunFolder
 from spatfall.pipeline.stages.work import Arrays, Job
 from spatfall.pipeline.study.variants import in_variant
+
+_MOST_FINISH_ATTEMPTS = 4  # it has no checkpoints, and a queue would retry it without end
 
 _ONE_AT_A_TIME = threading.RLock()
 """Held to set up or finish a job. Tasks are safe in threads, but importing and drawing are not."""
@@ -69,6 +71,7 @@ class StepRun:
         self._scratch = Scratch.in_folder(self._step.variant.folder.path, self._step.scratch_name)
         self._began = time.time()  # not a monotonic clock: another machine may finish the step
         self._job: Job | None = None
+        self._earlier_record: Record | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_job": None}
@@ -79,7 +82,7 @@ class StepRun:
         with _ONE_AT_A_TIME:
             if not self._spec.is_part and self._take_over_earlier_work():
                 return False
-            self._began = time.time()
+            self._began, self._earlier_record = time.time(), self._stored_record()
             doing = "going on from where it stopped" if scratch.is_begun else "running"
             message = f"{step.name}: {doing} ({'; '.join(self._reasons)})"
             self._context.notify(Event("began", step.name, message))
@@ -91,13 +94,15 @@ class StepRun:
 
     def run_tasks(self, slot: int) -> None:
         """Run the tasks of one slot that are not done yet."""
+        if self._is_finished():
+            return
         for number in self._tasks_in(slot):
             with self._naming_the_variant():
                 self._scratch.run_task(self.job.tasks[number], number, self._lease)
 
     def finish(self) -> None:
         """Write the step's files from its tasks' results, and move them into the run folder."""
-        if not self._spec.is_part:
+        if not (self._spec.is_part or self._is_finished()):
             with _ONE_AT_A_TIME, self._naming_the_variant():
                 if not self._move_into_place(self._write_files()):
                     name = self._step.name
@@ -119,6 +124,14 @@ class StepRun:
         job: Job = step.stage.module.job(inputs, self._scratch.work)
         return job
 
+    def _is_finished(self) -> bool:
+        """Tell whether a worker has moved the files into place, and was lost before dask heard."""
+        record = self._stored_record()
+        return record is not None and record["status"] == "ran" and record != self._earlier_record
+
+    def _stored_record(self) -> Record | None:
+        return RunFolder(self._step.variant.folder.path).stages.get(self._step.stage.name)
+
     def _tasks_in(self, slot: int) -> range:
         return range(slot, len(self.job.tasks), self._spec.slot_count)
 
@@ -136,7 +149,13 @@ class StepRun:
         with scratch.locked("finish", self._lease):
             if record := scratch.record:  # a worker was lost just as it had written them
                 return record
+            if scratch.count_finish_attempt(self._lease) > _MOST_FINISH_ATTEMPTS:
+                raise RunError(
+                    f"Every worker that wrote the files of {self._step.name} died, perhaps for "
+                    "want of memory or time. Raise cluster.memory_gb or cluster.hours."
+                )
             outcome = self.job.finish(_TaskResults(self.job, scratch, self._lease))
+            scratch.remove_half_written()  # a lost worker's files must not pass for results
             seconds = round(max(time.time() - self._began, 0), 2)
             record = {"status": "ran", "seconds": seconds, "because": self._reasons}
             record |= outcome._asdict() | self._step.provenance(scratch.work.folder)

@@ -114,10 +114,16 @@ class Scratch:
         with suppress(FileNotFoundError):
             shutil.rmtree(self.path.rename(self.path.with_name(f"gone.{uuid.uuid4().hex}")), True)
 
+    def count_finish_attempt(self, lease: Lease) -> int:
+        """Note that a worker begins to write the step's files, and count those of this run."""
+        prefix = f"finish.{lease.name}."
+        (self._tasks / f"{prefix}{uuid.uuid4().hex}").touch()
+        return len(list(self._tasks.glob(f"{prefix}*")))
+
     def remove_half_written(self) -> None:
-        """Delete the files that were being written when a run was killed."""
+        """Delete the files that were being written when a run or a worker was killed."""
         for stray in [*self.path.rglob(".*.partial"), *self._tasks.glob("*.share")]:
-            stray.unlink()
+            stray.unlink(missing_ok=True)
 
 
 def scratches_of(run_folder: Path, stage: str) -> list[Scratch]:
@@ -128,6 +134,8 @@ def scratches_of(run_folder: Path, stage: str) -> list[Scratch]:
 def stop_orphans(run_folders: Sequence[Path]) -> None:
     """Stop the workers of a run that was killed, and wait for them. The study's folder is first."""
     revoke_leases(run_folders[0])
+    if (manifest_lock := run_folders[0] / UNFINISHED / MANIFEST_LOCK).exists():
+        _wait_for(manifest_lock)
     for folder in run_folders:
         for path in list((folder / UNFINISHED).glob("*/tasks/*.lock")):
             with suppress(FileNotFoundError):  # its step has just finished

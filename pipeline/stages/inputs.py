@@ -22,13 +22,13 @@ from spatfall.hydro.mesh.mesh import Mesh
 from spatfall.hydro.mesh.reefs import Reefs, load_reefs
 from spatfall.hydro.run.output import record_times
 from spatfall.hydro.settings import HydroSettings
-from spatfall.pipeline.run_folder import Record, RunFolder
 from spatfall.pipeline.study.study import Study
 
 if TYPE_CHECKING:
     from spatfall.hydro.importing.imported import ImportedRun
     from spatfall.hydro.run.simulation import Simulation
     from spatfall.hydro.run.stations import StationSet
+    from spatfall.pipeline.run_folder import Record, RunFolder
 
 
 class Inputs:
@@ -41,7 +41,7 @@ class Inputs:
     def __init__(
         self,
         study: Study,
-        folders: Mapping[str, RunFolder],
+        folders: Mapping[str, "RunFolder"],
         hydro_is_current: bool = True,
         variants: Mapping[str, Callable[[], "Inputs"]] | None = None,
         meshes: dict[str, Mesh] | None = None,
@@ -60,7 +60,7 @@ class Inputs:
         """Return the path of an earlier stage's file, such as particles/connectivity.nc."""
         return self._folders[name.split("/")[0]].path / name
 
-    def record(self, stage: str) -> Record:
+    def record(self, stage: str) -> "Record":
         """Return the manifest's record of an earlier stage."""
         return self._folders[stage].stages[stage]
 

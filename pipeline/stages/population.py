@@ -22,6 +22,7 @@ from spatfall.population.projection.project import as_dataset
 from spatfall.population.projection.replicate import Replicate, replicate
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.projection.summary import (
+    budget_warnings,
     crowding_warnings,
     plan_summary,
     reef_summary,
@@ -126,7 +127,7 @@ def _write(
         "oysters": {"error": unaccounted_oysters(result)},
         "shell_kg": {"error": unaccounted_shell_kg(result)},
     }
-    warnings = crowding_warnings(result, settings.oysters_per_bushel)
+    warnings = [*budget_warnings(result), *crowding_warnings(result, settings.oysters_per_bushel)]
     notes = [*warnings, *result.attrs["notes"].splitlines(), *notes]
     return Outcome(_findings(tables["summary"], settings.years), notes, budgets, figures, warnings)
 

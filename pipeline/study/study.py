@@ -100,6 +100,7 @@ class Study(VersionedSection):
         ExperimentSettings | None,
         Stage(
             "analysis.experiment",
+            reads=("reefs",),
             after=("hydro", "observations", "particles", "population"),
             asks_for_variants="analysis.variants:experiment_variants",
         ),

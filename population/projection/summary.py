@@ -8,6 +8,7 @@ from spatfall.core.errors import listing
 
 HOLDS_WITHIN = 0.05
 """The change in shell, as a share of that at the start, that counts as none."""
+_BUDGET_TOLERANCE = 1e-6
 _CROWDED_PER_M2 = 1000  # Schulte et al. (2009)
 LATE_YEARS = 3
 """The last years, a usual rotation, over which a trend owes little to the assumed start."""
@@ -70,6 +71,21 @@ def unaccounted_shell_kg(population: xr.Dataset) -> float:
     gained = population["shell_grown"] + population["shell_planted"]
     lost = population["shell_decayed"] + population["shell_harvested"]
     return _largest_imbalance(population["live_shell"] + population["cultch"], gained - lost)
+
+
+def budget_warnings(population: xr.Dataset) -> list[str]:
+    """Warn if the oysters or the shell do not balance, which is a fault in the model."""
+    shell_kg = population["live_shell"] + population["cultch"]
+    budgets = {
+        "oysters": (unaccounted_oysters(population), float(population["stock"].max())),
+        "kg of shell": (unaccounted_shell_kg(population), float(shell_kg.max())),
+    }
+    return [
+        f"The budget misses by {error:,.3g} {what}, so the population model has a fault. Do not "
+        "trust these results."
+        for what, (error, most_held) in budgets.items()
+        if not error <= _BUDGET_TOLERANCE * max(most_held, 1)  # so that NaN fails too
+    ]
 
 
 def _contribution(population: xr.Dataset) -> xr.DataArray:

@@ -43,12 +43,12 @@ class ModelDeclaration:
     """The variables needed besides salinity and temperature. Each has the words that follow
     `title` when a study lacks it, such as "feeds on this"."""
     check: Callable[[CommonSettings], None] = lambda settings: None
-    """Raises a `setting_error` if the model cannot run with the common settings."""
+    """Raises `core.settings.section.setting_error` if the common settings do not suit it."""
     assumed_ranges: Mapping[str, AssumedRange] = field(default_factory=dict)
     """The default ranges of the uncertainty stage, by dotted key within `settings`."""
 
     is_stochastic: bool = False
-    """Whether replicates differ. If not, one is run, and the fields below are not used."""
+    """Whether replicates differ. If not, one is run and copied, and the fields below are unused."""
     search_settings: Mapping[str, Any] = field(default_factory=dict)
     """Values for keys of `settings` that make the noise small while plans are searched for."""
     randomness: str = "the model's random numbers"

@@ -16,8 +16,8 @@ from spatfall.population.reef.common_settings import CommonSettings
 SETTLING_LENGTH_MM = 0.3
 
 DailyWater = Mapping[str, Floats]
-"""Salinity, temperature and any of tss, oxygen and chlorophyll, each as (day, reef), through
-years of 365 days from 1 January."""
+"""Salinity, temperature and any of tss, oxygen and chlorophyll, each as (day, reef), with a row
+for every day of the projection, in years of 365 days from 1 January."""
 
 
 class Oysters(NamedTuple):
@@ -42,12 +42,16 @@ class IntervalTotals(NamedTuple):
     """What happened on each reef during an interval of days, each as (reef,)."""
 
     deaths: Floats
+    """The oysters that the model killed, and not those taken by `remove`."""
     dead_shell_g: Floats
+    """The shell of those deaths."""
     grown_shell_g: Floats
-    """The shell that was made. The change in live shell is this less `dead_shell_g`."""
+    """The shell that was made in the interval, in which live shell changes by this less
+    `dead_shell_g`. The shell of oysters that come by `add` is counted elsewhere."""
     spat: Floats
-    """The spat that the spawning would yield at the reference transport success."""
+    """The spat that the spawning would yield at `recruitment.reference_success`."""
     filtered_m3: Floats
+    """The water that the oysters filtered."""
 
 
 class PopulationState(Protocol):
@@ -57,9 +61,10 @@ class PopulationState(Protocol):
         """Return the oysters as they are now. The arrays need hold only until the next change."""
 
     def advance(self, first_day: int, end_day: int) -> IntervalTotals:
-        """Advance from `first_day`, counted from 0, up to but not including `end_day`.
+        """Advance from `first_day` up to but not including `end_day`.
 
-        Intervals follow one another without a gap, and each lies within a month.
+        Days count from 0 at the projection's start, and index `DailyWater`. Intervals follow one
+        another without a gap. They are months, cut at the days of planting, settling and harvest.
         """
 
     def add(self, number: Floats, length_mm: float, age_years: int) -> Oysters:

@@ -16,7 +16,9 @@ _HEAVY_FISHING = 0.3  # over seven months, this leaves under a tenth
 _POOR_CULTCH_G_M2 = 1000  # a fifth of what Soniat et al. (2012) call good condition
 
 
-def input_notes(survey: Survey, stocks: list[StationStock], settings: ShellBudgetSettings) -> list[str]:
+def input_notes(
+    survey: Survey, stocks: list[StationStock], settings: ShellBudgetSettings
+) -> list[str]:
     """List what was assumed or looks wrong in the survey, its cultch and the rates."""
     notes = [*survey.notes, *_cultch_notes(stocks), *_rate_notes(stocks)]
     if survey.month and (settings.start_month - survey.month) % 12 > 1:

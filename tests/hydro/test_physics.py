@@ -74,6 +74,11 @@ def test_wind_drag_at_10_m_s(law, drag):
     assert 1000 * wind.wind_drag(law, 10.0) == approx(drag, abs=1e-3)
 
 
+def test_an_unknown_law_of_wind_drag_is_not_taken_for_another():
+    with pytest.raises(ValueError, match="wu"):
+        wind.wind_drag("wu", 10.0)
+
+
 @pytest.mark.parametrize(("depth", "taper"), [(10.0, 1), (2.0, 1), (0.4, 0.64)])
 def test_wind_stress_follows_teeters_law_at_any_depth(depth, taper):
     drag = wind.wind_drag("teeter", 10.0)

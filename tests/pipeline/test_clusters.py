@@ -4,6 +4,7 @@ import pickle
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -13,6 +14,7 @@ from distributed import LocalCluster
 from cases import digests, start_spatfall, wait_until, write_busy_study
 from spatfall.pipeline.cluster.executors import InProcessExecutor
 from spatfall.pipeline.engine import step_run
+from spatfall.pipeline.engine.task_files import Scratch
 
 RUN = ("run", "study.yaml", "--out", "out", "--until", "population")
 
@@ -66,6 +68,43 @@ def test_any_node_can_be_repeated_as_dask_does_for_a_lost_worker(
     done = spatfall(*RUN[:-2], "--until", "hydro", "--force")
     assert (done.status, done.err.count("hydro: running")) == (0, 1)
     assert digests(out).items() <= undisturbed.items()
+
+
+def test_a_worker_lost_as_it_finished_leaves_no_stray_file_and_costs_no_task(
+    spatfall, out, undisturbed, monkeypatch
+):
+    finish, run_task, tasks_run = step_run.StepRun.finish, Scratch.run_task, []
+
+    def twice(run):
+        run._scratch.work.folder.mkdir(parents=True, exist_ok=True)
+        (run._scratch.work.folder / ".tracks.nc.999.partial").write_text("half")
+        finish(run)
+        before = len(tasks_run)
+        run.run_tasks(0)
+        finish(run)
+        assert len(tasks_run) == before
+
+    monkeypatch.setattr(step_run.StepRun, "finish", twice)
+    monkeypatch.setattr(
+        Scratch, "run_task", lambda *what: tasks_run.append(what) or run_task(*what)
+    )
+    assert spatfall(*RUN).status == 0
+    assert digests(out) == undisturbed
+
+
+def test_a_finish_that_kills_every_worker_ends_the_run(spatfall, out, monkeypatch):
+    finish = step_run.StepRun.finish
+
+    def retried(run):
+        run._job = run.job._replace(finish=lambda results: sys.exit())
+        for _ in range(10):
+            with suppress(SystemExit):
+                finish(run)
+
+    monkeypatch.setattr(step_run.StepRun, "run_tasks", lambda run, slot: None)
+    monkeypatch.setattr(step_run.StepRun, "finish", retried)
+    done = spatfall(*RUN)
+    assert (done.status, "wrote the files of hydro died" in done.err) == (1, True), done.err
 
 
 def workers_of(run):

@@ -1,6 +1,7 @@
 """A stage's fingerprint covers all the code that it runs, and little else."""
 
 import ast
+import shutil
 import sys
 from pathlib import Path
 
@@ -62,7 +63,7 @@ def test_the_xlsx_reader_counts_only_for_a_stage_that_reads_a_workbook(study):
         ("hydro/solver/linalg/cholesky.py", ["hydro"]),
         ("hydro/importing/readers/roms.py", []),
         ("hydro/mesh/generation/triangles.py", []),
-        ("particles/census.py", ["particles"]),
+        ("particles/fates.py", ["particles"]),
         ("population/agents/stepping.py", ["population"]),
         ("population/energy_flow/stepping.py", []),
         ("population/shell_budget/quota.py", []),
@@ -72,6 +73,31 @@ def test_the_xlsx_reader_counts_only_for_a_stage_that_reads_a_workbook(study):
 def test_an_edit_redoes_only_the_stages_that_use_the_file(study, file, stages):
     found = stages_with(file, code_by_stage(study))
     assert [each for each in found if each != "report" or "report" in stages] == stages
+
+
+def test_imported_currents_depend_on_the_importers_and_not_on_the_solver(study):
+    study.write_text(
+        "name: a\nstart: 2015-01-01\nend: 2015-01-02\nhydro: {import: {files: sea.csv}}"
+    )
+    code = code_by_stage(study)["hydro"]
+    assert {"hydro/importing/readers/roms.py", "hydro/physics/constants.py"} <= code.keys()
+    assert not [name for name in code if name.startswith(("hydro/solver", "hydro/forcing"))]
+
+
+@pytest.mark.parametrize("file", ["reefs.geojson", "others.geojson"])
+def test_an_experiment_depends_on_its_own_reefs_and_on_its_variants(study, file):
+    """It averages the water over them, even with no larvae or oysters to follow them."""
+    shutil.copy(study.with_name("reefs.geojson"), study.with_name("others.geojson"))
+    variants = "experiment={variants: {moved: {reefs.file: others.geojson}}}"
+
+    def identity():
+        loaded = StudyFile(study, ["particles=", "population=", variants]).study
+        steps = Runner(loaded, study.parent / "out").graph.steps
+        return next(step.identity for step in steps if step.name == "experiment")
+
+    before = identity()
+    study.with_name(file).write_text(study.with_name(file).read_text().replace("3400", "3500"))
+    assert identity() != before
 
 
 def test_every_file_that_a_stage_runs_is_in_its_fingerprint(study, monkeypatch):

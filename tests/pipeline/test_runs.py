@@ -110,11 +110,11 @@ def test_code_reruns_only_the_stages_that_use_it(spatfall, out, monkeypatch):
 
     def edited(*stage):
         code = real(*stage)
-        return {name: "new" if name == "particles/census.py" else code[name] for name in code}
+        return {name: "new" if name == "particles/fates.py" else code[name] for name in code}
 
     monkeypatch.setattr(fingerprint, "code_of", edited)
     monkeypatch.setattr(step_run, "differing_files", lambda code: [])
-    assert "code changed: particles/census.py" in spatfall("run", "study.yaml").out
+    assert "code changed: particles/fates.py" in spatfall("run", "study.yaml").out
     assert statuses(out) == "reused ran reused reused"  # the same larvae, so nothing follows
 
 

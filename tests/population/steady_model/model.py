@@ -14,7 +14,7 @@ class SteadyModel:
     """The rates that all replicates share: a `PopulationModel`."""
 
     settling_days = (212,)
-    notes = ("In the steady model every oyster is 80 mm long.",)
+    notes = ("In the steady model every oyster is 80 mm long, even new spat.",)
 
     def __init__(self, settings: CommonSettings, areas_m2: Floats, water: DailyWater) -> None:
         self.rates = settings.model_settings
