@@ -5,11 +5,16 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
+from hypothesis.internal.constants_ast import Constants
 
 from spatfall.pipeline.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+# Hypothesis also draws on the constants in whichever of our modules are imported. Its examples
+# would then depend on which tests a worker has run before.
+providers._get_local_constants = Constants
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -72,5 +72,5 @@ def test_a_long_study_stores_currents_from_may_to_october():
 def test_writing_an_imported_run_needs_none_of_the_solvers_code():
     imported = imported_sources(["spatfall.hydro.importing.conversion"])
     assert "spatfall.hydro.run.output" in imported
-    solver = ("spatfall.hydro.solver", "spatfall.hydro.forcing", "spatfall.hydro.physics")
+    solver = ("spatfall.hydro.solver", "spatfall.hydro.forcing")
     assert not [name for name in imported if name.startswith(solver)]

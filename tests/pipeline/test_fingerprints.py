@@ -62,7 +62,7 @@ def test_the_xlsx_reader_counts_only_for_a_stage_that_reads_a_workbook(study):
     [
         ("hydro/solver/linalg/cholesky.py", ["hydro"]),
         ("hydro/importing/readers/roms.py", []),
-        ("hydro/mesh/generation/triangles.py", []),
+        ("hydro/mesh/generation/triangulation.py", []),
         ("particles/fates.py", ["particles"]),
         ("population/agents/stepping.py", ["population"]),
         ("population/energy_flow/stepping.py", []),

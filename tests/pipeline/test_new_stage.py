@@ -20,7 +20,8 @@ population:
   years: 1
   replicates: 2
   reef_areas_m2: {A: 1000}
-  stock: {low_relief_per_m2: 50}
+  stock: {low_relief_per_m2: 50, age_shares: [1], lengths_mm: [50]}
+  agents: {oysters_per_agent: 100}
   connectivity: matrix.csv
   water: {salinity: 15, temperature: 20}
   scenarios: {closed: {}}

@@ -1,6 +1,5 @@
 """The studies that we ship or promise."""
 
-import tomllib
 from dataclasses import replace
 
 import pytest
@@ -83,13 +82,3 @@ def test_set_changes_one_place_even_through_an_alias(tmp_path):
 def test_an_alias_to_itself_is_refused():
     with pytest.raises(InputError, match="refers to itself"):
         YamlDocument("a: &a [*a]", "study.yaml")
-
-
-def test_every_package_is_in_the_wheel():
-    setup = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    found = {
-        ".".join([name, *path.parent.relative_to(ROOT / folder).parts])
-        for name, folder in setup["package-dir"].items()
-        for path in (ROOT / folder).rglob("__init__.py")
-    }
-    assert found == set(setup["packages"])

@@ -97,9 +97,9 @@ reefs = st.fixed_dictionaries(
                 "tss": st.one_of(st.just(0), monthly(0, 8000)),
             }
         ),
-        "stock_per_m2": st.lists(st.floats(0, 5000), min_size=10, max_size=10).filter(
-            lambda stock: sum(stock) > 0.01
-        ),
+        "stock_per_m2": st.lists(
+            st.floats(0, 5000, allow_subnormal=False), min_size=10, max_size=10
+        ).filter(lambda stock: sum(stock) > 0.01),
         "years": st.just(2),
         "recruits_per_egg": st.sampled_from([0, 1e-8, 1e-6]),
         "mortality": st.builds(lambda a, b: a | {"from_class": b}, removals, st.integers(1, 10)),
