@@ -41,6 +41,7 @@ def task_graph(
     run_id, places = uuid.uuid4().hex, itertools.count()  # a scheduler may be serving other runs
     nodes: dict[Any, tuple[Any, ...]] = {}
     finish_keys: dict[Step, Any] = {}
+    last_to_begin: dict[tuple[Any, ...], Any] = {}
     for index, (step, reasons) in enumerate(due.items()):
         slot_count = max(task_counts[step], 1)
         slots = list(range(slot_count))
@@ -54,7 +55,12 @@ def task_graph(
         finish_keys[step] = (f"finish_{step.stage.name}-{run_id}", index)
 
         earlier = [finish_keys[each] for each in step.after.values() if each in due]
-        nodes[begin_key] = (partial(_begin, spec, context), earlier)
+        # Stages that become ready together begin in turn, or dask would interleave their tasks
+        # and finish both late.
+        siblings = (step.variant, *earlier)
+        ahead = [last_to_begin[siblings]] if siblings in last_to_begin else []
+        last_to_begin[siblings] = begin_key
+        nodes[begin_key] = (partial(_begin, spec, context), [*earlier, *ahead])
         for slot, key in task_keys.items():
             nodes[key] = (partial(_run_tasks, slot), begin_key)
         nodes[finish_keys[step]] = (_finish, begin_key, list(task_keys.values()))
