@@ -27,6 +27,8 @@ from spatfall.pipeline.study.sections.cluster import ClusterSettings
 _CONNECT_WITHIN_S = 10
 _WATCH_EVERY_S = 0.5
 _SILENT = logging.CRITICAL + 1
+# A terminal sends Ctrl-C to the workers too, and each would print a traceback.
+_IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 class DistributedExecutor:
@@ -79,6 +81,7 @@ def on_this_machine(workers: int, notify: Notify) -> Iterator[DistributedExecuto
             dashboard_address=f"{LOOPBACK}:0",
             worker_dashboard_address=f"{LOOPBACK}:0",
             silence_logs=_SILENT,
+            preload=[_IGNORE_CTRL_C],
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):

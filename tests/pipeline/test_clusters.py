@@ -1,10 +1,13 @@
 """The same files from every kind of worker."""
 
+import os
 import pickle
+import signal
 import socket
 import subprocess
 import sys
 from contextlib import suppress
+from functools import partial
 
 import psutil
 import pytest
@@ -127,6 +130,16 @@ def test_local_processes_keep_to_loopback_and_outlive_a_killed_worker(out, undis
     assert (run.returncode, "A worker was lost" in said) == (0, True), said
     assert "distributed" not in said
     assert digests(out) == undisturbed
+
+
+def test_ctrl_c_at_a_terminal_stops_local_processes_with_one_message(out):
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background shell would not
+    processes = ("--set", "cluster.kind=processes")
+    run = start_spatfall(out.parent, *RUN, *processes, preexec_fn=heed, process_group=0)
+    wait_until(lambda: list(out.glob(".spatfall-partial/hydro-*/tasks/*.share")))
+    os.killpg(run.pid, signal.SIGINT)
+    said = run.communicate()[1]
+    assert (run.returncode, "run again" in said, "Traceback" in said) == (1, True, False), said
 
 
 def test_a_script_needs_no_guard_and_its_workers_do_not_outlive_it(spatfall, out, undisturbed):
