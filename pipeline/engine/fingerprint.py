@@ -46,7 +46,9 @@ def _settings_and_files(stage: Stage, study: Study) -> tuple[dict[str, Any], dic
 
 def changes(old: Fingerprint, new: Fingerprint) -> list[str]:
     """Say how two fingerprints differ: a phrase each for settings, inputs and code."""
-    reasons = []
+    reasons, changed_code = [], _differing(old["code"], new["code"])
+    if changed_code:  # other code may cover more keys, which the user has not touched
+        new = {part: {key: new[part][key] for key in new[part] if key in old[part]} for part in new}
     if keys := _differing(old["settings"], new["settings"]):
         said = [_change(key, old["settings"].get(key), new["settings"].get(key)) for key in keys]
         reasons.append(f"settings changed: {listing(said, 3)}")
@@ -56,8 +58,8 @@ def changes(old: Fingerprint, new: Fingerprint) -> list[str]:
     if keys := _differing(old_hashes, new_hashes):
         files = {(old["inputs"] | new["inputs"])[key]["file"] for key in keys}
         reasons.append(f"input changed: {listing(sorted(files), 3)}")
-    if keys := _differing(old["code"], new["code"]):
-        reasons.append(f"code changed: {listing(keys, 3)}")
+    if changed_code:
+        reasons.append(f"code changed: {listing(changed_code, 3)}")
     return reasons
 
 
