@@ -94,14 +94,13 @@ _AGENTS = {
             "Length at age 5 against Coakley (2004), mm": 108,
         },
     ),
-    # The figure is the example's. The river's is not recorded.
-    **_explained_in(
-        "rotation-alone", {"Rotation alone: share of the stock left at the end": 0.00201}
-    ),
 }
 
 _EXAMPLE = {
     **_AGENTS,
+    **_explained_in(
+        "rotation-alone", {"Rotation alone: share of the stock left at the end": 0.00201}
+    ),
     **_explained_in(
         "local-retention",
         {
@@ -137,17 +136,21 @@ _EXAMPLE = {
 _RIVER = {
     **_AGENTS,
     **_explained_in(
+        "rotation-alone", {"Rotation alone: share of the stock left at the end": 0.0021}
+    ),
+    **_explained_in(
         "local-retention",
         {
-            "Median local retention, least year, %": 2.0,
-            "Median local retention, greatest year, %": 2.8,
+            "Median local retention, least year, %": 1.95,
+            "Median local retention, greatest year, %": 2.81,
+            "Retention against summer salinity, rank correlation": -0.143,
         },
     ),
     **_explained_in(
         "bushels",
         {
-            "High-relief sanctuaries, final bushels": 388_000,
-            "Low-relief sanctuaries, final bushels": 40_000,
+            "High-relief sanctuaries, final bushels": 387_787,
+            "Low-relief sanctuaries, final bushels": 39_973,
         },
     ),
 }

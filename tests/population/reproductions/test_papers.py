@@ -69,9 +69,6 @@ def by_name(comparisons):
 )
 def test_the_known_differences_are_those_that_the_manual_explains(heading, study, known):
     rows = in_the_manual(heading, study)
-    if study == 1:  # the river's figure is not recorded, and the example's stands for it
-        crash = "Rotation alone: share of the stock left at the end"
-        rows[crash] = in_the_manual(heading)[crash]
     differing = {name: row for name, row in rows.items() if row.verdict == "differs"}
     assert {name: (row.ours, row.section) for name, row in differing.items()} == known
     headings = re.findall(r"^### (.*)\n\n\S", PAGE, re.MULTILINE)
