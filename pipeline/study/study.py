@@ -30,6 +30,7 @@ from spatfall.pipeline.study.sections.sensitivity import SensitivitySettings
 from spatfall.pipeline.study.sections.uncertainty import UncertaintySettings
 from spatfall.pipeline.study.stage import REPORT, Stage
 from spatfall.population.projection.settings import PopulationSettings
+from spatfall.population.surveys.monitoring.settings import MonitoringSettings
 
 _OF_OYSTERS = ("seed", "reefs", "population")
 _WATER_AND_LARVAE = ("hydro", "particles")
@@ -54,6 +55,8 @@ class Study(VersionedSection):
     """When the hydrodynamics end. That moment itself is left out."""
     reefs: ReefSettings | None = None
     """The reefs' outlines, or their centres and areas."""
+    surveys: MonitoringSettings | None = None
+    """Surveys of the oysters. Plans start from the last, and `fit` fits the model to them all."""
 
     # The table of stages, in the order in which they run. A new stage is one more entry.
     hydro: Annotated[

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from spatfall.core.settings.section import InputFile, Section, setting_error
 from spatfall.formats.settings import Series, SeriesAtReefs
+from spatfall.population.reef.history_settings import History
 from spatfall.population.reef.scenarios import Scenario, Seed
 from spatfall.population.reef.settings import (
     MARKET_LENGTH_MM,
@@ -106,6 +107,8 @@ class CommonSettings(Section):
     destination, probability and perhaps year."""
     stock: Stock = Stock()
     """The oysters at the start."""
+    history: History | None = None
+    """The harvest, plantings and habitat of past years, by reef."""
     recruitment: Recruitment = Recruitment()
     """How spat are shared among the reefs."""
     water: GivenWater = GivenWater()
