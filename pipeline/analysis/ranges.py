@@ -12,6 +12,7 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import Faults, InputError, suggestion
 from spatfall.core.settings.changes import split_key
 from spatfall.core.settings.section import Section
+from spatfall.pipeline.study.fit_consistency import is_estimated
 from spatfall.pipeline.study.keys import flattened
 from spatfall.pipeline.study.sections.ranges import Range
 from spatfall.pipeline.study.study import Study
@@ -39,7 +40,7 @@ class RangeEffect(NamedTuple):
 
 
 def uncertainty_ranges(study: Study) -> dict[str, Range]:
-    """Return the study's own uncertainty ranges, or else the assumed ones of settings in use."""
+    """Return the study's own uncertainty ranges, or else the assumed ones of unfitted settings."""
     assert study.uncertainty is not None and study.population
     if study.uncertainty.ranges is not None:
         return study.uncertainty.ranges
@@ -49,7 +50,9 @@ def uncertainty_ranges(study: Study) -> dict[str, Range]:
     in_use, ranges = dict(flattened("population", population)), {}
     for key, (factor, ceiling) in (assumed | _COMMON_ASSUMED_RANGES).items():
         name = f"population.{key}"
-        if name in in_use and (largest := max(_numbers(own_value(study, name)), default=0)):
+        if name not in in_use or is_estimated(study, name):
+            continue
+        if largest := max(_numbers(own_value(study, name)), default=0):
             ranges[name] = Range(times=(1 / factor, max(1, min(factor, ceiling / largest))))
     return ranges
 

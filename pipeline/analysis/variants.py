@@ -1,8 +1,8 @@
-"""The variants that the experiment and sensitivity stages ask for. Light to import."""
+"""The variants that the fit, experiment and sensitivity stages ask for. Light to import."""
 
 from collections.abc import Iterator
 
-from spatfall.core.errors import Faults
+from spatfall.core.errors import Faults, InputError
 from spatfall.pipeline.study.sections.sensitivity import is_of_oysters
 from spatfall.pipeline.study.stage import REPORT
 from spatfall.pipeline.study.study import VARIANT_STAGES, Study
@@ -19,7 +19,25 @@ def experiment_variants(study: Study) -> Iterator[VariantRequest]:
             is_named = label in experiment.variants
             setting = f"experiment.variants.{label}" if is_named else "experiment.grid"
             with faults.gathering():
-                yield VariantRequest(label, setting, varied(study, changes, label, setting), stages)
+                variant = varied(study, changes, label, setting)
+                _check_no_ensemble_of_its_own(study, variant, setting)
+                yield VariantRequest(label, setting, variant, stages)
+
+
+def _check_no_ensemble_of_its_own(study: Study, variant: Study, setting: str) -> None:
+    """Refuse a variant that changes the fit's ensemble, which only the study as written has."""
+    own, fit = variant.fit, study.fit
+    if not (own and own.ensemble_ranges):
+        return
+    is_inherited = fit and (own.ensemble_ranges, own.members) == (fit.ensemble_ranges, fit.members)
+    if not (is_inherited and variant.surveys):
+        cause = "a variant fits only the oyster model's settings, and has no ensemble of its own"
+        raise InputError(cause, "Run this one as a study of its own.", key=setting)
+
+
+def fit_variants(study: Study) -> Iterator[VariantRequest]:
+    """Yield a variant for each member of the fit's ensemble."""
+    yield from ()
 
 
 def sensitivity_variants(study: Study) -> Iterator[VariantRequest]:

@@ -92,7 +92,9 @@ def _packages_and_values(key: str, behaviour: Behaviour, found: "Dependencies") 
 
 
 def _settings_and_files(stage: Stage, study: Study) -> tuple[dict[str, Any], dict[str, Path]]:
-    found = dict(item for key in stage.keys for item in flattened(key, getattr(study, key)))
+    ignored = tuple(f"{key}." for key in stage.ignores)
+    items = (item for key in stage.keys for item in flattened(key, getattr(study, key)))
+    found = {key: value for key, value in items if not f"{key}.".startswith(ignored)}
     files = {key: value for key, value in found.items() if isinstance(value, Path)}
     return {key: value for key, value in found.items() if key not in files}, files
 

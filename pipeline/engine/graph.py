@@ -81,7 +81,7 @@ class Graph:
     def _new_step(self, variant: Variant, stage: Stage) -> Step:
         own_steps = self.steps_of[variant]
         after = {name: own_steps[name] for name in stage.after if name in own_steps}
-        others = self._asked_for_by(stage) if stage.asks_for_variants else []
+        others = self._asked_for_by(stage) if variant is self.root else []
         for other in others:
             after |= {f"{other.label}/{name}": step for name, step in self.steps_of[other].items()}
         studies = {other.label: other.study for other in others}
@@ -95,7 +95,7 @@ class Graph:
         """Add one step for each group of them that would write the same files."""
         alike = defaultdict(list)
         for step in steps:
-            alike[step.identity].append(step)
+            alike[step.shared_identity].append(step)
         for group in alike.values():
             # The study keeps its own files; else whichever has them already, or the first.
             owners = (step for step in group if step.variant is self.root or not step.reasons())

@@ -1,6 +1,7 @@
 """The inputs that this process has read, kept from the checks for the run."""
 
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -36,9 +37,15 @@ class InputsCache:
         if step.reads_variants:
             inputs = copy(inputs)  # another step may be reading other variants
             inputs.variants = {
-                each.label: partial(self.fresh, each) for each in step.reads_variants
+                each.label: partial(self._beside, each, step.variant)
+                for each in step.reads_variants
             }
         return inputs
+
+    def _beside(self, variant: Variant, study: Variant) -> "Inputs":
+        """Return a variant's inputs, with the study's own fit if it makes none itself."""
+        of_study = {name: at for name, at in study.stage_folders.items() if name == "fit"}
+        return self.fresh(replace(variant, stage_folders=of_study | variant.stage_folders))
 
     def fresh(self, variant: Variant, hydro_is_current: bool = True) -> "Inputs":
         """Return a variant's inputs, of which nothing has been read but any mesh that was built."""

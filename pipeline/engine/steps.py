@@ -57,8 +57,18 @@ class Step:
 
     @cached_property
     def identity(self) -> str:
-        """A digest that is the same for steps of any variants that would write the same files."""
+        """A digest of the settings, inputs and code of this step and of all that it follows."""
         earlier = [step.identity for step in self.after.values()]
+        return _digest([self.stage.name, self.fingerprint, earlier])
+
+    @property
+    def shared_identity(self) -> str:
+        """A digest that is the same for steps of any variants of which one can stand for all.
+
+        It leaves out the variants that a step reads: the study's fit has an ensemble and a
+        variant's has none, but their oysters are the same.
+        """
+        earlier = [step.identity for name, step in self.after.items() if "/" not in name]
         return _digest([self.stage.name, self.fingerprint, earlier])
 
     @property

@@ -7,6 +7,7 @@ from typing import Any
 from spatfall.core.errors import suggestion
 from spatfall.core.settings.changes import split_key
 from spatfall.core.settings.section import check_each, setting_error
+from spatfall.pipeline.study.fit_consistency import check_surveys_and_fit
 from spatfall.pipeline.study.stage import Stage
 
 _Study = Any  # its module imports this one
@@ -19,6 +20,7 @@ def check_consistency(study: _Study, stages: Sequence[Stage]) -> None:
         *(with_water if study.hydro else (_check_oysters_alone,)),
         _check_larvae_for_oysters,
         _check_analyses,
+        check_surveys_and_fit,
     )
     check_each(
         *(partial(check, study) for check in checks),

@@ -1,7 +1,7 @@
 """A study's settings as a flat list of dotted keys and values."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -25,4 +25,4 @@ def flattened(key: str, value: Any) -> Iterator[tuple[str, Any]]:
 def _as_json(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_as_json(item) for item in value]
-    return value.isoformat() if isinstance(value, datetime) else value
+    return value.isoformat() if isinstance(value, date) else value

@@ -19,7 +19,9 @@ class Stage:
     """Whether each variant of the study has this stage too."""
     asks_for_variants: str = ""
     """A function that lists the variants whose files it reads, as `module:name`. Its section
-    then has `varied_keys`, as `ExperimentSettings` does."""
+    then has `varied_keys`, as `ExperimentSettings` does. A variant asks for none of its own."""
+    ignores: tuple[str, ...] = ()
+    """The dotted keys, within those that it reads, on which its result does not depend."""
     name: str = ""
     """The key of its section, which is filled in from `Study`."""
     file: str = ""

@@ -26,14 +26,15 @@ from spatfall.pipeline.study.consistency import check_consistency
 from spatfall.pipeline.study.sections.cluster import ClusterSettings
 from spatfall.pipeline.study.sections.design import DesignSettings
 from spatfall.pipeline.study.sections.experiment import ExperimentSettings
+from spatfall.pipeline.study.sections.fit import PLAN_KEYS, FitSettings
 from spatfall.pipeline.study.sections.sensitivity import SensitivitySettings
 from spatfall.pipeline.study.sections.uncertainty import UncertaintySettings
 from spatfall.pipeline.study.stage import REPORT, Stage
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.surveys.monitoring.settings import MonitoringSettings
 
-_OF_OYSTERS = ("seed", "reefs", "population")
-_WATER_AND_LARVAE = ("hydro", "particles")
+_OF_OYSTERS = ("seed", "reefs", "surveys", "population")
+_BEFORE_OYSTERS = ("hydro", "particles", "fit")
 
 
 class Study(VersionedSection):
@@ -73,20 +74,34 @@ class Study(VersionedSection):
         Stage("stages.particles", reads=("seed", "reefs"), after=("hydro",), is_in_variants=True),
     ] = None
     """The larvae, whose paths give the connectivity between the reefs."""
+    fit: Annotated[
+        FitSettings | None,
+        Stage(
+            "analysis.fit.stage",
+            _OF_OYSTERS,
+            after=("hydro", "observations", "particles"),
+            is_in_variants=True,
+            asks_for_variants="analysis.variants:fit_variants",
+            ignores=PLAN_KEYS,
+        ),
+    ] = None
+    """The estimation of settings from `surveys` or `observations`."""
     population: Annotated[
         PopulationSettings | None,
-        Stage("stages.population", ("seed", "reefs"), _WATER_AND_LARVAE, is_in_variants=True),
+        Stage(
+            "stages.population", ("seed", "reefs", "surveys"), _BEFORE_OYSTERS, is_in_variants=True
+        ),
     ] = None
     """The oysters and their shell, under each management plan."""
     uncertainty: Annotated[
         UncertaintySettings | None,
-        Stage("analysis.uncertainty.stage", _OF_OYSTERS, _WATER_AND_LARVAE),
+        Stage("analysis.uncertainty.stage", _OF_OYSTERS, _BEFORE_OYSTERS),
     ] = Field(
         default_factory=lambda given: UncertaintySettings() if given.get("population") else None
     )
     """Intervals for each plan, by Monte Carlo. A study of oysters has it unless it says `false`."""
     design: Annotated[
-        DesignSettings | None, Stage("analysis.design.stage", _OF_OYSTERS, _WATER_AND_LARVAE)
+        DesignSettings | None, Stage("analysis.design.stage", _OF_OYSTERS, _BEFORE_OYSTERS)
     ] = None
     """A search for the best sanctuaries and rotation."""
     sensitivity: Annotated[
@@ -94,7 +109,7 @@ class Study(VersionedSection):
         Stage(
             "analysis.sensitivity.stage",
             _OF_OYSTERS,
-            _WATER_AND_LARVAE,
+            _BEFORE_OYSTERS,
             asks_for_variants="analysis.variants:sensitivity_variants",
         ),
     ] = None
@@ -104,7 +119,7 @@ class Study(VersionedSection):
         Stage(
             "analysis.experiment",
             reads=("reefs",),
-            after=("hydro", "observations", "particles", "population"),
+            after=("hydro", "observations", "particles", "fit", "population"),
             asks_for_variants="analysis.variants:experiment_variants",
         ),
     ] = None
@@ -148,7 +163,8 @@ class Study(VersionedSection):
     @field_validator("*", mode="before")
     @classmethod
     def _not_left_blank(cls, section: object, info: ValidationInfo) -> object:
-        if section is None and info.field_name in ("reefs", *(stage.name for stage in STAGES)):
+        sections = ("reefs", "surveys", *(stage.name for stage in STAGES))
+        if section is None and info.field_name in sections:
             raise ValueError("is empty. Fill it in, write {} for its defaults, or remove it")
         return section
 
@@ -189,7 +205,22 @@ def stages_of(study: Study) -> list[Stage]:
         for stage in STAGES
         if stage.name in names
     ]
+    if study.fit:
+        stages = [_around_fit(stage, study) for stage in stages]
     if study.hydro and study.hydro.mesh and study.hydro.mesh.build:
         # A mesh that is built is finer over the reefs.
         stages[0] = replace(stages[0], reads=(*stages[0].reads, "reefs"))
     return stages
+
+
+def _around_fit(stage: Stage, study: Study) -> Stage:
+    """Leave out the dependencies that this study's kind of fit does not have."""
+    assert study.fit
+    reads, unused = stage.reads, ""
+    if stage.name == "fit" and not study.surveys:
+        reads, unused = ("seed",), "particles"
+    elif stage.name == "fit" and not study.fit.ensemble_ranges:
+        unused = "observations"
+    elif "surveys" in reads and stage.name != REPORT and not study.surveys:
+        unused = "fit"  # oysters take nothing from a fit of the water
+    return replace(stage, reads=reads, after=tuple(name for name in stage.after if name != unused))

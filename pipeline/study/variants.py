@@ -34,6 +34,8 @@ def varied(study: Study, changes: Mapping[str, Any], label: str, setting: str) -
     analyses = [stage.name for stage in STAGES if not stage.is_in_variants]
     removed: dict[str, Any] = {name: None for name in analyses if getattr(study, name, None)}
     removed["uncertainty"] = False  # merely removed, it would come back by default
+    if study.fit and not study.surveys:  # of a fit, a variant has only the oysters' own
+        removed["fit"] = None
     title = f"{study.title or study.name}: {label}"
     with in_variant(label, setting):
         return study.changed({**removed, **changes, "title": title})
