@@ -3,18 +3,19 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
+import shapely
 import xarray as xr
 
 from spatfall.core.errors import Faults, InputError, listing, under_key
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
-from spatfall.formats.gis.reef_areas import read_reef_areas
-from spatfall.formats.gis.reefs import reef_notes
+from spatfall.formats.gis.reef_areas import read_reef_areas, reef_projection
+from spatfall.formats.gis.reefs import read_reefs, reef_notes
 from spatfall.formats.output.netcdf import open_result
 from spatfall.pipeline.stages import oyster_water
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.population.projection.checks import checked_areas
-from spatfall.population.projection.connectivity import read_connectivity
+from spatfall.population.projection.connectivity import Matrices, pooled_by_year, read_matrices
+from spatfall.population.projection.history import read_history
 from spatfall.population.projection.inputs import ProjectionInputs, projection_inputs
 from spatfall.population.projection.management import plans, values_by_reef, without_reefs
 from spatfall.population.projection.models import MODELS
@@ -31,6 +32,8 @@ class StatedInputs(NamedTuple):
     water: oyster_water.SeriesWater
     probability: xr.DataArray | None
     notes: list[str]
+    history: xr.Dataset | None = None
+    releases: xr.DataArray | None = None
 
 
 class OysterInputs(NamedTuple):
@@ -38,9 +41,14 @@ class OysterInputs(NamedTuple):
 
     settings: PopulationSettings
     areas_m2: xr.DataArray
+    """The area of each reef, with its centre as `x_m` and `y_m` if its place is known."""
     water: xr.Dataset
     probability: xr.DataArray
     notes: list[str]
+    history: xr.Dataset | None = None
+    """The harvest, plantings and habitat by (year, reef), as `read_history` gives them."""
+    releases: xr.DataArray | None = None
+    """The matrices by (release, source, destination), if the releases' times are known."""
 
     @property
     def whole_years(self) -> list[int]:
@@ -58,62 +66,62 @@ def gather_inputs(inputs: Inputs) -> OysterInputs:
     """Gather the oysters' inputs from the study and the earlier stages, which must have run."""
     stated = stated_inputs(inputs)
     water, own_years = stated.water.daily, stated.water.own_years
-    probability = stated.probability
+    probability, releases = stated.probability, stated.releases
     if probability is None:
-        probability = _tracked_probability(inputs, OysterYear(stated.settings.year_start_month))
+        calendar = OysterYear(stated.settings.year_start_month)
+        probability, releases = _tracked_matrices(inputs, calendar)
         probability = in_every_year(probability, own_years) if own_years else probability
     if not own_years and inputs.carried:
         water = xr.merge([inputs.reef_water, water], join="inner")
-    return OysterInputs(stated.settings, stated.areas_m2, water, probability, stated.notes)
+    return OysterInputs(
+        stated.settings, stated.areas_m2, water, probability, stated.notes, stated.history, releases
+    )
 
 
 def stated_inputs(inputs: Inputs) -> StatedInputs:
     """Read and check the inputs that the study states. No earlier stage need have run."""
     study, settings = inputs.study, inputs.study.population
     assert settings
+    calendar = OysterYear(settings.year_start_month)
     with Faults() as faults:
         with faults.gathering():
             _check_required_water(inputs, settings)
         settings, areas = _reefs(inputs, settings)
         names = areas["reef"].values.tolist()
-        probability, larval_years = None, []
+        probability, releases, history, larval_years = None, None, None, []
         if settings.connectivity:
             with faults.gathering(), under_key("population.connectivity"):
-                probability = read_connectivity(settings.connectivity, names)
+                probability, releases = read_matrices(settings.connectivity, names, calendar)
+        if settings.history:
+            dropped = inputs.reefs.dropped if study.hydro else ()
+            with faults.gathering(), under_key("population.history"):
+                history = read_history(settings, names, areas.values, dropped)
         if probability is not None and "year" in probability.dims:
             larval_years = probability["year"].values.tolist()
         with faults.gathering():
             if study.hydro:
                 water = oyster_water.beside_hydrodynamics(inputs, settings)
             else:
-                water = oyster_water.without_hydrodynamics(settings, names, larval_years)
+                dated_years = history["year"].values.tolist() if history else larval_years
+                water = oyster_water.without_hydrodynamics(settings, names, dated_years)
         with under_key("population"):
             _check_reefs_named(settings, names)
 
-    notes = list(water.notes)
-    years = water.own_years or OysterYear(settings.year_start_month).whole_years(study.period)
+    notes = [*water.notes, *(history.attrs["notes"] if history else ())]
+    years = water.own_years or calendar.whole_years(study.period)
     if study.reefs and not study.hydro:
         notes += reef_notes(study.reefs)
     if probability is not None and larval_years and years:
         probability = in_every_year(probability, years)
         if lacking := [year for year in years if year not in larval_years]:
             notes.append(f"The matrix lacks {listing(lacking)}, for which its mean stands in.")
-    return StatedInputs(settings, areas, water, probability, notes)
+    return StatedInputs(settings, areas, water, probability, notes, history, releases)
 
 
-def _tracked_probability(inputs: Inputs, calendar: OysterYear) -> xr.DataArray:
-    """Return the matrix of each of the oysters' years, from the larvae released in that year."""
+def _tracked_matrices(inputs: Inputs, calendar: OysterYear) -> Matrices:
+    """Return the matrix of each release, and of each of the oysters' years that has any."""
     with open_result(inputs.path("particles/releases.nc")) as file:
-        shares, released = file["probability"].load(), file["released"].values[..., None]
-    dates = shares["release"].to_index()
-    year_of_release = np.array(calendar.containing(dates.year, dates.month), int)
-    settled, years = np.rint(shares.values * released), np.unique(year_of_release)
-    matrices = [
-        settled[year_of_release == year].sum(axis=0) / released[year_of_release == year].sum(axis=0)
-        for year in years
-    ]
-    reefs = {axis: shares[axis].values for axis in ("source", "destination")}
-    return xr.DataArray(matrices, {"year": years, **reefs})
+        return pooled_by_year(file["probability"].load(), file["released"].load(), calendar)
 
 
 def _check_reefs_named(settings: PopulationSettings, names: list[str]) -> None:
@@ -131,15 +139,20 @@ def _check_reefs_named(settings: PopulationSettings, names: list[str]) -> None:
 
 
 def _reefs(inputs: Inputs, settings: PopulationSettings) -> tuple[PopulationSettings, xr.DataArray]:
-    """Return the settings without any dropped reefs, and the areas of the rest."""
-    study = inputs.study
+    """Return the settings without any dropped reefs, and the areas and places of the rest."""
+    study, outlines = inputs.study, None
     if study.hydro:  # a reef that the study asked to have dropped may still be named
-        settings = without_reefs(settings, inputs.reefs.dropped)
-        areas_by_name = dict(zip(inputs.reefs.names, inputs.reefs.areas_m2.tolist(), strict=True))
+        settings, outlines = without_reefs(settings, inputs.reefs.dropped), inputs.reefs.outlines
     with under_key("reefs" if study.reefs else "population.reef_areas_m2"):
-        if not study.hydro:
-            areas_by_name = read_reef_areas(study.reefs) if study.reefs else settings.reef_areas_m2
-        return settings, checked_areas(areas_by_name)
+        if study.reefs and not study.hydro and (projection := reef_projection(study.reefs)):
+            outlines = read_reefs(study.reefs, projection)
+        if outlines is None:
+            areas = read_reef_areas(study.reefs) if study.reefs else settings.reef_areas_m2
+            return settings, checked_areas(areas)
+        shapes = list(outlines.values())
+        x_m, y_m = shapely.get_coordinates(shapely.centroid(shapes)).T
+        places = {"reef": list(outlines), "x_m": ("reef", x_m), "y_m": ("reef", y_m)}
+        return settings, checked_areas(xr.DataArray(shapely.area(shapes), places, "reef"))
 
 
 def _check_required_water(inputs: Inputs, settings: PopulationSettings) -> None:

@@ -67,11 +67,12 @@ def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> Series
 
 
 def without_hydrodynamics(
-    settings: PopulationSettings, reef_names: list[str], larval_years: list[int]
+    settings: PopulationSettings, reef_names: list[str], dated_years: list[int]
 ) -> SeriesWater:
     """Read the series of a study without a mesh.
 
-    The years are those asked for; or else those that the files cover; or else the larvae's.
+    The years are those asked for; or else those that the files cover; or else
+    `dated_years`, which are the history's or the larvae's.
     """
     water_settings, calendar, sources = settings.water, OysterYear(settings.year_start_month), {}
     with Faults() as faults:
@@ -82,9 +83,7 @@ def without_hydrodynamics(
                 sources[name] = SeriesByReef(water_settings, name, reef_names)
     with under_key("population.water"):
         spans = {key: span for each in sources.values() for key, span in each.spans().items()}
-        wanted = [*(settings.year_order or larval_years)] or [
-            _EARLIEST_YEAR if spans else _ANY_YEAR
-        ]
+        wanted = [*(settings.year_order or dated_years)] or [_EARLIEST_YEAR if spans else _ANY_YEAR]
         period = calendar.period(min(wanted), max(wanted))
         if water_settings.first_year or (spans and not settings.year_order):
             instant = Period(period.start, period.start)
