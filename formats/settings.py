@@ -1,5 +1,6 @@
 """Settings that name users' files and say how to read them. Light to import."""
 
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -137,6 +138,13 @@ class SeriesAtReefs(Series):
     """A table of stations with their positions. `max_gap_days` and `fill` apply to each."""
     leave_out: list[str] = []
     """The stations in `samples` that are not to be used."""
+    leave_out_days: dict[str, list[date]] = {}
+    """The days (UTC) whose samples are wrong and not to be used, by station in `samples`."""
+    fill: Literal["climatology", "repeat", "neighbours"] | None = None  # type: ignore[assignment]
+    """The filling of longer gaps: monthly means, the nearest other year, or the neighbours.
+
+    With `neighbours`, a station in `samples` is estimated from the near one that predicts it best.
+    """
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -146,7 +154,9 @@ class SeriesAtReefs(Series):
                 [*TableSettings.model_fields, "column", "unit", "scale", "offset"], "beside samples"
             )
             return self
-        self.forbid(["leave_out"], "without samples")
+        self.forbid(["leave_out", "leave_out_days"], "without samples")
+        if self.fill == "neighbours":
+            raise setting_error("fill", "only samples have neighbours. Use climatology or repeat")
         if self.stations:
             self.forbid(list(Series.model_fields), "beside stations, which each have their own")
         return self.without_stray_settings()
@@ -167,13 +177,29 @@ class ReefSettings(Section):
     """The field of the centres' areas, if not area_m2, area_ha, area_acres or area_ft2."""
     area_unit: Literal["m2", "ha", "acres", "ft2"] | None = None
     """The unit of the areas in `area_field`."""
+    point_area_m2: float | None = Field(None, ge=0.01, le=1e10)
+    """An assumed area for every point, in m², for a file of centres that has no areas."""
     decimal_mark: DecimalMark = None
     crs: str | None = None
     """The file's coordinate system, when it states none or the wrong one."""
+    only: Annotated[list[str], Field(min_length=1)] | None = None
+    """The reefs to take, by their names in the file. By default, all of them."""
+    leave_out: list[str] = []
+    """The reefs that are not to be taken, by their names in the file."""
     rename: dict[str, str] = {}
     """New names for reefs, by their old names. Renamed reefs come first, in this order."""
     outside_mesh: Literal["error", "move", "drop"] = "error"
     """What becomes of a reef with no part in the mesh: refused, moved to water, or left out."""
+    parts_outside_mesh: Literal["keep", "move", "drop"] = "keep"
+    """What becomes of a reef's separate parts outside the mesh. No larva uses one that is kept."""
+
+    @model_validator(mode="after")
+    def _one_way_each(self) -> Self:
+        if self.only:
+            self.forbid(["leave_out"], "beside only")
+        if self.point_area_m2:
+            self.forbid(["area_field"], "beside point_area_m2")
+        return self
 
     @model_validator(mode="after")
     def _areas_have_a_unit(self) -> Self:

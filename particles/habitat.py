@@ -115,7 +115,7 @@ def _load_hard_bottom(reefs: Reefs, settings: ReefSettings) -> Reefs:
     if not rest:
         raise InputError("all of it lies under the reefs", "Remove it.", settings.file)
     try:
-        return place_reefs(rest, reefs.mesh, settings.outside_mesh)
+        return place_reefs(rest, reefs.mesh, settings.outside_mesh, settings.parts_outside_mesh)
     except InputError as error:
         error.file, error.remedy = settings.file, error.remedy.replace("reefs.outside", "outside")
         raise

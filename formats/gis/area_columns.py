@@ -14,7 +14,10 @@ from spatfall.formats.settings import ReefSettings
 from spatfall.formats.tables.table import Table, plain_name
 from spatfall.formats.text.words import word_set
 
-ADD_AREAS_REMEDY = "add a field area_m2, area_ha or area_acres, or set area_field and area_unit"
+ADD_AREAS_REMEDY = (
+    "add a field area_m2, area_ha or area_acres, or set area_field and area_unit, "
+    "or assume one with point_area_m2"
+)
 _LARGEST_KM2 = 10_000
 """The largest plausible reef: about the whole Chesapeake Bay."""
 _AGREEMENT = 0.02
@@ -59,6 +62,11 @@ def area_columns(table: Table) -> list[AreaColumn]:
 
 def reef_areas_m2(table: Table, names: list[str], settings: ReefSettings) -> Floats | None:
     """Return the area on each row in square metres; None if no column gives areas."""
+    if settings.point_area_m2:
+        if found := area_columns(table):
+            cause = f"the file gives its own areas, in '{found[0].heading}'"
+            raise InputError(cause, "Remove it.", table.path, key="point_area_m2")
+        return np.full(len(names), settings.point_area_m2)
     if settings.area_field and settings.area_unit:
         with under_key("area_field"):
             column, unit = table.column(settings.area_field), str(settings.area_unit)

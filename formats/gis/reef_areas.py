@@ -9,7 +9,7 @@ from spatfall.formats.gis.area_columns import ADD_AREAS_REMEDY, area_columns, re
 from spatfall.formats.gis.positions import Positions, position_columns, read_positions
 from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.recognition import is_gis
-from spatfall.formats.gis.reefs import read_reef_table, read_reefs, reef_names, rename_reefs
+from spatfall.formats.gis.reefs import chosen_reefs, read_reef_table, read_reefs, rename_reefs
 from spatfall.formats.gis.shapes import layer_names, read_layer
 from spatfall.formats.settings import ReefSettings
 from spatfall.formats.tables.table import Table
@@ -33,21 +33,24 @@ def reef_projection(settings: ReefSettings) -> Projection | None:
             first = layers[0] if len(layers) > 1 else None
             layer = read_layer(settings.file, settings.layer or first)
             crs, (x, y) = layer.source_crs(settings.crs), shapely.get_coordinates(layer.shapes).T
-        elif positions := _table_positions(read_reef_table(settings), settings):
+        elif positions := _table_positions(settings):
             x, y, crs = positions
         else:
             return None
         return Projection.suited_to(crs, x, y)
 
 
-def _table_positions(table: Table, settings: ReefSettings) -> Positions | None:
+def _table_positions(settings: ReefSettings) -> Positions | None:
     """Read a table's positions. Where areas will do, a fault in an unusual column only warns."""
+    table = read_reef_table(settings)
+    if settings.only or settings.leave_out:
+        table, _ = chosen_reefs(table, settings)
     if (columns := position_columns(table)) is None:
         return None
     try:
         return read_positions(table, settings.crs)
     except InputError as error:
-        has_areas = settings.area_field or area_columns(table)
+        has_areas = settings.area_field or settings.point_area_m2 or area_columns(table)
         if settings.crs or not has_areas or columns[0].lower() in _USUAL_POSITIONS:
             raise
         assume(error, "The reefs are taken without their positions.")
@@ -58,10 +61,11 @@ def _areas_from_table(table: Table, settings: ReefSettings) -> dict[str, float]:
     """Sum each reef's areas, in a table without positions."""
     if settings.crs:
         raise InputError("has no effect on a table without positions", "Remove it.", key="crs")
-    names = np.array(reef_names(table, settings))
-    if (areas := reef_areas_m2(table, names.tolist(), settings)) is None:
+    table, row_names = chosen_reefs(table, settings)
+    names = np.array(row_names)
+    if (areas := reef_areas_m2(table, row_names, settings)) is None:
         raise InputError("no column gives areas or positions", f"{ADD_AREAS_REMEDY.capitalize()}.")
-    distinct = dict.fromkeys(names.tolist())
+    distinct = dict.fromkeys(row_names)
     repeated = [name for name in distinct if (names == name).sum() > 1]
     if repeated and settings.same_name == "error":
         remedy = "Rename them, or set same_name: join if they are parts of one reef."

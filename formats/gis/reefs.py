@@ -52,8 +52,10 @@ def _parsed(path: Path, sheet: str | None, digest: bytes) -> Table:
 
 
 def reef_notes(settings: ReefSettings) -> list[str]:
-    """Return notes on what was left out of a table of reefs, such as its total."""
-    notes = () if is_gis(settings.file) else read_reef_table(settings).notes
+    """Return notes on an assumed area, and on what was left out of a table, such as its total."""
+    notes = [] if is_gis(settings.file) else [*read_reef_table(settings).notes]
+    if settings.point_area_m2:
+        notes.append(f"each point is assumed to cover {settings.point_area_m2:,.10g} m².")
     return [f"{settings.file.name}: {note}" for note in notes]
 
 
@@ -66,14 +68,15 @@ def _from_gis(settings: ReefSettings, projection: Projection) -> _NamedShapes:
     if settings.decimal_mark:
         raise InputError("has effect only on a table", "Remove it.", key="decimal_mark")
     names = reef_names(layer.fields, settings)
-    shapes = layer.in_plane(settings.crs, projection)
+    rows, every_shape = _chosen_rows(names, settings), layer.in_plane(settings.crs, projection)
+    names, shapes = [names[row] for row in rows], [every_shape[row] for row in rows]
     points = [at for at, shape in enumerate(shapes) if _is_one_point(shape)]
-    if settings.area_field and not points:
-        raise InputError("has no effect on polygons", "Remove it.", key="area_field")
+    if (settings.area_field or settings.point_area_m2) and not points:
+        key = "area_field" if settings.area_field else "point_area_m2"
+        raise InputError("has no effect on polygons", "Remove it.", key=key)
     if points:
-        areas = reef_areas_m2(
-            layer.fields.select_rows(points), [names[at] for at in points], settings
-        )
+        fields = layer.fields.select_rows([rows[at] for at in points])
+        areas = reef_areas_m2(fields, [names[at] for at in points], settings)
         if areas is None:
             cause = f"reef '{names[points[0]]}' is a Point, which has no area"
             raise InputError(cause, f"Remove it, draw it as a polygon, {ADD_AREAS_REMEDY}.")
@@ -84,8 +87,7 @@ def _from_gis(settings: ReefSettings, projection: Projection) -> _NamedShapes:
 
 def _from_table(settings: ReefSettings, projection: Projection) -> _NamedShapes:
     """Read a table's reefs: a row for each centre with its area, or for each corner in order."""
-    table = read_reef_table(settings)
-    names = reef_names(table, settings)
+    table, names = chosen_reefs(read_reef_table(settings), settings)
     points = np.column_stack(table_points(table, settings.crs, projection))
     rows_of = defaultdict(list)
     for row, name in enumerate(names):
@@ -96,7 +98,8 @@ def _from_table(settings: ReefSettings, projection: Projection) -> _NamedShapes:
         len(rows) > 2 and not any(np.ptp(each[rows]) for each in written)
         for rows in rows_of.values()
     )
-    may_be_centres = not are_corners or settings.area_field or settings.same_name == "join"
+    states_areas = settings.area_field or settings.point_area_m2
+    may_be_centres = not are_corners or states_areas or settings.same_name == "join"
     if may_be_centres and (areas := reef_areas_m2(table, names, settings)) is not None:
         return list(zip(names, map(_circle, points, areas), strict=True))
 
@@ -121,6 +124,27 @@ def reef_names(table: Table, settings: ReefSettings) -> list[str]:
         row = names.index("")
         raise table.error(row, f"reef number {row + 1} has no name", "Name it.")
     return names
+
+
+def chosen_reefs(table: Table, settings: ReefSettings) -> tuple[Table, list[str]]:
+    """Return the rows of a table that `only` and `leave_out` keep, and the reef of each."""
+    names = reef_names(table, settings)
+    rows = _chosen_rows(names, settings)
+    if len(rows) == len(names):
+        return table, names
+    return table.select_rows(rows), [names[row] for row in rows]
+
+
+def _chosen_rows(names: list[str], settings: ReefSettings) -> list[int]:
+    key, listed = ("only", settings.only) if settings.only else ("leave_out", settings.leave_out)
+    known = dict.fromkeys(names)
+    if unknown := [name for name in listed if name not in known]:
+        cause = "no reef is called " + listing(f"'{name}'" for name in unknown)
+        raise InputError(cause, suggestion(unknown[0], known), key=key)
+    rows = [row for row, name in enumerate(names) if (name in listed) == (key == "only")]
+    if names and not rows:
+        raise InputError("it leaves no reef", "Name fewer.", key=key)
+    return rows
 
 
 def _is_one_point(shape: shapely.Geometry) -> bool:

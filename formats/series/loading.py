@@ -100,7 +100,7 @@ def named_temperature(series: Series) -> str:
     return "air_temperature" if is_air else "temperature"
 
 
-def daily_values(record: TimeSeries, days: list[datetime]) -> Floats:
+def daily_values(record: TimeSeries, days: list[datetime] | np.ndarray) -> Floats:
     """Return the mean of each day, (day,), from the series at the middle of each hour."""
     midnights = np.array(days, dtype="datetime64[s]").astype(float)
     return record.at(midnights[:, None] + np.arange(1800, DAY_S, 3600)).mean(axis=1)

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import InputError, suggestion, under_key
+from spatfall.core.errors import InputError, listing, suggestion, under_key
 from spatfall.core.times import DAY_S, Period, from_seconds
 from spatfall.core.variables import VARIABLES
 from spatfall.formats.gis.projection import Projection
@@ -94,17 +95,37 @@ def _stations_from_samples(
             cause = f"there is no station '{name}'"
             raise InputError(cause, suggestion(name, places), path, key="leave_out")
     rules = given.model_copy(update={"file": path})
+    samples, notes = _without_days(measured.samples, given, variable)
     stations = [
         Station(
             variable,
             rules,
-            TimeSeries(own["seconds"].values, own["value"].values, tuple(measured.notes)),
+            TimeSeries(own["seconds"].values, own["value"].values, (*measured.notes, *notes)),
             name,
             places[name],
         )
-        for name, own in measured.samples.groupby("station")
+        for name, own in samples.groupby("station")
         if name not in given.leave_out
     ]
     if not stations:
         raise InputError(f"no station is left that has {variable}", "Give another file.", path)
     return stations
+
+
+def _without_days(
+    samples: pd.DataFrame, given: SeriesAtReefs, variable: str
+) -> tuple[pd.DataFrame, list[str]]:
+    """Remove the samples that `leave_out_days` names, with a note of them."""
+    left_out, quantity = [], VARIABLES[variable].long_name
+    for name, days in given.leave_out_days.items():
+        for day in dict.fromkeys(days):
+            on_day = samples["seconds"] // DAY_S == np.datetime64(day).astype(int)
+            is_named = on_day & (samples["station"] == name)
+            if not is_named.any():
+                cause = f"there is no sample of {quantity} at '{name}' on {day}"
+                remedy = "Check the station's name, and the day in UTC."
+                raise InputError(cause, remedy, key=f"leave_out_days.{name}")
+            samples = samples[~is_named]
+            left_out.append(f"{name} on {day}")
+    note = f"{quantity.capitalize()}: left out as wrong are the samples at {listing(left_out)}."
+    return samples, [note] if left_out else []

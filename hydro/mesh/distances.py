@@ -26,7 +26,8 @@ def through_water_m(mesh: Mesh, starts: Floats, ends: Floats) -> Floats:
         _nearest_inside(mesh, ends),
     )
     nodes = np.c_[mesh.x, mesh.y]
-    shore = shapely.STRtree(shapely.linestrings(nodes[mesh.sides[mesh.neighbours < 0]]))
+    shore = shapely.multilinestrings(shapely.linestrings(nodes[mesh.sides[mesh.neighbours < 0]]))
+    shapely.prepare(shore)
     end_corners = mesh.faces[end_faces]
     last_legs = np.linalg.norm(nodes[end_corners] - wet_ends[:, None], axis=2)
 
@@ -37,7 +38,7 @@ def through_water_m(mesh: Mesh, starts: Floats, ends: Floats) -> Floats:
         to_nodes = (first_legs[:, None] + from_corners).min(axis=0)
         along_edges = (to_nodes[end_corners] + last_legs).min(axis=1)
         straight_lines = shapely.linestrings(np.stack(np.broadcast_arrays(start, wet_ends), axis=1))
-        blocked = shore.query(straight_lines, predicate="intersects")[0]
+        blocked = shapely.intersects(shore, straight_lines)
         distances[row] = shapely.length(straight_lines)
         distances[row, blocked] = along_edges[blocked]
     return off_mesh_m(mesh, starts)[:, None] + distances + off_mesh_m(mesh, ends)

@@ -14,29 +14,41 @@ from spatfall.formats.series.loading import daily_values
 from spatfall.formats.series.stations import Station, read_stations
 from spatfall.formats.settings import SeriesAtReefs
 from spatfall.hydro.mesh.distances import off_mesh_m, through_water_m
+from spatfall.hydro.mesh.neighbour_fill import NeighbourFill
 from spatfall.hydro.mesh.reefs import Reefs
 
 _DISTANCE_POWER = 3  # with less, a crowd of distant stations outweighs a near one
 _MIN_WEIGHT = 0.01  # of the nearest station's; so a distant station's gaps stop no run
 _MAX_DISTANCE_KM = 20
+_DOUBTFUL_DISTANCE_KM = 5  # from the mesh, beyond which the nearest water may be another river's
 
 
 class ReefSeries:
-    """One variable at every reef, by inverse distance weighting of the stations that measure it."""
+    """One variable at every reef, by inverse distance weighting of the stations that measure it.
 
-    def __init__(self, given: SeriesAtReefs, variable: str, reefs: Reefs) -> None:
+    A reef's water is that at one point of it; or, `by_parts`, the mean over its separate parts.
+    """
+
+    def __init__(
+        self, given: SeriesAtReefs, variable: str, reefs: Reefs, by_parts: bool = False
+    ) -> None:
         self._given, self._variable, self._reef_names = given, VARIABLES[variable], reefs.names
         self._stations = read_stations(given, variable, reefs.mesh.projection)
         self._names = np.array([station.name for station in self._stations])
         self._is_near = np.full(len(self._stations), True)
-        self._distances_m: Floats = np.zeros((len(self._stations), len(reefs.names)))
+        self._off_mesh_km: Floats = np.zeros(len(self._stations))
+        parts, self._part_reef = np.array([*reefs.outlines.values()]), np.arange(len(reefs.names))
+        if by_parts:
+            parts, self._part_reef = shapely.get_parts(parts, return_index=True)
+        areas = shapely.area(parts)
+        self._part_shares = areas / np.bincount(self._part_reef, areas)[self._part_reef]
+        self._distances_m: Floats = np.zeros((len(self._stations), len(parts)))
         if given.stations or given.samples:
             positions = np.array([station.place for station in self._stations])
-            self._is_near = self._near_enough(off_mesh_m(reefs.mesh, positions) / 1000)
-            reef_points = shapely.get_coordinates(
-                shapely.point_on_surface([*reefs.outlines.values()])
-            )
-            self._distances_m = through_water_m(reefs.mesh, positions, reef_points)
+            self._off_mesh_km = off_mesh_m(reefs.mesh, positions) / 1000
+            self._is_near = self._near_enough(self._off_mesh_km)
+            points = shapely.get_coordinates(shapely.point_on_surface(parts))
+            self._distances_m = through_water_m(reefs.mesh, positions, points)
 
     def spans(self) -> dict[str, Period]:
         """Return the period from first sample to last, of each station that some reef draws on."""
@@ -53,19 +65,17 @@ class ReefSeries:
             raise InputError(cause, "Run on other dates, add data, or set fill.")
         weights = self._weights(self._is_near & ~has_no_samples)
         is_used = weights.sum(axis=1) > 0
-        records = [
-            self._covering(self._stations[index], period) for index in np.flatnonzero(is_used)
-        ]
+        records, fill_notes = self._records(is_used, period)
 
         days = pd.date_range(period.start.date(), period.end, inclusive="left")
-        at_stations = np.column_stack([daily_values(record, list(days)) for record in records])
+        at_stations = np.column_stack([daily_values(record, days.to_numpy()) for record in records])
         water = xr.DataArray(
             at_stations @ weights[is_used],
             {"time": days, "reef": self._reef_names},
             attrs=self._variable.attributes,
         )
         filled = dict.fromkeys(note for record in records for note in record.notes)
-        return water, [self._note(is_used, has_no_samples), *filled]
+        return water, [self._note(is_used, has_no_samples), *fill_notes, *filled]
 
     def _near_enough(self, off_mesh_km: Floats) -> Bools:
         """Return which stations are near the mesh.
@@ -87,19 +97,39 @@ class ReefSeries:
         """Return the weights of those stations as (station, reef), summing to 1 for each reef."""
         distances = np.where(among[:, None], np.maximum(self._distances_m, 1), np.inf)
         nearest = distances.min(axis=0)
-        if cut_off := [self._reef_names[index] for index in np.flatnonzero(np.isinf(nearest))]:
+        if cut_off := [
+            self._reef_names[at] for at in np.unique(self._part_reef[np.isinf(nearest)])
+        ]:
             cause = f"no water in the mesh joins a station to reef {listing(cut_off)}"
             raise InputError(cause, "Add a station there, or give one series for all reefs.")
         weights = (nearest / distances) ** _DISTANCE_POWER
         weights[weights < _MIN_WEIGHT] = 0
-        return weights / weights.sum(axis=0)
+        by_part = weights / weights.sum(axis=0) * self._part_shares
+        return np.array([np.bincount(self._part_reef, station) for station in by_part])
+
+    def _records(self, is_used: Bools, period: Period) -> tuple[list[TimeSeries], list[str]]:
+        """Return the records of the stations in use, without gaps, and a note on the filling."""
+        used = np.flatnonzero(is_used)
+        if self._given.fill != "neighbours":
+            return [self._covering(self._stations[index], period) for index in used], []
+        neighbours = NeighbourFill(self._stations, period)
+        filled = {self._names[index]: neighbours.filled(index) for index in used}
+        shares = sorted(
+            ((each.estimated_share, name) for name, each in filled.items()), reverse=True
+        )
+        estimated = [f"{name} ({share:.1%} of the days)" for share, name in shares if share]
+        note = (
+            f"{self._variable.long_name.capitalize()}: gaps are estimated from neighbouring "
+            f"stations, or else from monthly means, at {listing(estimated, 6)}."
+        )
+        return [each.record for each in filled.values()], [note] if estimated else []
 
     def _covering(self, station: Station, period: Period) -> TimeSeries:
         try:
             return station.covering(period)
         except InputError as error:
             if self._given.samples:
-                error.remedy += " Or name the station under leave_out."
+                error.remedy += " Or set fill: neighbours, or name the station under leave_out."
             raise
 
     def _note(self, is_used: Bools, has_no_samples: Bools) -> str:
@@ -108,9 +138,10 @@ class ReefSeries:
             return f"{subject}: given, not modelled, and the same at every reef."
         nearest_km = self._distances_m[is_used].min(axis=0) / 1000
         source = f" in {self._given.samples.file.name}" if self._given.samples else ""
+        farthest = self._reef_names[self._part_reef[nearest_km.argmax()]]
         note = (
             f"{subject}: not modelled, but interpolated from stations{source} "
-            f"({'; '.join(self._names[is_used])}). Reef {self._reef_names[nearest_km.argmax()]} is "
+            f"({'; '.join(self._names[is_used])}). Reef {farthest} is "
             f"the farthest from one, at {nearest_km.max():.1f} km by water."
         )
         left_out = {
@@ -120,4 +151,10 @@ class ReefSeries:
         for reason, chosen in left_out.items():
             if chosen.any():
                 note += f" Left out, {reason}: {listing(self._names[chosen], 6)}."
+        if (is_doubtful := is_used & (self._off_mesh_km > _DOUBTFUL_DISTANCE_KM)).any():
+            doubtful = listing(self._names[is_doubtful])
+            note += (
+                f" Over {_DOUBTFUL_DISTANCE_KM} km from the mesh, and taken to join it at the "
+                f"nearest point, which may be in another river: {doubtful}."
+            )
         return note

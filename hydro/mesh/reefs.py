@@ -66,26 +66,38 @@ def load_reefs(settings: ReefSettings, mesh: Mesh) -> Reefs:
     """Read the reefs that a study names, and place them on the mesh."""
     outlines = read_reefs(settings, mesh.projection)
     with in_file(settings.file):
-        return place_reefs(outlines, mesh, settings.outside_mesh)
+        return place_reefs(outlines, mesh, settings.outside_mesh, settings.parts_outside_mesh)
 
 
-def place_reefs(outlines: Outlines, mesh: Mesh, outside_mesh: str = "error") -> Reefs:
-    """Cut outlines into patches. `outside_mesh` (error, move or drop) deals with one outside."""
+def place_reefs(
+    outlines: Outlines, mesh: Mesh, outside_mesh: str = "error", parts_outside_mesh: str = "keep"
+) -> Reefs:
+    """Cut outlines into patches.
+
+    `outside_mesh` (error, move or drop) deals with a reef that is wholly outside the mesh, and
+    `parts_outside_mesh` (keep, move or drop) with the separate parts of the others.
+    """
     outside = [name for name, shape in outlines.items() if not len(_patches(shape, mesh)[0])]
     far = [name for name in outside if _distance_m(outlines[name], mesh) > _MISPLACED_M]
     if outside and (outside_mesh == "error" or (outside_mesh == "drop" and outside == [*outlines])):
         raise _outside_error(outside, outlines, mesh)
     if far and outside_mesh == "move":
         raise _outside_error(far, outlines, mesh)
-    placed, notes = dict(outlines), []
+    placed, notes, water = dict(outlines), [], _Water(mesh)
     for name in outside:
         if outside_mesh == "drop":
             del placed[name]
             notes.append(f"Reef {name} lies outside the mesh and was dropped.")
         else:
-            placed[name] = _moved_to_water(outlines[name], mesh)
+            placed[name] = water.moved_in(outlines[name])
             distance = placed[name].centroid.distance(outlines[name].centroid)
             notes.append(f"Reef {name} lies outside the mesh and was moved {distance:.0f} m.")
+    if parts_outside_mesh != "keep":
+        for name, outline in placed.items():
+            placed[name], part_notes = _without_parts_outside(
+                name, outline, water, parts_outside_mesh
+            )
+            notes += part_notes
 
     faces, corners = zip(*(_patches(shape, mesh) for shape in placed.values()), strict=True)
     for (name, shape), patches in zip(placed.items(), corners, strict=True):
@@ -136,21 +148,59 @@ def _distance_m(outline: shapely.Geometry, mesh: Mesh) -> float:
     return float(mesh.triangles.query_nearest(outline, return_distance=True)[1][0])
 
 
-def _moved_to_water(outline: shapely.Geometry, mesh: Mesh) -> shapely.Geometry:
-    """Shift an outline to the nearest water below the datum, clear of the shore if it can be."""
-    submerged = mesh.face_depths > 0
-    triangles = mesh.triangles.geometries
-    water = shapely.coverage_union_all(triangles[submerged] if submerged.any() else triangles)
-    anchor = outline.representative_point()
-    radius = shapely.hausdorff_distance(anchor, outline)
-    shift = shapely.shortest_line(anchor, water)
-    for clearance in (radius, radius / 2, radius / 8):
-        clear_water = water.buffer(-clearance)
-        if not clear_water.is_empty and anchor.distance(clear_water) < shift.length + 3 * radius:
-            shift = shapely.shortest_line(anchor, clear_water)
-            break
-    start, end = shapely.get_coordinates(shift)
-    return shapely.transform(outline, lambda points: points + end - start)
+class _Water:
+    """The water below the datum, into which outlines are moved."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh = mesh
+
+    @cached_property
+    def _outline(self) -> shapely.Geometry:
+        submerged = self.mesh.face_depths > 0
+        triangles = self.mesh.triangles.geometries
+        return shapely.coverage_union_all(triangles[submerged] if submerged.any() else triangles)
+
+    def moved_in(self, outline: shapely.Geometry, is_part: bool = False) -> shapely.Geometry:
+        """Shift an outline to the nearest water, clear of the shore if it can be."""
+        water, anchor = self._outline, outline.representative_point()
+        radius = shapely.hausdorff_distance(anchor, outline)
+        shift = shapely.shortest_line(anchor, water)
+        reach = shift.length + 3 * radius
+        if is_part:  # there may be hundreds, and a whole bay is slow to shrink
+            water = water.intersection(anchor.buffer(reach + 2 * radius))
+        for clearance in (radius, radius / 2, radius / 8):
+            clear_water = water.buffer(-clearance)
+            if not clear_water.is_empty and anchor.distance(clear_water) < reach:
+                shift = shapely.shortest_line(anchor, clear_water)
+                break
+        start, end = shapely.get_coordinates(shift)
+        return shapely.transform(outline, lambda points: points + end - start)
+
+
+def _without_parts_outside(
+    name: str, outline: shapely.Geometry, water: _Water, action: str
+) -> tuple[shapely.Geometry, list[str]]:
+    """Move or drop the parts of one reef that lie wholly outside the mesh, with a note of it."""
+    parts, mesh = shapely.get_parts(outline), water.mesh
+    is_outside = np.array([not len(_patches(part, mesh)[0]) for part in parts])
+    if not is_outside.any():
+        return outline, []
+    outside = parts[is_outside]
+    subject = f"Reef {name} has {len(outside)} of its {len(parts)} parts outside the mesh"
+    if action == "drop":
+        share = shapely.area(outside).sum() / outline.area
+        note = f"{subject}: dropped, with {share:.0%} of its area."
+        return shapely.union_all(parts[~is_outside]), [note]
+    if (farthest_m := max(_distance_m(part, mesh) for part in outside)) > _MISPLACED_M:
+        remedy = "Correct its position, or set parts_outside_mesh to drop."
+        raise InputError(f"a part of reef {name} lies {farthest_m:,.0f} m from the mesh", remedy)
+    moved = [water.moved_in(part, is_part=True) for part in outside]
+    longest_m = shapely.distance(shapely.centroid(outside), shapely.centroid(moved)).max()
+    joined = shapely.union_all([*parts[~is_outside], *moved])
+    note = f"{subject}: moved, by up to {longest_m:,.0f} m."
+    if (lost := 1 - joined.area / outline.area) > _WORTH_A_NOTE:
+        note += f" They overlap its other ground, so it loses {lost:.0%} of its area."
+    return joined, [note]
 
 
 def _overlap_notes(outlines: Outlines) -> list[str]:

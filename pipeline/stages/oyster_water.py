@@ -46,7 +46,7 @@ def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> Series
             notes = check_sources(water_settings, carried, study.period, series_alone, calendar)
         for name, series in water_settings.series.items():
             with faults.gathering(), under_key(f"population.water.{name}"):
-                at_reefs[name] = ReefSeries(series, name, reefs)
+                at_reefs[name] = ReefSeries(series, name, reefs, by_parts=study.format >= 2)
                 spans |= at_reefs[name].spans()
 
     period, own_years = study.period, []
