@@ -43,6 +43,25 @@ def changed(settings: _Settings, changes: Mapping[str, Any], folder: Path = Path
         raise as_input_error(error) from None
 
 
+def replaced(settings: _Settings, values: Mapping[str, Any]) -> _Settings:
+    """Return a copy of `settings` with values that are known to be valid, at their dotted keys."""
+
+    def with_value(container: Any, key: Key, value: Any) -> Any:
+        if not key:
+            is_by_name = isinstance(container, dict) and not isinstance(value, dict)
+            return dict.fromkeys(container, value) if is_by_name else value
+        if isinstance(container, Section):
+            inner = with_value(getattr(container, key[0]), key[1:], value)
+            return container.model_copy(update={key[0]: inner})
+        copy, at = container.copy(), key[0] if isinstance(container, dict) else int(key[0])
+        copy[at] = with_value(container[at], key[1:], value)
+        return copy
+
+    for name, value in values.items():
+        settings = with_value(settings, split_key(name), value)
+    return settings
+
+
 def _expand_wildcards(data: Any, key: Key, name: str) -> Iterator[Key]:
     """Yield each key in `data` that matches `key`, whose parts may be *."""
     if "*" not in key:

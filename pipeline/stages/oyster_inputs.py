@@ -58,7 +58,13 @@ class OysterInputs(NamedTuple):
     def projection_inputs(self, year_order: Sequence[int] | None = None) -> ProjectionInputs:
         """Set the model up on these inputs. `year_order` replaces that of the settings."""
         return projection_inputs(
-            self.settings, self.areas_m2, self.water, self.probability, year_order
+            self.settings,
+            self.areas_m2,
+            self.water,
+            self.probability,
+            year_order,
+            history=self.history,
+            releases=self.releases,
         )
 
 

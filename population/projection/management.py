@@ -29,6 +29,10 @@ class Plan(NamedTuple):
     planted_shell_kg_m2: Floats
     seedings: list[tuple[Seed, Bools]]
     """Each kind of seed, with where and when it is planted."""
+    is_high_relief: Bools
+    """Whether each reef has high relief, (reef,)."""
+    is_managed: Bools
+    """Where and when it has a harvest or a closure, which takes the place of the history's."""
     name: str = ""
     """The scenario's name in the study, if it has one."""
 
@@ -50,7 +54,7 @@ def plan(
     """Lay out one scenario. `key` is its place in the study, for messages."""
     shape = (settings.years, len(reef_names))
     rules = np.zeros((*shape, _RULE_FIELDS))
-    planted, closed = np.zeros(shape), np.zeros(shape, bool)
+    planted, closed, is_fished = np.zeros(shape), np.zeros(shape, bool), np.zeros(shape, bool)
     seedings = []
     stock, relief = settings.stock, settings.relief
     with Faults() as faults:
@@ -60,6 +64,7 @@ def plan(
             with faults.gathering():
                 in_turn = reef_mask(named, reef_names, f"{key}.rotation")
                 rules[turn :: len(scenario.rotation), in_turn] = _rule(scenario.harvest)
+                is_fished[turn :: len(scenario.rotation), in_turn] = True
         for number, action in enumerate(scenario.actions):
             with faults.gathering(), under_key(f"{key}.actions.{number}"):
                 acted = action_mask(action, settings.years, reef_names)
@@ -68,7 +73,7 @@ def plan(
                 if action.plant_shell_kg_m2:
                     planted[acted] += action.plant_shell_kg_m2
                 if action.harvest:
-                    rules[acted] = _rule(action.harvest)
+                    rules[acted], is_fished[acted] = _rule(action.harvest), True
                 if action.plant_seed:
                     seedings.append((action.plant_seed, acted))
         with faults.gathering():
@@ -80,7 +85,7 @@ def plan(
     spat, older, length_mm, cultch, neutral = np.moveaxis(rules, 2, 0)
     return Plan(
         np.where(is_high, high, low), -np.log(survival), spat, older, length_mm, cultch,
-        neutral > 0, planted, seedings,
+        neutral > 0, planted, seedings, is_high, is_fished | closed,
     )  # fmt: skip
 
 

@@ -6,10 +6,12 @@ runs, so it is not among this module's imports.
 
 from spatfall.population.agents.declaration import AGENTS
 from spatfall.population.energy_flow.declaration import ENERGY_FLOW
+from spatfall.population.lengths.declaration import LENGTHS
 
 MODELS = {
     "agents": AGENTS,
     "energy_flow": ENERGY_FLOW,
+    "lengths": LENGTHS,
 }
 """Each model's declaration, by the name that is its key and its choice of `population.model`."""
 

@@ -1,12 +1,12 @@
 """The output variables that are kept by month and reef, each declared once."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.core.compiled.jit import formula, kernel
-from spatfall.population.reef.model import Oysters
+from spatfall.population.reef.model import Oysters, share_at_least
 
 _SINCE = " in the month before"
 OUTPUTS = {
@@ -51,12 +51,7 @@ class Market(NamedTuple):
     oysters_per_bushel: float
 
 
-def market_bushels(number: Any, length_mm: Any, market: Market) -> Any:
-    """Return the bushels that `number` oysters of a length make: none if they are undersized."""
-    return number * (length_mm >= market.length_mm) / market.oysters_per_bushel
-
-
-_compiled_market_bushels = formula(market_bushels)
+_share_at_least = formula(share_at_least)
 
 
 def sum_by_reef(oysters: Oysters, values: Floats, reefs: int) -> Floats:
@@ -78,14 +73,18 @@ def _record_stock(
     dry_tissue_g: Floats,
     is_spat: Bools,
     age_years: Ints | None,
+    width_mm: float,
     market: Market,
     record: Floats,
 ) -> None:
     for row in range(len(reef)):
         column, oysters = reef[row], number[row]
+        if oysters == 0:
+            continue
         record[_STOCK, column] += oysters
         record[_SPAT, column] += oysters * is_spat[row]
-        record[_BUSHELS, column] += _compiled_market_bushels(oysters, length_mm[row], market)
+        is_market = _share_at_least(length_mm[row], width_mm, market.length_mm)
+        record[_BUSHELS, column] += oysters * is_market / market.oysters_per_bushel
         record[_LENGTH, column] += oysters * length_mm[row]
         record[_BIOMASS, column] += oysters * dry_tissue_g[row] / 1000
         record[_SHELL, column] += oysters * shell_g[row] / 1000

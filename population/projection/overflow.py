@@ -44,7 +44,7 @@ def _likely_cause(
     given_per_m2 = {
         "the plan's plant_shell_kg_m2": plan.planted_shell_kg_m2.max(),
         "the plan's plant_seed.per_m2": max((seed.per_m2 for seed, _ in plan.seedings), default=0),
-        "population.recruitment.outside_spat_per_m2": max(inputs.outside_spat / inputs.areas_m2),
+        "population.recruitment.outside_spat_per_m2": inputs.outside_spat_per_m2.max(),
         "population.stock": plan.density_per_m2.max(),
     }
     for words, amount in given_per_m2.items():

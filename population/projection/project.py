@@ -59,7 +59,7 @@ def as_dataset(inputs: ProjectionInputs, scenarios: list[str], runs: list[Replic
         np.reshape([run.natal_recruits for run in runs], shape).mean(axis=1),
         {"long_name": "recruits of all the years by their origin; replicates' mean", "units": "1"},
     )
-    first = min(years)
+    first = inputs.first_year
     start = f"{first}-{inputs.settings.year_start_month:02}-01"
     return xr.Dataset(
         {**variables, "natal_recruits": natal},

@@ -1,6 +1,7 @@
 """The weights that turn a connectivity matrix into each reef's spat.
 
-A model's fecundity is already net of larval loss, so the matrix cannot be applied as it is.
+A published model's fecundity is already net of larval loss, so the matrix cannot be applied as it
+is.
 """
 
 import numpy as np
@@ -38,3 +39,14 @@ def recruitment_note(probability: Floats, recruitment: Recruitment) -> str:
             " That drives the trend of every plan: see population.recruitment.reference_success."
         )
     return note
+
+
+def assumed_recruitment_note(values: dict[str, float]) -> str:
+    """Return the note on the recruitment that a model assumes, from its values by dotted key."""
+    stated = " and ".join(f"population.{key} is {value:.4g}" for key, value in values.items())
+    return (
+        "Recruitment is assumed, and not fitted to surveys: it is set so that the starting stock "
+        "of low relief would hold its own, unfished, in an average year of good water. "
+        f"So {stated}. The plans can be compared, but whether the stock is rising or falling is "
+        "not known."
+    )

@@ -49,11 +49,13 @@ class PopulationSettings(CommonSettings):
 
     def in_effect(self) -> dict[str, Any]:
         """Return the settings that shape a result, which the other models' do not."""
-        unused = unused_models(self)
+        unused = [*unused_models(self), *([] if MODELS[self.model].with_preset else ["preset"])]
         return {key: value for key, value in super().in_effect().items() if key not in unused}
 
     @model_validator(mode="after")
     def _suit_the_model(self) -> Self:
+        if with_preset := MODELS[self.model].with_preset:
+            vars(self)[self.model] = with_preset(self.model_settings, self.preset)
         MODELS[self.model].check(self)
         return self
 

@@ -1,7 +1,7 @@
 """The keys of the `population` section that do not belong to any one model."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -84,6 +84,9 @@ class CommonSettings(Section):
 
     model: str
     """The name of the population model."""
+    preset: Literal["chesapeake", "gulf", "literature"] = "chesapeake"
+    """The rates of `model: lengths`: as fitted to Maryland's reefs, to Apalachicola's, or the
+    published and assumed values from which both fits began."""
     years: int = Field(8, ge=1, le=200)
     """The length of the projection in years. It reuses the years of water in turn if they are
     fewer."""

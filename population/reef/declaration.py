@@ -53,6 +53,15 @@ class ModelDeclaration:
     fecundity_key: str = ""
     """The dotted key within `settings` to which the number of spat is proportional."""
 
+    with_preset: Callable[[Any, str], Any] | None = None
+    """Returns its own section with the values of `population.preset`, if it has presets."""
+    replaces: tuple[str, ...] = ()
+    """The dotted keys under `population` that it does not use, since it has its own way."""
+    follows_surveys: bool = False
+    """Whether it is a `reef.model.SurveyedModel`, which can start from surveys and be fitted."""
+    fitted_keys: tuple[str, ...] = ()
+    """The dotted keys under `population` that a fit estimates, unless the study gives them."""
+
     is_stochastic: bool = False
     """Whether replicates differ. If not, one is run and copied, and the fields below are unused."""
     search_settings: Mapping[str, Any] = field(default_factory=dict)

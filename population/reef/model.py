@@ -8,7 +8,9 @@ Counts are of oysters on a whole reef, not per square metre.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 from spatfall.core.arrays import Bools, Floats, Ints
 from spatfall.population.reef.common_settings import CommonSettings
@@ -36,6 +38,15 @@ class Oysters(NamedTuple):
     """Whether the row is of this year's set."""
     age_years: Ints | None = None
     """The age in whole years, if the model knows it."""
+    width_mm: float = 0.0
+    """The range over which a row's lengths lie evenly, about `length_mm`: a size class's width."""
+
+
+def share_at_least(length_mm: Any, width_mm: float, least_mm: Any) -> Any:
+    """Return the share of a row's oysters that reach a length. It takes numbers or arrays."""
+    if width_mm == 0:
+        return 1.0 * (length_mm >= least_mm)
+    return np.minimum(np.maximum((length_mm - least_mm) / width_mm + 0.5, 0.0), 1.0)
 
 
 class IntervalTotals(NamedTuple):
@@ -52,6 +63,8 @@ class IntervalTotals(NamedTuple):
     """The spat that the spawning would yield at `recruitment.reference_success`."""
     filtered_m3: Floats
     """The water that the oysters filtered."""
+    dermo_deaths: Floats | None = None
+    """Those of the deaths that Dermo caused, if the model has Dermo of its own."""
 
 
 class PopulationState(Protocol):
@@ -89,5 +102,69 @@ class PopulationModel(Protocol):
         """Start a replicate without oysters. `rng_key`, below 2**63, fixes its random numbers."""
 
 
-ModelFactory = Callable[[CommonSettings, Floats, DailyWater], PopulationModel]
+ModelFactory = Callable[..., PopulationModel]
 """A model's class, called with the `population` section, the reefs' areas in m², and the water."""
+
+
+class Census(NamedTuple):
+    """What a survey would find on each reef, each as (reef,) unless it says otherwise."""
+
+    spat: Floats
+    """This year's set, wild and planted, that is under market size."""
+    small: Floats
+    """The older oysters that are under market size."""
+    market: Floats
+    boxes: Floats
+    """The dead of 25 mm or more whose valves are still joined."""
+    area_m2: Floats
+    shell_bushels: Floats
+    """All the shell, live and dead, that a dredge could bring up."""
+    by_length: Floats
+    """The living in each 5 mm class from 0, (reef, class)."""
+
+
+class ReefStart(NamedTuple):
+    """The reefs at the start of a year, as a hindcast left them."""
+
+    oysters: Floats
+    """The living, (reef, class)."""
+    boxes: Floats
+    dermo_burden: Floats
+    effects: Floats
+    """How each reef's rates differ for good from the shared ones, (rate, reef)."""
+
+
+class SurveyedState(PopulationState, Protocol):
+    """The oysters of a model that `follows_surveys`, and so settles its own spat."""
+
+    def set_ground(self, areas_m2: Floats, is_high_relief: Bools) -> None:
+        """Give the reefs their areas and their relief, from now on."""
+
+    def settle(self, larvae: Floats, cultch_kg: Floats) -> Oysters:
+        """Set the larvae that reach each reef, and return the spat that they make."""
+
+    def settle_from_outside(self, spat: Floats, cultch_kg: Floats) -> Oysters:
+        """Set spat from beyond the study's reefs, and return those that find shell."""
+
+    def census(self, cultch_kg: Floats, market_length_mm: float) -> Census:
+        """Return what a survey of every reef would find now."""
+
+
+class SurveyedModel(PopulationModel, Protocol):
+    """A model that `follows_surveys`. Its class also takes the reefs' places in m, (reef, 2)."""
+
+    survey_day: int
+    """The day of the oysters' year, from 1, at whose end the census is taken."""
+
+    @staticmethod
+    def assumed_recruitment(
+        settings: CommonSettings,
+        areas_m2: Floats,
+        per_m2: Floats,
+        water: DailyWater,
+        matrix: Floats,
+    ) -> dict[str, float]:
+        """Return values for those of its own settings that keep a stock of `per_m2` steady."""
+
+    def reefs_from(self, start: ReefStart, rng_key: int) -> SurveyedState:
+        """Start a replicate where a hindcast ended."""

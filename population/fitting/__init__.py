@@ -1,0 +1,1 @@
+"""The fit of the length-structured model to surveys."""

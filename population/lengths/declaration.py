@@ -1,0 +1,50 @@
+"""The length-structured model's entry in the table of models."""
+
+from spatfall.core.settings.section import setting_error
+from spatfall.population.lengths.presets import PRIOR_LOG_SD, YEAR_SDS, with_preset
+from spatfall.population.lengths.settings import LONGEST_MM, LengthsSettings
+from spatfall.population.reef.common_settings import CommonSettings
+from spatfall.population.reef.declaration import AssumedRange, ModelDeclaration
+
+
+def _check_lengths(settings: CommonSettings) -> None:
+    """Refuse a starting stock beyond the last size class, or a market size that none reaches."""
+    if max(settings.stock.lengths_mm) > LONGEST_MM:
+        cause = f"is beyond the last size class, which ends at {LONGEST_MM} mm"
+        raise setting_error("stock.lengths_mm", f"{cause}. Give shorter lengths")
+    if settings.market_length_mm >= (longest := settings.model_settings.asymptotic_length_mm):
+        remedy = "Lower it, or raise population.lengths.asymptotic_length_mm"
+        raise setting_error("market_length_mm", f"no oyster grows beyond {longest} mm. {remedy}")
+
+
+LENGTHS = ModelDeclaration(
+    title="the length-structured model",
+    description="5 mm classes with rates that are fitted to surveys",
+    settings=LengthsSettings,
+    module="spatfall.population.lengths.model",
+    class_name="LengthsModel",
+    seconds_per_reef_year=3e-5,
+    check=_check_lengths,
+    with_preset=with_preset,
+    assumed_ranges={
+        "growth_per_year": AssumedRange(1.25, ceiling=9.99),
+        "background_deaths_per_year": AssumedRange(1.5),
+        "dermo_deaths_per_year": AssumedRange(1.5),
+        "crab_deaths_per_year": AssumedRange(1.5),
+        "larval_surplus": AssumedRange(2),
+        "half_cover_m2_m2": AssumedRange(2),
+    },
+    calendar_days=("survey_day",),
+    fecundity_key="recruits_per_egg",
+    follows_surveys=True,
+    replaces=(
+        "dermo",
+        "recruitment.reference_success",
+        "recruitment.weighting",
+        "shell.limits_settlement",
+    ),
+    fitted_keys=tuple(f"lengths.{key}" for key in (*PRIOR_LOG_SD, *YEAR_SDS)),
+    is_stochastic=True,
+    randomness="good and bad years for spat and for deaths",
+    replicate_spread=lambda settings: "good and bad years",
+)

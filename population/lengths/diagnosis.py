@@ -1,0 +1,96 @@
+"""What the model expects of some water, and what a reader of its results must know."""
+
+import numpy as np
+
+from spatfall.core.arrays import Floats
+from spatfall.population.lengths import responses
+from spatfall.population.lengths.presets import PRESETS, UNFITTED, Preset
+from spatfall.population.reef.calendar import YEAR_DAYS
+from spatfall.population.reef.common_settings import CommonSettings
+from spatfall.population.reef.diagnosis import Diagnosis, Obstacle, format_range
+from spatfall.population.reef.model import DailyWater
+
+_FEWEST_SPAWNS = 0.05  # in a year
+_MONTH_DAYS = 30
+_MARGIN = 1.0  # in salinity or °C, beyond a preset's water
+
+
+def diagnose(settings: CommonSettings, water: DailyWater) -> Diagnosis:
+    """Find where the oysters cannot spawn, and any water that the preset was not fitted in."""
+    rates = settings.model_settings
+    temperature, salinity = (
+        water[name].reshape(-1, YEAR_DAYS, water[name].shape[1])
+        for name in ("temperature", "salinity")
+    )
+    by_warmth = responses.spawns_per_day(temperature, rates)
+    spawns = (by_warmth * responses.spawning_by_salinity(salinity)).sum(axis=1)
+    is_unsuited = by_warmth.sum(axis=1) < _FEWEST_SPAWNS
+    is_cold = is_unsuited & (temperature.mean(axis=1) < rates.spawning_temperature_c)
+    obstacles = [
+        Obstacle(
+            is_cold,
+            f"the water stays well below the {rates.spawning_temperature_c:g} °C at which they do",
+            "Check the temperature, or lower population.lengths.spawning_temperature_c.",
+        ),
+        Obstacle(is_unsuited & ~is_cold, "the water is too hot", "Check that it is in °C."),
+        Obstacle(
+            ~is_unsuited & (spawns < _FEWEST_SPAWNS),
+            "the water is too fresh whenever it is warm",
+            "Check the salinity.",
+        ),
+    ]
+    season = by_warmth.mean(axis=(0, 2))
+    return Diagnosis(
+        spawning_days=season > max(0.25 * season.max(), _FEWEST_SPAWNS / YEAR_DAYS),
+        season_remedy="change population.lengths.spawning_temperature_c",
+        obstacles=[each for each in obstacles if each.where.any()],
+        other_obstacle="Oysters under 30 mm have no eggs. Check population.stock.",
+        deaths=f"The salinity is {format_range('salinity', salinity)}: below about "
+        f"{rates.freshet_salinity + 2:.2g} it kills in summer, and above "
+        f"{rates.dermo_salinity:.2g} it lets Dermo build.",
+        warnings=_beyond_preset(settings.preset, temperature, salinity),
+    )
+
+
+def notes(settings: CommonSettings) -> list[str]:
+    """Return the note on where the model's rates come from."""
+    if settings.preset == UNFITTED:
+        return ["The length-structured model starts from published and assumed rates."]
+    return [
+        f"The length-structured model starts from the {settings.preset} preset, whose growth, "
+        f"deaths and good and bad years were fitted to {PRESETS[settings.preset].source}. Its "
+        "other rates are published or assumed: see population.lengths."
+    ]
+
+
+def _beyond_preset(name: str, temperature: Floats, salinity: Floats) -> list[str]:
+    """Warn of water, (year, day, reef), that lies outside what a preset was fitted in."""
+    if name == UNFITTED:
+        return []
+    months = temperature[:, : 12 * _MONTH_DAYS].reshape(len(temperature), 12, _MONTH_DAYS, -1)
+    by_month = months.mean(axis=2)
+    found = (salinity.mean(axis=1), by_month.max(axis=1), by_month.min(axis=1))
+    if not (outside := _outside(PRESETS[name], *found)):
+        return []
+    remedy = "Fit the model to your own surveys"
+    for other, preset in PRESETS.items():
+        if not _outside(preset, *found):
+            remedy = f"Set population.preset: {other}, or fit the model to your own surveys"
+    return [
+        f"The water lies outside what the {name} preset was fitted in: {'; '.join(outside)}. Its "
+        f"rates are extrapolated there. {remedy}."
+    ]
+
+
+def _outside(preset: Preset, salinity: Floats, warmest_c: Floats, coldest_c: Floats) -> list[str]:
+    measures = [
+        ("a year's mean salinity", "salinity", salinity, preset.salinity),
+        ("the warmest month", "temperature", warmest_c, preset.warmest_month_c),
+        ("the coldest month", "temperature", coldest_c, preset.coldest_month_c),
+    ]
+    return [
+        f"{words} is {format_range(variable, values[beyond])} in {beyond.mean():.0%} of the reefs' "
+        f"years, against {format_range(variable, np.array([low, high]))}"
+        for words, variable, values, (low, high) in measures
+        if (beyond := (values < low - _MARGIN) | (values > high + _MARGIN)).any()
+    ]

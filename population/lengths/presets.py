@@ -1,0 +1,67 @@
+"""The model's fitted values for two coasts, and the doubt in each rate. Light to import."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from spatfall.population.lengths.settings import LengthsSettings
+
+PRIOR_LOG_SD = {
+    "growth_per_year": 0.4,
+    "growth_salinity": 0.3,
+    "background_deaths_per_year": 0.7,
+    "freshet_salinity": 0.3,
+    "dermo_deaths_per_year": 0.7,
+    "dermo_infection_per_year": 0.7,
+    "dermo_clearance_per_year": 0.7,
+    "dermo_salinity": 0.25,
+    "dermo_salinity_range": 0.4,
+    "crab_deaths_per_year": 0.7,
+    "drill_deaths_per_year": 1.0,
+    "drill_salinity": 0.15,
+    "recruits_per_egg": 1.5,
+    "spat_capacity_per_m2": 1.5,
+    "half_cover_m2_m2": 1.0,
+    "spat_salinity": 0.3,
+    "spat_salinity_range": 0.4,
+    "box_half_life_days": 0.5,
+    "tow_catchability": 0.8,
+    "bushel_catchability": 0.4,
+}
+"""The rates that a fit estimates, each with the standard deviation of its lognormal prior. The
+prior's median is the preset's value. These widths are assumed."""
+
+YEAR_SDS = tuple(
+    f"{rate}_{scale}_sd" for rate in ("spat", "deaths") for scale in ("year", "neighbour", "local")
+)
+"""The sizes of the good and bad years, which a fit estimates too."""
+
+
+class Preset(NamedTuple):
+    """Values for the model's settings, with the surveys and the water that they come from."""
+
+    source: str
+    """What it was fitted to, as words that follow "fitted to"."""
+    values: Mapping[str, float]
+    salinity: tuple[float, float]
+    """The least and greatest yearly mean at a reef, in the water of the fit."""
+    warmest_month_c: tuple[float, float]
+    coldest_month_c: tuple[float, float]
+
+
+PRESETS = {
+    "chesapeake": Preset("Maryland", {}, (5, 19), (25, 30), (0, 7)),
+    "gulf": Preset("Apalachicola", {}, (12, 30), (28, 32), (9, 17)),
+}
+UNFITTED = "literature"
+"""The preset that leaves every default as it is. Both of the others were fitted from it."""
+
+
+def with_preset(settings: LengthsSettings, preset: str) -> LengthsSettings:
+    """Return the settings with the preset's value for each that was not given.
+
+    These still count as not given, so they change again if a variant changes the preset.
+    """
+    fitted = {} if preset == UNFITTED else PRESETS[preset].values
+    copy = settings.model_copy()
+    vars(copy).update({key: fitted[key] for key in fitted if key not in settings.model_fields_set})
+    return copy

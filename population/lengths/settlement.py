@@ -1,0 +1,29 @@
+"""How larvae become spat: they need shell, and saturate on it."""
+
+import numpy as np
+
+from spatfall.core.arrays import Floats
+
+CULTCH_M2_KG = 0.16
+"""The surface of a kg of cultch: Solinger et al. (2022), equation 16."""
+
+
+def shell_cover(surface_m2: Floats, areas_m2: Floats, half_cover_m2_m2: float) -> Floats:
+    """Return the share of each reef on which spat can set, from the surface of its shell.
+
+    Deep shell hides what lies below it, so the share saturates, as in Moore et al. (2018).
+    """
+    half_m2 = half_cover_m2_m2 * areas_m2
+    return np.divide(
+        surface_m2, surface_m2 + half_m2, out=np.zeros_like(half_m2), where=half_m2 > 0
+    )
+
+
+def beverton_holt(arriving: Floats, earlier: Floats | float, capacity: Floats) -> Floats:
+    """Return the survivors of those `arriving`, after the `earlier` arrivals of the same year.
+
+    The year's survivors are L·K/(L + K), of L arrivals with a capacity K, in however many parts
+    they come.
+    """
+    crowd = (capacity + earlier) * (capacity + earlier + arriving)
+    return np.divide(arriving * capacity**2, crowd, out=np.zeros_like(crowd), where=crowd > 0)

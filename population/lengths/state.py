@@ -1,0 +1,200 @@
+"""One replicate's oysters under the length-structured model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spatfall.core.arrays import Bools, Floats
+from spatfall.population.lengths import stepping
+from spatfall.population.lengths.classes import (
+    CLASSES,
+    COHORTS,
+    LENGTH_MM,
+    OLDER,
+    PLANTED_SPAT,
+    WILD_SPAT,
+    Classes,
+    dry_tissue_g,
+    share_between,
+    shares_at,
+)
+from spatfall.population.lengths.effects import Effects
+from spatfall.population.lengths.responses import Responses
+from spatfall.population.lengths.settings import CLASS_MM, LengthsSettings
+from spatfall.population.lengths.settlement import CULTCH_M2_KG, beverton_holt, shell_cover
+from spatfall.population.reef.calendar import YEAR_DAYS
+from spatfall.population.reef.model import Census, IntervalTotals, Oysters
+
+_SMALLEST_AREA_M2 = 1e-3
+_SHORTEST_BOX_MM = 25
+
+
+class Biology(NamedTuple):
+    """The rates and the water that all replicates share."""
+
+    rates: LengthsSettings
+    classes: Classes
+    curves: Responses
+    water: stepping.Water
+    usual_burden: Floats
+    """Each reef's burden of Dermo at the start of an average year."""
+    rows: Oysters
+    """What does not change in the table of oysters, which has a row for each of `numbers`."""
+
+
+def oyster_rows(classes: Classes, reef_count: int) -> Oysters:
+    """Lay out the table of oysters, by reef, cohort and class, without their numbers."""
+    sets = reef_count * COHORTS
+    return Oysters(
+        reef=np.repeat(np.arange(reef_count), COHORTS * CLASSES),
+        number=np.empty(0),
+        length_mm=np.tile(LENGTH_MM, sets),
+        shell_g=np.tile(classes.shell_g, sets),
+        dry_tissue_g=np.tile(dry_tissue_g(LENGTH_MM), sets),
+        is_spat=np.tile(np.repeat(np.arange(COHORTS) != OLDER, CLASSES), reef_count),
+        width_mm=float(CLASS_MM),
+    )
+
+
+class LengthsState:
+    """The living oysters, the boxes and the burden of Dermo on every reef: a `SurveyedState`."""
+
+    def __init__(self, biology: Biology, areas_m2: Floats, effects: Effects) -> None:
+        self._biology, self._effects, reefs = biology, effects, len(areas_m2)
+        self.numbers = np.zeros((reefs, COHORTS, CLASSES))
+        self.boxes = np.zeros((reefs, CLASSES))
+        self.burden = biology.usual_burden.copy()
+        self.older_hazard = np.zeros(reefs)
+        """The mortality rate of the oysters past spat, summed over all the days so far."""
+        growth_factor = np.exp(effects.of_reefs[2])
+        self._reefs = stepping.Reefs(
+            self.numbers, self.boxes, np.empty(reefs), growth_factor, np.ones(reefs)
+        )
+        self._sums = np.zeros((reefs, stepping.SUM_COUNT))
+        self._work = np.zeros((stepping.WORK_ROWS, CLASSES))
+        self._spat_factor = np.ones(reefs)
+        self._larvae_this_year, self._spat_this_year, self._spat_days = np.zeros((3, reefs))
+        self._days_since_settling = 0
+        self.set_ground(areas_m2, np.zeros(reefs, bool))
+
+    def set_ground(self, areas_m2: Floats, is_high_relief: Bools) -> None:
+        """Give the reefs their areas and their relief, from now on."""
+        rates, self.areas_m2 = self._biology.rates, areas_m2
+        self._reefs.crowded_m2[:] = rates.crowding_m2_m2 * np.maximum(areas_m2, _SMALLEST_AREA_M2)
+        self._relief_factor = np.where(is_high_relief, rates.high_relief_spat_factor, 1.0)
+
+    def oysters(self) -> Oysters:
+        """Return a row for each reef, cohort and size class."""
+        return self._biology.rows._replace(number=self.numbers.ravel())
+
+    def advance(self, first_day: int, end_day: int) -> IntervalTotals:
+        """Grow, kill and spawn the oysters from `first_day` up to `end_day`."""
+        biology, rates, days = self._biology, self._biology.rates, end_day - first_day
+        if first_day % YEAR_DAYS == 0:
+            self._begin_year(first_day // YEAR_DAYS)
+        totals = np.empty((stepping.TOTAL_COUNT, len(self.burden)))
+        stepping.sum_days(
+            biology.curves, biology.water, first_day, end_day, self.burden, self._sums
+        )
+        stepping.live_interval(
+            biology.classes,
+            self._reefs,
+            self._sums,
+            days,
+            rates.background_deaths_per_year * days / YEAR_DAYS,
+            0.5 ** (days / rates.box_half_life_days),
+            self._work,
+            totals,
+        )
+        self.older_hazard += totals[stepping.OLDER_HAZARD]
+        self._spat_days += self._sums[:, stepping.SPAT_DAYS]
+        self._days_since_settling += days
+        return IntervalTotals(
+            deaths=totals[stepping.DEATHS],
+            dead_shell_g=totals[stepping.DEAD_SHELL_G],
+            grown_shell_g=totals[stepping.GROWN_SHELL_G],
+            spat=totals[stepping.EGGS] * (rates.recruits_per_egg or 0.0),
+            filtered_m3=totals[stepping.FILTERED_M3],
+            dermo_deaths=totals[stepping.DERMO_DEATHS],
+        )
+
+    def settle(self, larvae: Floats, cultch_kg: Floats) -> Oysters:
+        """Set the larvae of the days since the last settling, and return the spat that they make.
+
+        They saturate on the shell, and then survive by the water and the year.
+        """
+        covered_m2 = self._covered_m2(cultch_kg)
+        capacity = (self._biology.rates.spat_capacity_per_m2 or 0.0) * covered_m2
+        with_room = beverton_holt(larvae, self._larvae_this_year, capacity)
+        survival = self._spat_days / self._days_since_settling * self._relief_factor
+        self._larvae_this_year += larvae
+        self._spat_days[:] = self._days_since_settling = 0
+        return self._add_spat(with_room * survival, covered_m2)
+
+    def settle_from_outside(self, spat: Floats, cultch_kg: Floats) -> Oysters:
+        """Set those of some spat from beyond the study that find shell, and return them."""
+        covered_m2 = self._covered_m2(cultch_kg)
+        cover = covered_m2 / np.maximum(self.areas_m2, _SMALLEST_AREA_M2)
+        return self._add_spat(spat * cover, covered_m2)
+
+    def add(self, number: Floats, length_mm: float, age_years: int) -> Oysters:
+        """Put oysters of a mean length on each reef. Those of age 0 are planted spat."""
+        return self._add(number, shares_at(length_mm), OLDER if age_years else PLANTED_SPAT)
+
+    def remove(self, shares: Floats) -> Floats:
+        """Remove a share of each row of `oysters()`, and return the oysters taken from each."""
+        taken = self.numbers * shares.reshape(self.numbers.shape)
+        self.numbers -= taken
+        return taken.ravel()
+
+    def census(self, cultch_kg: Floats, market_length_mm: float) -> Census:
+        """Return what a survey of every reef would find now."""
+        by_length, older = self.numbers.sum(axis=1), self.numbers[:, OLDER]
+        shell_kg = cultch_kg + by_length @ self._biology.classes.shell_g / 1000
+        undersized = share_between(0, market_length_mm)
+        return Census(
+            spat=(by_length - older) @ undersized,
+            small=older @ undersized,
+            market=by_length @ (1 - undersized),
+            boxes=self.boxes @ share_between(_SHORTEST_BOX_MM, np.inf),
+            area_m2=self.areas_m2,
+            shell_bushels=shell_kg / self._biology.rates.shell_kg_per_bushel,
+            by_length=by_length,
+        )
+
+    def _begin_year(self, year: int) -> None:
+        self.numbers[:, OLDER] = self.numbers.sum(axis=1)
+        self.numbers[:, :OLDER] = 0
+        self._larvae_this_year[:] = self._spat_this_year[:] = 0
+        factors = np.exp(self._effects.of_years[:, year] + self._effects.of_reefs[:2])
+        self._spat_factor, self._reefs.deaths_factor[:] = factors
+
+    def _covered_m2(self, cultch_kg: Floats) -> Floats:
+        biology = self._biology
+        surface_m2 = self.numbers[:, OLDER] @ biology.classes.surface_m2 + CULTCH_M2_KG * cultch_kg
+        return self.areas_m2 * shell_cover(
+            surface_m2, self.areas_m2, biology.rates.half_cover_m2_m2
+        )
+
+    def _add_spat(self, in_median_year: Floats, covered_m2: Floats) -> Oysters:
+        spat = in_median_year * self._spat_factor
+        room = self._biology.rates.most_spat_per_m2 * covered_m2
+        settled = beverton_holt(spat, self._spat_this_year, room)
+        self._spat_this_year += spat
+        return self._add(settled, _IN_FIRST_CLASS, WILD_SPAT)
+
+    def _add(self, number: Floats, shares: Floats, cohort: int) -> Oysters:
+        self.numbers[:, cohort] += number[:, None] * shares
+        each = np.ones(len(number))
+        return Oysters(
+            reef=np.arange(len(number)),
+            number=number,
+            length_mm=each * (shares @ LENGTH_MM),
+            shell_g=each * (shares @ self._biology.classes.shell_g),
+            dry_tissue_g=each * (shares @ _DRY_TISSUE_G),
+            is_spat=each * (cohort != OLDER) > 0,
+        )
+
+
+_IN_FIRST_CLASS = shares_at(0)
+_DRY_TISSUE_G = dry_tissue_g(LENGTH_MM)

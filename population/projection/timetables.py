@@ -1,0 +1,84 @@
+"""The history and the larvae's releases, laid out for the years of a projection."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from spatfall.core.arrays import Floats
+from spatfall.population.reef.calendar import YEAR_DAYS, OysterYear
+
+
+class PastActions(NamedTuple):
+    """What the history says of each year of a projection and each reef, each as (year, reef)."""
+
+    harvest_share: Floats
+    landings_bushels: Floats
+    planted_spat: Floats
+    planted_shell_kg: Floats
+    habitat_m2: Floats
+
+
+def past_actions(history: xr.Dataset, areas_m2: xr.DataArray, years: range) -> PastActions:
+    """Lay out a history. Habitat stays as it was last given, and all else is 0 where it is not."""
+
+    def by_year(name: str) -> Floats:
+        table = (
+            history[name].sel(reef=areas_m2["reef"].values).transpose("year", "reef").to_pandas()
+        )
+        if name == "habitat_m2":
+            table = table.reindex(table.index.union(years)).ffill().fillna(areas_m2.to_series())
+        return table.reindex(years).fillna(0).to_numpy(float)
+
+    nothing = np.zeros((len(years), len(areas_m2)))
+    unstated = dict.fromkeys(PastActions._fields, nothing) | {
+        "habitat_m2": nothing + areas_m2.values
+    }
+    return PastActions(**unstated | {name: by_year(name) for name in unstated if name in history})
+
+
+class Transport:
+    """The share of each reef's larvae that reach each reef, by the year and the day of settling."""
+
+    def __init__(self, matrices: Floats, mix: dict[tuple[int, int], Floats] | None = None) -> None:
+        """Take matrices by year; or by release, with weights on them by (year, settling day)."""
+        self._matrices, self._mix = matrices, mix
+
+    def matrix(self, year: int, day: int) -> Floats:
+        """Return the matrix, (source, destination), of the larvae that settle on a day."""
+        if self._mix is None:
+            return self._matrices[year]
+        weights = self._mix[year, day]
+        return sum(weights[at] * self._matrices[at] for at in np.flatnonzero(weights))
+
+    def arriving(self, spawned: Floats, year: int, day: int) -> Floats:
+        """Return the larvae that reach each reef, of those `spawned` on each."""
+        if self._mix is None:
+            return spawned @ self._matrices[year]
+        weights = self._mix[year, day]
+        return sum(weights[at] * (spawned @ self._matrices[at]) for at in np.flatnonzero(weights))
+
+
+def by_nearest_release(
+    releases: xr.DataArray, years: list[int], settling_days: list[int], calendar: OysterYear
+) -> Transport:
+    """Send each day's spawn by the release that is nearest to it in time.
+
+    A year without releases takes the mean of those nearest in season in the years that have some.
+    """
+    dates = releases["release"].to_index()
+    year_of = np.array(calendar.containing(dates.year, dates.month))
+    day_of = np.array(calendar.day(dates.dayofyear - (dates.is_leap_year & (dates.month > 2))))
+    apart = np.abs(np.arange(1, YEAR_DAYS + 1)[:, None] - day_of)
+    apart = np.minimum(apart, YEAR_DAYS - apart)
+    daily = {
+        year: np.eye(len(dates))[np.where(year_of == year, apart, YEAR_DAYS).argmin(axis=1)]
+        for year in np.unique(year_of).tolist()
+    }
+    usual = np.mean(list(daily.values()), axis=0)
+    mix = {
+        (number, day): daily.get(year, usual)[before:day].mean(axis=0)
+        for number, year in enumerate(years)
+        for before, day in zip([0, *settling_days], settling_days, strict=False)
+    }
+    return Transport(releases.transpose("release", "source", "destination").values, mix)
