@@ -109,7 +109,7 @@ class ReefSeries:
 
     def _records(self, is_used: Bools, period: Period) -> tuple[list[TimeSeries], list[str]]:
         """Return the records of the stations in use, without gaps, and a note on the filling."""
-        used = np.flatnonzero(is_used)
+        used = np.flatnonzero(is_used).tolist()
         if self._given.fill != "neighbours":
             return [self._covering(self._stations[index], period) for index in used], []
         neighbours = NeighbourFill(self._stations, period)
