@@ -82,7 +82,12 @@ _SIZES: dict[str, dict[str, float]] = {
         "ml/l mll-1": 1.42903,
         "umol/l umoll-1 micromol/l micromoll-1 mmol/m3 mmolm-3 micromolar": 0.0319988,
     },
-    "share": {"fraction ofthesky": 1.0, "% percent pct": 0.01, "oktas okta": 0.125, "tenths": 0.1},
+    "share": {
+        "fraction ofthesky ofthetime": 1.0,
+        "% percent pct": 0.01,
+        "oktas okta": 0.125,
+        "tenths": 0.1,
+    },
     "angle": {
         "° deg degs degree degrees degt degtrue degreetrue degreestrue": 1.0,
         "rad radian radians": 57.29577951308232,

@@ -41,6 +41,7 @@ VARIABLES = {
     "oxygen": Variable("dissolved oxygen", "mg L-1", "mg/L", (0, 30)),
     "chlorophyll": Variable("chlorophyll a", "ug L-1", "µg/L", (0, 1000)),
     "food": Variable("food", "mg L-1", "mg/L", (0, 100)),
+    "exposure": Variable("time out of the water", "1", "of the time", (0, 1)),
     "discharge": Variable("river discharge", "m3 s-1", "m³/s", (0, 400_000)),
     "wind_speed": Variable("wind speed at 10 m", "m s-1", "m/s", (0, 80), "wind_speed"),
     "wind_direction": Variable("wind direction", "degree", "°", (0, 360), "wind_from_direction"),

@@ -1,5 +1,6 @@
 """Loading a series' settings as values that cover a period."""
 
+from collections import deque
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
@@ -18,11 +19,13 @@ from spatfall.formats.series.columns.request import Request
 from spatfall.formats.series.gaps import TimeSeries, cover_period, monthly_cycle
 from spatfall.formats.series.profiles import Record, one_per_time
 from spatfall.formats.series.station_rows import at_station, refuse_mixed_stations
-from spatfall.formats.settings import Series
+from spatfall.formats.settings import Series, TableSettings
 from spatfall.formats.tables.heading import parse_heading
 from spatfall.formats.tables.quantities import check_plausible, given_conversion
+from spatfall.formats.tables.table import Table
 
 Convert = Callable[[Floats], Floats]
+_LAST_DATED: deque[tuple[DatedTable, list[object]]] = deque(maxlen=1)
 
 
 def load_series(
@@ -55,7 +58,7 @@ def read_time_series(series: Series, variable: str) -> tuple[TimeSeries, bool]:
     refuse_mixed_stations(tables)
     refuse_idle_setting(tables, series.keep_flags)
     request = Request.for_series(series, variable)
-    readings = agreeing([read_variable(DatedTable.read(each, series), request) for each in tables])
+    readings = agreeing([read_variable(_dated(each, series), request) for each in tables])
     records = []
     for reading in readings:
         reading.check()
@@ -104,6 +107,18 @@ def daily_values(record: TimeSeries, days: list[datetime] | np.ndarray) -> Float
     """Return the mean of each day, (day,), from the series at the middle of each hour."""
     midnights = np.array(days, dtype="datetime64[s]").astype(float)
     return record.at(midnights[:, None] + np.arange(1800, DAY_S, 3600)).mean(axis=1)
+
+
+def _dated(table: Table, series: Series) -> DatedTable:
+    """Read a table's times; only once for a table with a column for each of hundreds of reefs."""
+    settings = [getattr(series, key) for key in TableSettings.model_fields]
+    for dated, its_settings in _LAST_DATED:
+        if dated.table.rows is table.rows and (dated.table, its_settings) == (table, settings):
+            return dated
+    dated = DatedTable.read(table, series)
+    if not dated.times.notes:  # what was assumed must be heard at each use
+        _LAST_DATED.append((dated, settings))
+    return dated
 
 
 def _joined(records: list[Record], paths: list[Path]) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -96,6 +97,7 @@ def read_clocks(table: Table, columns: list[str]) -> tuple[Floats, Labels]:
     return clocks, zones
 
 
+@lru_cache(maxsize=4096)  # many stations share their dates
 def is_date(cell: str, column: str) -> bool:
     """Tell whether a cell of this column is a date, in any order of its parts."""
     heading = describe_heading(column)
@@ -110,6 +112,7 @@ def is_date(cell: str, column: str) -> bool:
     return not (np.isnan(days).all() or (_DUMMY_DAY.fullmatch(text) and text != cell))
 
 
+@lru_cache(maxsize=4096)
 def is_clock(cell: str) -> bool:
     """Tell whether a cell is a clock time alone, or on the day that a spreadsheet gives those."""
     try:

@@ -101,6 +101,10 @@ class Model:
         initial_level = self.initial[spin_up_start_s].level[self.solver_mesh.open_nodes]
         return self._forcing.sample(start_s, steps, spin_up_start_s, initial_level)
 
+    def sea_levels(self, seconds: Floats) -> Floats:
+        """Return the levels that the open boundaries are given, (time, open node), in m."""
+        return self._forcing.boundaries.levels(seconds)
+
     def template(self, file_name: str) -> xr.Dataset:
         """Return what that result file holds beside its records."""
         return file_template(file_name, self.mesh, self.settings.dry_depth_m, self.stations)

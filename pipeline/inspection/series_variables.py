@@ -12,7 +12,7 @@ from spatfall.formats.series.columns.request import NoColumnError, Remarks, Requ
 from spatfall.formats.series.profiles import doubt_casts, in_layer
 from spatfall.pipeline.inspection.summary import question_note, refusal_note
 
-_MEASURED = [name for name in VARIABLES if name not in ("depth", "u", "v")]
+_MEASURED = [name for name in VARIABLES if name not in ("depth", "u", "v", "exposure")]
 
 
 def read_variables(

@@ -20,10 +20,13 @@ _WORTH_A_NOTE = 0.9
 _WINDOWS, _RECORDS_A_WINDOW = 4, 50
 _TIDAL_MONTH_S = 29.5 * DAY_S
 _AMPLIFICATION = 1.5  # by which the tide may grow inland; assumed
+_LEVELS_EVERY_S = 300
+# Of every model, since the larvae's stage keeps this warning whichever the oysters then live by.
 _CONSEQUENCE = (
-    "Larvae released on dry ground do not drift, none settle on it, and the oyster models know "
-    "nothing of air, so they grow oysters there as if under water. Check the reef's position, and "
-    "the depths' sign and datum against the water level's; or leave the reef out."
+    "Larvae released on dry ground do not drift, and none settle on it. Under model lengths, time "
+    "out of the water costs oysters their feeding and kills them in heat and frost; the other "
+    "models know nothing of air, so they grow oysters there as if under water. Check the reef's "
+    "position, and the depths' sign and datum against the water level's; or leave the reef out."
 )
 
 
@@ -78,11 +81,11 @@ def _from_import(inputs: Inputs) -> Exposure:
 
 
 def _from_depths(
-    reefs: Reefs, depths: Iterable[Floats], dry_depth_m: float, sea_levels: Floats | None = None
+    reefs: Reefs, depths: Iterable[Floats], dry_depth_m: float, levels: Floats | None = None
 ) -> Exposure:
-    to_patches = _to_patches(reefs)
-    is_wet = [to_patches @ np.nan_to_num(depth) > dry_depth_m for depth in depths]
-    wet_shares = _by_reef(reefs, np.mean(is_wet, axis=0))
+    at_patches = to_patches(reefs)
+    is_wet = [at_patches @ np.nan_to_num(depth) > dry_depth_m for depth in depths]
+    wet_shares = to_reefs(reefs) @ np.mean(is_wet, axis=0)
     exposed = [
         f"{name} ({share:.0%})"
         for name, share in zip(reefs.names, wet_shares, strict=True)
@@ -91,29 +94,35 @@ def _from_depths(
     notes = [
         f"The share of the time under water, over its area, is low for reef {listing(exposed)}."
     ]
-    return Exposure(_warnings(reefs, wet_shares, sea_levels), notes if exposed else [])
+    return Exposure(_warnings(reefs, wet_shares, levels), notes if exposed else [])
+
+
+def sea_levels(inputs: Inputs) -> Floats:
+    """Return the levels that drive the solver in its first month, (time, open node), in m."""
+    start_s, end_s = inputs.study.period.seconds
+    seconds = np.arange(start_s, min(end_s, start_s + _TIDAL_MONTH_S), _LEVELS_EVERY_S)
+    return inputs.simulation.model.sea_levels(seconds)
 
 
 def _from_tide(inputs: Inputs) -> Exposure:
     """Set the reefs' beds against the sea's levels in the first month, allowing for more inland."""
-    hydro, reefs, (start_s, end_s) = inputs.hydro, inputs.reefs, inputs.study.period.seconds
+    hydro, reefs = inputs.hydro, inputs.reefs
     if not hydro.seas:
         return Exposure([], [])
-    steps = int(min(end_s - start_s, _TIDAL_MONTH_S) // hydro.time_step_s)
-    model = inputs.simulation.model
-    levels = model.step_forcing(start_s, steps, start_s).open_level
+    levels = sea_levels(inputs)
     highest = levels.max(axis=1)
     inland = np.sort(highest + (_AMPLIFICATION - 1) * np.maximum(highest - highest.mean(), 0))
-    floods_at = hydro.dry_depth_m - _to_patches(reefs) @ reefs.mesh.depth
-    wet_shares = _by_reef(reefs, 1 - np.searchsorted(inland, floods_at, side="right") / steps)
+    floods_at = hydro.dry_depth_m - to_patches(reefs) @ reefs.mesh.depth
+    dry_shares = np.searchsorted(inland, floods_at, side="right") / len(inland)
+    wet_shares = to_reefs(reefs) @ (1 - dry_shares)
     cut_off = _cut_off(reefs, levels, hydro.dry_depth_m)
     return Exposure([*_warnings(reefs, wet_shares, levels), *cut_off], [])
 
 
-def _cut_off(reefs: Reefs, sea_levels: Floats, dry_depth_m: float) -> list[str]:
+def _cut_off(reefs: Reefs, levels: Floats, dry_depth_m: float) -> list[str]:
     """Warn of reefs behind a channel that the solver closes, from levels by (time, open node)."""
     places = dict(zip(reefs.names, reefs.averaging.argmax(axis=1), strict=True))
-    pools = cut_off_pools(reefs.mesh, tidal_range(sea_levels).sure_low_m, dry_depth_m, places)
+    pools = cut_off_pools(reefs.mesh, tidal_range(levels).sure_low_m, dry_depth_m, places)
     behind = [
         f"{listing(pool.holds)} (near node {reefs.mesh.node_numbers[pool.sill]})"
         for pool in pools
@@ -126,10 +135,10 @@ def _cut_off(reefs: Reefs, sea_levels: Floats, dry_depth_m: float) -> list[str]:
     return [warning] if behind else []
 
 
-def _warnings(reefs: Reefs, wet_shares: Floats, sea_levels: Floats | None) -> list[str]:
+def _warnings(reefs: Reefs, wet_shares: Floats, levels: Floats | None) -> list[str]:
     beds_m, sea = -(reefs.averaging @ reefs.mesh.depth), ""
-    if sea_levels is not None and sea_levels.size:
-        sea = f", and the sea runs from {sea_levels.min():+.2f} to {sea_levels.max():+.2f} m"
+    if levels is not None and levels.size:
+        sea = f", and the sea runs from {levels.min():+.2f} to {levels.max():+.2f} m"
     is_mostly_dry = (wet_shares > 0) & (wet_shares < _MOSTLY_DRY)
     cases = {
         "is never under water": wet_shares == 0,
@@ -144,7 +153,7 @@ def _warnings(reefs: Reefs, wet_shares: Floats, sea_levels: Floats | None) -> li
     ]
 
 
-def _to_patches(reefs: Reefs) -> sparse.csr_array:
+def to_patches(reefs: Reefs) -> sparse.csr_array:
     """Return the matrix, (patch, node), that takes a field to the centre of each patch."""
     mesh, count = reefs.mesh, len(reefs.patch_face)
     weights = mesh.weights(reefs.patch_face, *reefs.patch_corners.mean(axis=1).T)
@@ -152,6 +161,7 @@ def _to_patches(reefs: Reefs) -> sparse.csr_array:
     return sparse.csr_array((weights.ravel(), indices), shape=(count, len(mesh.x)))
 
 
-def _by_reef(reefs: Reefs, by_patch: Floats) -> Floats:
-    areas = reefs.patch_areas
-    return np.bincount(reefs.patch_reef, by_patch * areas) / np.bincount(reefs.patch_reef, areas)
+def to_reefs(reefs: Reefs) -> sparse.csr_array:
+    """Return the matrix, (reef, patch), that takes a value on each patch to each reef's mean."""
+    areas, reef = reefs.patch_areas, reefs.patch_reef
+    return sparse.csr_array((areas / np.bincount(reef, areas)[reef], (reef, np.arange(len(reef)))))

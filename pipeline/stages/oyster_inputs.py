@@ -13,6 +13,7 @@ from spatfall.formats.gis.reefs import read_reefs, reef_notes
 from spatfall.formats.output.netcdf import open_result
 from spatfall.pipeline.stages import oyster_water
 from spatfall.pipeline.stages.inputs import Inputs
+from spatfall.pipeline.stages.reef_exposure import with_exposure
 from spatfall.population.projection.checks import checked_areas
 from spatfall.population.projection.connectivity import Matrices, pooled_by_year, read_matrices
 from spatfall.population.projection.history import read_history
@@ -79,8 +80,12 @@ def gather_inputs(inputs: Inputs) -> OysterInputs:
         probability = in_every_year(probability, own_years) if own_years else probability
     if not own_years and inputs.carried:
         water = xr.merge([inputs.reef_water, water], join="inner")
+    notes = stated.notes
+    if awaited := list(stated.water.exposure_awaited):
+        water, of_exposure = with_exposure(inputs, water, awaited, bool(own_years))
+        notes = [*notes, *of_exposure]
     return OysterInputs(
-        stated.settings, stated.areas_m2, water, probability, stated.notes, stated.history, releases
+        stated.settings, stated.areas_m2, water, probability, notes, stated.history, releases
     )
 
 
@@ -108,8 +113,10 @@ def stated_inputs(inputs: Inputs) -> StatedInputs:
             if study.hydro:
                 water = oyster_water.beside_hydrodynamics(inputs, settings)
             else:
-                dated_years = history["year"].values.tolist() if history else larval_years
-                water = oyster_water.without_hydrodynamics(settings, names, dated_years)
+                past_years = history["year"].values.tolist() if history else []
+                water = oyster_water.without_hydrodynamics(
+                    settings, names, larval_years, past_years
+                )
         with under_key("population"):
             _check_reefs_named(settings, names)
 

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from spatfall.core.errors import Faults, under_key
+from spatfall.core.errors import Faults, listing, under_key
 from spatfall.core.times import Period, from_seconds
 from spatfall.hydro.mesh.reef_series import ReefSeries
+from spatfall.hydro.mesh.reefs import Reefs
 from spatfall.pipeline.stages.inputs import Inputs
+from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.series import SeriesByReef
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.projection.water import (
@@ -17,6 +19,8 @@ from spatfall.population.projection.water import (
     uses_series_alone,
 )
 from spatfall.population.reef.calendar import OysterYear
+from spatfall.population.reef.common_settings import GivenWater
+from spatfall.population.reef.years import UNDATED
 
 _ANY_YEAR = 2001  # for constants and monthly values, which fit every year
 _EARLIEST_YEAR = 1700  # so that files are used from their first whole year
@@ -29,11 +33,14 @@ class SeriesWater(NamedTuple):
     own_years: list[int]
     """The series' years if the oysters live on the series alone, or else none."""
     notes: list[str]
+    exposure_awaited: tuple[str, ...] = ()
+    """The reefs whose time out of the water is to come from the hydrodynamics."""
 
 
 def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> SeriesWater:
     """Interpolate the series of a study with a mesh to its reefs."""
-    study, water_settings, imported = inputs.study, settings.water, inputs.hydro.imported
+    study, imported = inputs.study, inputs.hydro.imported
+    water_settings, unused = _in_use(settings)
     calendar = OysterYear(settings.year_start_month)
     series_alone = uses_series_alone(
         water_settings, study.period, bool(imported and imported.allow_gaps), calendar
@@ -48,6 +55,10 @@ def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> Series
             with faults.gathering(), under_key(f"population.water.{name}"):
                 at_reefs[name] = ReefSeries(series, name, reefs, by_parts=study.format >= 2)
                 spans |= at_reefs[name].spans()
+        own_exposure = None
+        with faults.gathering(), under_key("population.water"):
+            own_exposure = _own_exposure(water_settings, reefs)
+            spans |= own_exposure.spans() if own_exposure else {}
 
     period, own_years = study.period, []
     if series_alone:
@@ -63,18 +74,32 @@ def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> Series
             with faults.gathering(), under_key(f"population.water.{name}"):
                 water[name], series_notes = source.daily(period)
                 notes += series_notes
-    return SeriesWater(water, own_years, notes)
+    awaited = own_exposure.reefs_without if own_exposure else reefs.names
+    if own_exposure:
+        with under_key("population.water"):
+            own, series_notes = own_exposure.daily(period)
+        water["exposure"] = own.where(~own["reef"].isin(awaited), water.get("exposure", 0))
+        notes += [note for note in series_notes[1:] if note not in notes]
+        given = [name for name in reefs.names if name not in awaited]
+        notes.append(f"Time out of the water: reef {listing(given)} has its own, as given.")
+    if water_settings.exposure or "exposure" not in MODELS[settings.model].optional_water:
+        awaited = []
+    return SeriesWater(water, own_years, [*notes, *unused], tuple(awaited))
 
 
 def without_hydrodynamics(
-    settings: PopulationSettings, reef_names: list[str], dated_years: list[int]
+    settings: PopulationSettings,
+    reef_names: list[str],
+    larval_years: list[int],
+    past_years: list[int],
 ) -> SeriesWater:
     """Read the series of a study without a mesh.
 
     The years are those asked for; or else those that the files cover; or else
-    `dated_years`, which are the history's or the larvae's.
+    `past_years`, which are the history's; or else the larvae's.
     """
-    water_settings, calendar, sources = settings.water, OysterYear(settings.year_start_month), {}
+    water_settings, unused = _in_use(settings)
+    calendar, sources = OysterYear(settings.year_start_month), {}
     with Faults() as faults:
         with faults.gathering(), under_key("population"):
             notes = check_sources(water_settings, (), None, series_alone=True)
@@ -83,15 +108,34 @@ def without_hydrodynamics(
                 sources[name] = SeriesByReef(water_settings, name, reef_names)
     with under_key("population.water"):
         spans = {key: span for each in sources.values() for key, span in each.spans().items()}
-        wanted = [*(settings.year_order or dated_years)] or [_EARLIEST_YEAR if spans else _ANY_YEAR]
+        wanted = [*(settings.year_order or past_years or larval_years)] or [
+            _EARLIEST_YEAR if spans else _ANY_YEAR
+        ]
         period = calendar.period(min(wanted), max(wanted))
         if water_settings.first_year or (spans and not settings.year_order):
             instant = Period(period.start, period.start)
             period = period_of_series(water_settings, spans, instant, settings.years, calendar)
-    water = xr.Dataset()
+    water = xr.Dataset(attrs={} if spans or larval_years else {UNDATED: 1})
     with Faults() as faults:
         for name, source in sources.items():
             with faults.gathering(), under_key("population.water"):
                 water[name], series_notes = source.daily(period)
                 notes += series_notes
-    return SeriesWater(water, calendar.whole_years(period), notes)
+    return SeriesWater(water, calendar.whole_years(period), [*notes, *unused])
+
+
+def _in_use(settings: PopulationSettings) -> tuple[GivenWater, list[str]]:
+    """Return the given water without what the model does not use, and a note if there was any."""
+    water, model = settings.water, MODELS[settings.model]
+    if "exposure" in model.optional_water or "exposure" not in water.variables:
+        return water, []
+    note = f"The exposure under population.water is not used: {model.title} knows nothing of air."
+    return water.without("exposure"), [note]
+
+
+def _own_exposure(water: GivenWater, reefs: Reefs) -> SeriesByReef | None:
+    """Read the exposure that single reefs on a mesh are given, if any are."""
+    kept = {name: own for name, own in water.at_reefs.items() if name not in reefs.dropped}
+    if not any(own.exposure for own in kept.values()):
+        return None
+    return SeriesByReef(GivenWater(at_reefs=kept), "exposure", reefs.names)

@@ -66,7 +66,12 @@ def check(inputs: Inputs) -> Estimate:
         100_000 + len(settings.scenarios) * settings.replicates * settings.years * len(names) * 800,
         tasks=len(_blocks(settings, len(names))),
         holds_interpreter=True,
-        notes=[*warnings, *reuse_note(years), *unused_settings(settings), *stated.notes],
+        notes=[
+            *warnings,
+            *reuse_note(years, water.daily),
+            *unused_settings(settings),
+            *stated.notes,
+        ],
         warnings=warnings,
         warnings_are_forecasts=True,
     )

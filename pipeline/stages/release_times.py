@@ -11,7 +11,7 @@ import xarray as xr
 from spatfall.core.errors import InputError, under_key
 from spatfall.core.provenance import recording, refuses_assumptions
 from spatfall.core.times import Period, from_seconds
-from spatfall.formats.series.loading import daily_values, load_series
+from spatfall.formats.series.loading import daily_values, load_series, named_temperature
 from spatfall.formats.settings import Series
 from spatfall.particles.releases import (
     Schedule,
@@ -90,7 +90,9 @@ def _driving_series(inputs: Inputs) -> Iterator[tuple[Series, str]]:
     hydro, heat = inputs.hydro, inputs.hydro.heat_exchange
     if heat and heat.air_temperature:
         yield heat.air_temperature, "air_temperature"
-    given = [heat.equilibrium_temperature] if heat else []
+    if heat and heat.equilibrium_temperature:
+        yield heat.equilibrium_temperature, named_temperature(heat.equilibrium_temperature)
+    given: list[Series | None] = []
     for sea in hydro.seas.values():
         given += (sea.temperature.stations or [sea.temperature]) if sea.temperature else []
     if heat or given:  # rivers alone tell too little of the estuary
@@ -100,9 +102,10 @@ def _driving_series(inputs: Inputs) -> Iterator[tuple[Series, str]]:
 
 def _warmest_possible(inputs: Inputs) -> xr.DataArray:
     """Return the daily temperature, (reef, time), that the modelled reefs are unlikely to pass."""
+    heat = inputs.hydro.heat_exchange  # the water relaxes to an equilibrium, and does not pass it
+    warming_c = _MOST_WARMING_C if heat and heat.air_temperature else 0
     bounds = [
-        each + _MOST_WARMING_C if each.name == "air_temperature" else each
-        for each in _drivers(inputs)
+        each + warming_c if each.name == "air_temperature" else each for each in _drivers(inputs)
     ]
     warmest = xr.concat(bounds, "reef").max("reef", keepdims=True)
     if (initial := inputs.hydro.initial.temperature) and initial.value is not None:

@@ -100,6 +100,7 @@ def _check_reefs_on_mesh(study: _Study) -> None:
     if study.population.reef_areas_m2 or not study.reefs:
         remedy = "Give a reefs section, and no population.reef_areas_m2"
         raise setting_error("population", f"reefs on a mesh need outlines. {remedy}")
-    if study.population.water.at_reefs:
-        remedy = "Give stations, which are interpolated to the reefs"
+    at_reefs = study.population.water.at_reefs.values()
+    if any(series for own in at_reefs for name, series in own if name != "exposure"):
+        remedy = "Give stations, which are interpolated to the reefs; only exposure may stay"
         raise setting_error("population.water.at_reefs", f"is for a study without hydro. {remedy}")

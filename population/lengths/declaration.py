@@ -24,6 +24,7 @@ LENGTHS = ModelDeclaration(
     module="spatfall.population.lengths.model",
     class_name="LengthsModel",
     seconds_per_reef_year=3e-5,
+    optional_water=("exposure",),
     check=_check_lengths,
     with_preset=with_preset,
     assumed_ranges={

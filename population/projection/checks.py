@@ -11,6 +11,7 @@ from spatfall.core.variables import VARIABLES
 from spatfall.population.projection.water import REQUIRED_VARIABLES
 from spatfall.population.reef.common_settings import ReefWater
 from spatfall.population.reef.settings import ALL_REEFS
+from spatfall.population.reef.years import without_repeats
 
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
@@ -45,11 +46,12 @@ def checked_water(water: xr.Dataset, areas_m2: xr.DataArray) -> xr.Dataset:
     if "reef" in water.dims:
         water = _with_text_labels(water, "reef")
         _require_reefs(water["reef"], areas_m2["reef"].values.tolist(), "the water")
-        water = water.sel(reef=areas_m2["reef"].values)
+        water = _in_order(water, "reef", areas_m2["reef"].values.tolist())
     for name in map(str, water.data_vars):
         # A solver's limiter may undershoot by a rounding error.
-        (low, high), values = VARIABLES[name].plausible, water[name].values
-        if wrong := values[~((values >= low - 1e-3) & (values <= high))].tolist():
+        (low, high), values = VARIABLES[name].plausible, without_repeats(water[name].values)
+        if values.size and not low - 1e-3 <= values.min() <= values.max() <= high:
+            wrong = values[~((values >= low - 1e-3) & (values <= high))]
             remedy = f"Give every day's value, from {low:g} to {high:g} {VARIABLES[name].symbol}."
             raise InputError(f"the water's {name} holds {wrong[0]:g}", remedy)
     return xr.broadcast(water, areas_m2)[0]
@@ -62,17 +64,29 @@ def checked_probability(probability: xr.DataArray, names: list[str]) -> xr.DataA
             raise InputError(f"the matrix has no dimension '{axis}'", "Name its dimensions.")
         probability = _with_text_labels(probability, axis)
         _require_reefs(probability[axis], names, f"the matrix, as a {axis},")
-    if not ((probability >= 0) & (probability <= 1)).all():
+    shares = without_repeats(probability.values)
+    if not ((shares >= 0) & (shares <= 1)).all():
         remedy = "Give shares of the larvae released, not counts or percentages."
         raise InputError("the matrix holds a value that is not from 0 to 1", remedy)
-    success = probability.sum("destination")
+    once = {
+        axis: slice(length)
+        for axis, length in zip(probability.dims, shares.shape, strict=True)
+        if axis not in ("source", "destination")
+    }
+    success = probability.isel(once).sum("destination", skipna=False)
     if success.max() > 1 + _ROUNDING:
         source = success.max([axis for axis in success.dims if axis != "source"]).idxmax().item()
         raise InputError(
             f"the shares from reef {source} sum to {success.max().item():.3g}",
             "They can sum to 1 at most: check that sources and destinations are not swapped.",
         )
-    return probability.sel(source=names, destination=names).transpose(..., "source", "destination")
+    probability = _in_order(_in_order(probability, "source", names), "destination", names)
+    return probability.transpose(..., "source", "destination")
+
+
+def _in_order(values: Labelled, axis: str, names: list[str]) -> Labelled:
+    """Select these names along an axis, without a copy if they are all of them and in order."""
+    return values if values[axis].values.tolist() == names else values.sel({axis: names})
 
 
 def _with_text_labels(values: Labelled, axis: str) -> Labelled:

@@ -121,7 +121,7 @@ def projection_inputs(
         past = past_actions(history, areas, range(first_year, first_year + len(years)))
         areas = areas.copy(data=np.where(past.habitat_m2[0] > 0, past.habitat_m2[0], areas))
 
-    notes, unused = reuse_note(years), unused_settings(settings)
+    notes, unused = reuse_note(years, water), unused_settings(settings)
     if not declaration.follows_surveys:
         notes.append(recruitment_note(shares, settings.recruitment))
         shares = spat_weights(shares, settings.recruitment)
@@ -183,6 +183,8 @@ def _set_up_model(
     for name in declaration.required_water:
         if name not in water:
             raise InputError(f"{declaration.title} needs {name}", "Add daily values of it.")
+    if "exposure" in water and "exposure" not in declaration.optional_water:
+        raise InputError(f"{declaration.title} makes no use of 'exposure'", "Leave it out.")
     places = [places_m] if declaration.follows_surveys else []
     return declaration.implementation()(settings, areas_m2, water, *places)
 

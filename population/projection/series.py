@@ -13,6 +13,8 @@ from spatfall.formats.series.stations import read_stations
 from spatfall.formats.settings import SeriesAtReefs
 from spatfall.population.projection.management import reef_mask
 from spatfall.population.reef.common_settings import GivenWater
+from spatfall.population.reef.settings import ALL_REEFS
+from spatfall.population.reef.years import at_every_reef
 
 
 class SeriesByReef:
@@ -24,18 +26,21 @@ class SeriesByReef:
         if shared and (shared.stations or shared.samples):
             remedy = "Give one series here, and a reef's own under at_reefs."
             raise InputError("stations need a mesh to interpolate through", remedy, key=variable)
+        reef_mask(settings.at_reefs, reef_names, "at_reefs")
         sources, self._keys = {}, dict.fromkeys(reef_names, variable)
         for reef, own in settings.at_reefs.items():
-            is_named = reef_mask([reef], reef_names, "at_reefs")
             if series := getattr(own, variable):
                 key = f"at_reefs.{reef}.{variable}"
                 sources[key] = SeriesAtReefs.model_construct(**dict(series))
-                self._keys |= dict.fromkeys(np.array(reef_names)[is_named].tolist(), key)
-        if rest := [reef for reef, key in self._keys.items() if key == variable]:
-            if not shared:
-                remedy = "Give it here for them, or for each under at_reefs."
-                raise InputError(f"is not given for reef {listing(rest)}", remedy, key=variable)
-            sources[variable] = shared
+                self._keys |= dict.fromkeys(reef_names if reef == ALL_REEFS else [reef], key)
+        self.reefs_without = [] if shared else [r for r, k in self._keys.items() if k == variable]
+        """The reefs that have no series. Only exposure may lack one, and is then 0."""
+        if self.reefs_without and variable != "exposure":
+            remedy = "Give it here for them, or for each under at_reefs."
+            cause = f"is not given for reef {listing(self.reefs_without)}"
+            raise InputError(cause, remedy, key=variable)
+        if variable in self._keys.values():
+            sources[variable] = shared or SeriesAtReefs(value=0)
         self._stations = {}
         for key, series in sources.items():
             with under_key(key):
@@ -53,10 +58,12 @@ class SeriesByReef:
         for key, station in self._stations.items():
             with under_key(key):
                 record = station.covering(period)
-            values[key] = daily_values(record, list(days))
+            values[key] = daily_values(record, days.values)
             notes += record.notes
+        keys = list(self._keys.values())
+        columns = [values[key] for key in (keys if len(set(keys)) > 1 else keys[:1])]
         water = xr.DataArray(
-            np.column_stack([values[key] for key in self._keys.values()]),
+            at_every_reef(np.column_stack(columns), len(keys)),
             {"time": days, "reef": self._reef_names},
             attrs=self._variable.attributes,
         )

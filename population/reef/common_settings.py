@@ -33,6 +33,8 @@ class ReefWater(Section):
     """The dissolved oxygen at this reef, in mg/L."""
     chlorophyll: Series | None = None
     """The chlorophyll a at this reef, in µg/L."""
+    exposure: Series | None = None
+    """The share of the time that this reef is out of the water, from 0 to 1."""
 
 
 class GivenWater(Section):
@@ -48,9 +50,12 @@ class GivenWater(Section):
     """The dissolved oxygen in mg/L. Without a series, it is taken to be enough."""
     chlorophyll: SeriesAtReefs | None = None
     """The chlorophyll a in µg/L, which a model that feeds on it needs."""
+    exposure: SeriesAtReefs | None = None
+    """The share of the time that the reefs are out of the water, from 0 to 1, for `model: lengths`.
+    By default it follows the hydrodynamics' wetting and drying, and is 0 without them."""
     at_reefs: dict[str, ReefWater] = {}
-    """Series that replace the shared ones at a reef, by its name. Only for a study without
-    hydrodynamics."""
+    """Series that replace the shared ones at a reef, by its name. A study with hydrodynamics
+    may give only `exposure` here."""
     first_year: int | None = Field(None, ge=1700, le=2200)
     """The first year of water. With it the oysters run on these series alone, whatever the study's
     dates."""
@@ -69,6 +74,12 @@ class GivenWater(Section):
         return [
             name for name in ReefWater.model_fields if any(getattr(each, name) for each in sections)
         ]
+
+    def without(self, variable: str) -> Self:
+        """Return these settings with a variable given neither for all reefs nor for any."""
+        blank = {variable: None}
+        at_reefs = {name: own.model_copy(update=blank) for name, own in self.at_reefs.items()}
+        return self.model_copy(update={**blank, "at_reefs": at_reefs})
 
     @model_validator(mode="after")
     def _years_are_in_order(self) -> Self:

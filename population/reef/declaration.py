@@ -42,6 +42,9 @@ class ModelDeclaration:
     required_water: Mapping[str, str] = field(default_factory=dict)
     """The variables needed besides salinity and temperature. Each has the words that follow
     `title` when a study lacks it, such as "feeds on this"."""
+    optional_water: tuple[str, ...] = ()
+    """The variables that it uses if there are any, of those that other models are never handed:
+    `exposure`."""
     check: Callable[[CommonSettings], None] = lambda settings: None
     """Raises `core.settings.section.setting_error` if the common settings do not suit it."""
     assumed_ranges: Mapping[str, AssumedRange] = field(default_factory=dict)

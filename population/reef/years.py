@@ -11,6 +11,8 @@ from spatfall.core.errors import InputError, listing
 from spatfall.population.reef.calendar import CALENDAR_YEAR, YEAR_DAYS, OysterYear
 
 MONTH_END_DAYS = CALENDAR_YEAR.month_end_days
+UNDATED = "undated"
+"""The attribute of water that, with its matrix, fits any year: its dates mean nothing."""
 
 
 def water_years(
@@ -44,35 +46,62 @@ def water_years(
 
 
 def in_every_year(probability: xr.DataArray, years: Iterable[int]) -> xr.DataArray:
-    """Return a connectivity matrix for each year: its own, or else the mean of all years'."""
-    mean = probability.mean("year")
-    matrices = [
-        probability.sel(year=[year])
-        if year in probability["year"]
-        else mean.expand_dims(year=[year])
-        for year in years
-    ]
-    return xr.concat(matrices, "year")
+    """Return a connectivity matrix for each year: its own, or else the mean of all years'.
+
+    A matrix that serves every year is held once.
+    """
+    years, by_year = list(years), probability.transpose("year", ...)
+    own = {year: at for at, year in enumerate(by_year["year"].values.tolist())}
+    if years == list(own):
+        return by_year
+    mean = by_year.mean("year")
+    if len(own) == 1 or own.keys().isdisjoint(years):
+        return mean.expand_dims(year=years)
+    matrices = [by_year.values[own[year]] if year in own else mean.values for year in years]
+    return mean.expand_dims(year=years).copy(deep=False, data=np.array(matrices))
 
 
 def whole_years_of(water: xr.Dataset, calendar: OysterYear = CALENDAR_YEAR) -> list[int]:
     """Return the years of which `water` has all 365 days, 29 February aside."""
-    years, days = np.unique(_years(_without_leap_days(water), calendar), return_counts=True)
+    years, days = np.unique(_days_and_years(water, calendar)[1], return_counts=True)
     return years[days == YEAR_DAYS].tolist()
 
 
 def days_in_turn(
     water: xr.Dataset, years: list[int], calendar: OysterYear = CALENDAR_YEAR
 ) -> dict[str, Floats]:
-    """Return each variable of `water` as (day, reef), through `years` in the order given."""
-    water = _without_leap_days(water).transpose("time", "reef")
-    year_of_day = _years(water, calendar)
-    days = np.concatenate([np.flatnonzero(year_of_day == year) for year in years])
-    return {str(name): variable.values[days] for name, variable in water.data_vars.items()}
+    """Return each variable of `water` as (day, reef), through `years` in the order given.
+
+    One that is held once for all reefs stays so, as a view that cannot be written to.
+    """
+    kept, year_of_day = _days_and_years(water, calendar)
+    days = np.concatenate([kept[year_of_day == year] for year in years])
+    daily = {}
+    for name, variable in water.data_vars.items():
+        values = variable.transpose("time", "reef").values
+        is_shared = values.strides[1] == 0
+        chosen = (values[:, :1] if is_shared else values)[days]
+        daily[str(name)] = at_every_reef(chosen, values.shape[1])
+    return daily
 
 
-def reuse_note(years: list[int]) -> list[str]:
+def at_every_reef(values: Floats, reefs: int) -> Floats:
+    """Return values as (day, reef). A single column serves all reefs, and is not copied."""
+    return values if values.shape[1] == reefs else np.broadcast_to(values, (len(values), reefs))
+
+
+def without_repeats(values: Floats) -> Floats:
+    """Return a view of an array with each axis along which it is broadcast cut to length 1."""
+    return values[tuple(slice(None) if stride else slice(1) for stride in values.strides)]
+
+
+def reuse_note(years: list[int], water: xr.Dataset) -> list[str]:
     """Return a note for the reader if a year of water is used twice, or else no note."""
+    if water.attrs.get(UNDATED) and len(years) > 1:
+        return [
+            f"Every year of the {len(years)}-year projection has the same water and larval "
+            "transport, so it knows no other weather."
+        ]
     distinct = sorted(set(years))
     if len(distinct) == len(years):
         return []
@@ -83,11 +112,8 @@ def reuse_note(years: list[int]) -> list[str]:
     ]
 
 
-def _years(water: xr.Dataset, calendar: OysterYear) -> Ints:
-    dates = water["time"].dt
-    return calendar.containing(dates.year.values, dates.month.values)
-
-
-def _without_leap_days(water: xr.Dataset) -> xr.Dataset:
-    dates = water["time"].dt
-    return water.isel(time=~((dates.month == 2) & (dates.day == 29)).values)
+def _days_and_years(water: xr.Dataset, calendar: OysterYear) -> tuple[Ints, Ints]:
+    """Return the indices of the water's days, 29 February aside, and the oysters' year of each."""
+    dates = water.indexes["time"]
+    kept = np.flatnonzero((dates.month != 2) | (dates.day != 29))
+    return kept, np.asarray(calendar.containing(dates.year, dates.month), int)[kept]
