@@ -11,6 +11,8 @@ assumptions:
   - There is wind only for 2016 and 2017, so the currents of the summer of 2016 stand for every year.
   - The Bay is stratified and this model is not, so larvae cannot ride the bottom current upstream.
     The mesh lacks the small creeks and cuts several rivers short; bars beyond it are moved in.
+  - Smith Creek (86) is a shallow notch in this mesh, so it keeps none of its larvae and catches
+    almost none. The matrix cannot explain its spat.
   - The larvae's behaviour is that of North et al. (2008), and nothing about them is fitted.
   - The oysters' water is that of the surface, sampled once or twice a month and interpolated to
     the bars. At the bed it is saltier, and short freshets are missed. Gaps are estimated
