@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import Faults, InputError, suggestion
+from spatfall.core.errors import Faults, InputError, listing, suggestion
 from spatfall.core.settings.changes import split_key
 from spatfall.core.settings.section import Section
 from spatfall.pipeline.study.fit_consistency import is_estimated
@@ -67,9 +67,22 @@ def own_value(study: Study, name: str) -> float | dict[str, float]:
         if part not in known:
             raise InputError(f"the study has no '{part}' to multiply", suggestion(part, known))
         value = known[part]
+    if isinstance(value, Section) and value.model_fields_set == {"value"}:
+        value = dict(value)["value"]  # a field or a series that is written as one number
     if not all(type(each) in (int, float) for each in _numbers(value)):
-        raise InputError("this has no number to multiply", "Give [least, greatest].")
+        parts = listing(numbers_within(value, name), 4) if isinstance(value, Section) else ""
+        remedy = f"Name a number within it: {parts}." if parts else "Give [least, greatest]."
+        raise InputError("this has no number to multiply", remedy)
     return value
+
+
+def numbers_within(value: Any, name: str) -> list[str]:
+    """Return the keys of the values, scales and offsets within the field or series at `name`."""
+    return [
+        key
+        for key, each in flattened(name, value)
+        if isinstance(each, int | float) and key.endswith((".value", ".scale", ".offset"))
+    ]
 
 
 def quantiles(span: Range, levels: Floats, is_integer: bool) -> Floats:

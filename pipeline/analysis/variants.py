@@ -37,7 +37,19 @@ def _check_no_ensemble_of_its_own(study: Study, variant: Study, setting: str) ->
 
 def fit_variants(study: Study) -> Iterator[VariantRequest]:
     """Yield a variant for each member of the fit's ensemble."""
-    yield from ()
+    assert study.fit
+    if not study.fit.ensemble_ranges:
+        return
+    from spatfall.pipeline.analysis.fit.members import RANGES_KEY, ensemble_of  # heavy
+
+    ensemble = ensemble_of(study)
+    stages = ("hydro", "particles") if study.surveys else ("hydro",)
+    # The stations are all that observations need, and currents would fill the disk.
+    is_solved = study.hydro and not study.hydro.imported
+    spared = {"hydro.output.currents_months": []} if is_solved and not study.surveys else {}
+    for label, values in ensemble.members.items():
+        member = varied(study, ensemble.changes(study, values) | spared, label, RANGES_KEY)
+        yield VariantRequest(label, RANGES_KEY, member, stages)
 
 
 def sensitivity_variants(study: Study) -> Iterator[VariantRequest]:

@@ -16,7 +16,7 @@ from spatfall.pipeline.stages.work import Estimate, Job, Outcome, Work
 
 def check(inputs: Inputs) -> Estimate:
     """Read and check the measurements, and estimate the cost of scoring them."""
-    measured, notes = _measurements(inputs)
+    measured, notes = scored_measurements(inputs)
     work = f"{len(measured):,} measurements at {measured['station'].nunique()} stations"
     return Estimate(work, 1, 70 * len(measured), notes=notes)
 
@@ -27,7 +27,7 @@ def job(inputs: Inputs, work: Work) -> Job:
 
 
 def _write(inputs: Inputs, work: Work) -> Outcome:
-    measured, notes = _measurements(inputs)
+    measured, notes = scored_measurements(inputs)
     pairs = with_model(measured, inputs.at_stations)
     dry = pairs["modelled"].isna()
     if dry.all():
@@ -46,7 +46,8 @@ def _write(inputs: Inputs, work: Work) -> Outcome:
     return Outcome(findings, notes)
 
 
-def _measurements(inputs: Inputs) -> tuple[pd.DataFrame, list[str]]:
+def scored_measurements(inputs: Inputs) -> tuple[pd.DataFrame, list[str]]:
+    """Return the measurements that can be scored, by period, and notes on the rest."""
     study, stations = inputs.study, inputs.station_names
     assert study.observations
     carried, ramp_hours = inputs.carried, inputs.hydro.ramp_hours

@@ -31,8 +31,12 @@ def _estimated_keys(study: _Study) -> list[Key]:
     return [
         _STOCK,
         *(("population", *split_key(name)) for name in of_model),
-        *(key for names in study.fit.settings for key in keys_in(names)),
+        *_listed_keys(study),
     ]
+
+
+def _listed_keys(study: _Study) -> list[Key]:
+    return [key for names in study.fit.settings for key in keys_in(names)]
 
 
 def _check_surveys(study: _Study) -> None:
@@ -79,4 +83,6 @@ def _check_range(study: _Study, section: str, names: str) -> None:
     if any(overlap(key, _STOCK) for key in keys):
         cause = "plans start from the stock that the fit estimates, with its uncertainty"
         raise setting_error(where, f"{cause}. Remove this range")
-    raise setting_error(where, "the fit estimates this, and its uncertainty. Remove this range")
+    is_listed = any(overlap(key, other) for key in keys for other in _listed_keys(study))
+    remedy = "Remove this range, or that in fit.settings" if is_listed else "Remove this range"
+    raise setting_error(where, f"the fit estimates this, and its uncertainty. {remedy}")

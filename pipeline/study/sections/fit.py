@@ -29,7 +29,7 @@ class FitSettings(Section):
     settings: dict[str, Range] = {}
     """The range of each further setting to fit, by its dotted key. The oyster model's own rates
     are fitted without being listed."""
-    members: int | None = Field(None, ge=5, le=2000)
+    members: int | None = Field(None, ge=5, le=500)
     """The number of runs in the ensemble that fits settings of the water, the larvae or the reefs.
     By default 12 for one setting, 30 for two, 54 for three, and 24 more for each further one."""
     draws: int = Field(200, ge=20, le=5000)
