@@ -41,7 +41,7 @@ def read_keys(sheet: Sheet, settings: SurveySettings, dated: bool) -> pd.DataFra
     survey, add_year = _names(sheet, "survey"), bool(settings.layout and settings.layout.add_year)
     if not add_year:
         sheet.surveys = _known(sheet, survey)
-    dates = _dates(sheet, settings.day_first, add_year) if dated or add_year else None
+    dates = read_row_dates(sheet, settings.day_first, add_year) if dated or add_year else None
     if add_year and dates is not None:
         years = pd.Series(dates).dt.year.map("{:.0f}".format)
         survey = (survey + " " + years).str.strip()
@@ -109,7 +109,9 @@ def _names(sheet: Sheet, role: str) -> pd.Series:
     return names
 
 
-def _dates(sheet: Sheet, day_first: bool | None, needed: bool) -> NDArray[np.datetime64] | None:
+def read_row_dates(
+    sheet: Sheet, day_first: bool | None, needed: bool
+) -> NDArray[np.datetime64] | None:
     """Read each row's date. A column that was neither named nor `needed` may be unreadable."""
     is_strict = needed or "date" in sheet.roles
     try:
@@ -170,7 +172,7 @@ def _areas_m2(sheet: Sheet, quantity: Quantity, units: dict[str, str], most: flo
         sheet.refuse(np.abs(values / area - 1) > 0.01, f"{' and '.join(found)} disagree", remedy)
         area = np.where(np.isnan(area), values, area)
     if quantity is GEAR_AREA:
-        for column in sheet.roles["replicate"]:
+        for column in sheet.roles.get("replicate", []):
             if (heading := parse_heading(column)).area_number and heading.area_m2:
                 cause = f"the quadrat's area is not the one in the heading '{column}'"
                 sheet.refuse(np.abs(area / heading.area_m2 - 1) > 0.01, cause, "Correct one.")

@@ -1,6 +1,7 @@
 """What a survey's file holds, before anything that it lacks is supplied."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from spatfall.population.surveys.counts import read_counts
 from spatfall.population.surveys.cultch import read_cultch
 from spatfall.population.surveys.findings import Findings
 from spatfall.population.surveys.headings import SAMPLE_WEIGHT, parse_heading
-from spatfall.population.surveys.layouts import SurveySettings
+from spatfall.population.surveys.layouts import NamedLayout, SurveySettings
 from spatfall.population.surveys.lengths_sheet import read_lengths_sheet, with_measured
 from spatfall.population.surveys.opening import choose_layout, open_sheets
 from spatfall.population.surveys.oysters import find_length, read_lengths, read_size_classes
@@ -70,6 +71,29 @@ class Samples:
     """The row of `quadrats` that each row of that sheet belongs to."""
 
 
+class OpenSurvey(NamedTuple):
+    """A file's sheets, ready to be read."""
+
+    layout: NamedLayout
+    settings: SurveySettings
+    """The settings, with that layout."""
+    sheet: Sheet
+    lengths_sheet: Sheet | None
+
+
+class KeyedRows(NamedTuple):
+    """The quadrat that each row of a sheet belongs to."""
+
+    rows: pd.DataFrame
+    """Each row's survey, station, replicate and date. Other columns pass to `Samples.quadrats`."""
+    columns: list[str]
+    """The headings that name the quadrats."""
+    totals: Table
+    """The rows of totals, which were taken out of the sheet."""
+    left_out: pd.DataFrame
+    """The keys of the rows that were dropped, whose measured oysters are passed over."""
+
+
 def read_samples(
     tables: list[Table], settings: SurveySettings, finds_columns: bool = True
 ) -> Samples:
@@ -78,14 +102,29 @@ def read_samples(
     A fault of the whole file is raised; one in a row is left in `findings`. Without
     `finds_columns`, only the columns that the layout names are taken for names and amounts.
     """
-    name, layout, usual_gear_m2 = choose_layout(tables, settings.layout)
-    settings = settings.model_copy(update={"layout": layout})
-    sheet, lengths_sheet = open_sheets(tables, layout, finds_columns)
-    keys = key_columns(sheet)
-    totals = take_out_totals(sheet, keys)
-    rows = read_keys(sheet, settings, dated=True)
+    survey = open_survey(tables, settings, finds_columns)
+    keys = key_columns(survey.sheet)
+    totals = take_out_totals(survey.sheet, keys)
+    rows = read_keys(survey.sheet, survey.settings, dated=True)
+    return samples_in(survey, KeyedRows(rows, keys, totals, rows[:0]))
+
+
+def open_survey(
+    tables: list[Table], settings: SurveySettings, finds_columns: bool = True
+) -> OpenSurvey:
+    """Choose a file's layout, and open its sheets."""
+    named = choose_layout(tables, settings.layout)
+    settings = settings.model_copy(update={"layout": named.layout})
+    return OpenSurvey(named, settings, *open_sheets(tables, named.layout, finds_columns))
+
+
+def samples_in(survey: OpenSurvey, keyed: KeyedRows) -> Samples:
+    """Read the quadrats and oysters of a file whose rows have been given their quadrats."""
+    (name, _, usual_gear_m2), settings, sheet, lengths_sheet = survey
+    rows, keys, totals, left_out = keyed
     is_kept = drop_rejected_quadrats(sheet, _numbered(rows))
-    rows, left_out = rows[is_kept].reset_index(drop=True), rows[~is_kept]
+    left_out = pd.concat([left_out[KEYS], rows[KEYS][~is_kept]])
+    rows = rows[is_kept].reset_index(drop=True)
     quadrat = _numbered(rows)
     rows = read_places(sheet, rows, quadrat)
     cultch, per_m2 = _add_weights(sheet, rows, quadrat)
@@ -106,7 +145,7 @@ def read_samples(
     if not has_classes:
         rows["live"], per_m2["live"] = _read_live(sheet, quadrat, kinds.state, bool(lengths_sheet))
     counts = [c for role in ("count", "size_classes", "live") for c in sheet.roles.get(role, [])]
-    keys += sheet.roles.get("length_mm", []) + sheet.roles.get("state", [])
+    keys = keys + sheet.roles.get("length_mm", []) + sheet.roles.get("state", [])
     check_total_rows(sheet, totals, keys, counts, kinds.state == "live")
     _complete_gear(sheet, rows, counts, settings.gear_m2)
     refuse_stray_units(sheet)
@@ -120,7 +159,7 @@ def read_samples(
         own = own._replace(rows=with_measured(sheet, own, lengths)) if has_classes else lengths
     elif not is_counted:
         _note_repeats(sheet, own.rows)
-    if finds_columns and not name.startswith("Florida") and sheet.free:
+    if sheet.finds_columns and not name.startswith("Florida") and sheet.free:
         sheet.note(f"Columns not used: {listing(sheet.free, 30)}.")
 
     found, per_m2["oysters"] = own.rows, own.per_m2

@@ -15,7 +15,7 @@ _OVER = word_set("> ≥ + over above greater more plus gt ge")
 _CLASS_WORDS = frozenset(said.STAGES) | said.SIZE_CLASS | said.LENGTH | _UNDER | _OVER | {"than"}
 _UNDOUBTED_MM = {"spat": (0, 60), "market": (40, math.inf)}
 """The lengths beyond which no programme would call an oyster spat, or of market size."""
-_MARKET = word_set("market markets legal legals sack")
+MARKET = word_set("market markets legal legals sack")
 
 
 class SizeClass(NamedTuple):
@@ -41,7 +41,7 @@ class SizeClass(NamedTuple):
         if self.low_mm is not None and self.high_mm is not None:
             return self.low_mm - 1, self.high_mm + 1  # bounds are often whole millimetres
         heading = parse_heading(self.name)
-        stage = "market" if heading.has(_MARKET) else "spat" if "spat" in heading.words else ""
+        stage = "market" if heading.has(MARKET) else "spat" if "spat" in heading.words else ""
         return _UNDOUBTED_MM.get(stage, (0, math.inf))
 
     def holds(self, other: "SizeClass") -> bool:

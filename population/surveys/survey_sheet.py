@@ -65,7 +65,7 @@ class Sheet:
         for role, named in columns.model_dump(exclude_defaults=True).items():
             own = [named] if isinstance(named, str) else named
             own = own.values() if isinstance(own, dict) else own
-            self.roles[role] = [self._named(table, each) for each in own]
+            self.roles[role] = [self.named(each) for each in own]
         self.ignored = set(ignored)
         self.used = {SHEET_COLUMN, *ignored, *(c for own in self.roles.values() for c in own)}
         self.surveys = np.full(len(table.rows), survey, object)
@@ -92,6 +92,10 @@ class Sheet:
             self.table = self.table.select_rows(rows_where(keep))
             self._cells = {column: cells[keep] for column, cells in self._cells.items()}
             self.surveys, self.is_faulty = self.surveys[keep], self.is_faulty[keep]
+
+    def replace_table(self, table: Table) -> None:
+        """Take a table of the same rows, with other cells or headings."""
+        self.table, self._cells = table, {}
 
     def claim(self, role: str, candidates: list[str]) -> list[str]:
         """Return the columns named for a role, or else give it its only candidate, if any."""
@@ -201,9 +205,9 @@ class Sheet:
         cells = pd.Series(self.text(column))
         return bool((cells.mask(cells == "").groupby(group).nunique() > 1).any())
 
-    @staticmethod
-    def _named(table: Table, name: str) -> str:
+    def named(self, name: str) -> str:
         """Find a column by the name that a layout gives it, with any unit that follows that."""
+        table = self.table
         if table.header.count(name) == 1:
             return name
         longer = [
