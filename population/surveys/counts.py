@@ -34,6 +34,7 @@ _MOST_OYSTERS = 1e9
 def read_counts(sheet: Sheet, column: str, also: frozenset[str] = frozenset()) -> Column:
     """Read a column of counts or densities, and question those that look like something else."""
     counts = read_column(sheet, column, COUNT, also=also, most=_MOST_OYSTERS)
+    counts = counts._replace(per_m2=counts.per_m2 or sheet.counts_per_m2)
     values, text = counts.values, sheet.text(column)
     is_nines = np.isin(values, [999, 9999, 99999])
     if (is_code := is_nines & (values > 3 * np.fmax.reduce(values[~is_nines], initial=0))).any():
@@ -61,7 +62,7 @@ def read_counts(sheet: Sheet, column: str, also: frozenset[str] = frozenset()) -
 def read_unmeasured(sheet: Sheet, quadrat: Ints) -> Column | None:
     """Read a column such as `Not measured` or `Additional live`, onto each quadrat's first row."""
     found = [column for column in sheet.free if _counts_the_rest(column)]
-    if not (found := [column for column in found if _is_numeric(sheet, column)]):
+    if not (found := [column for column in found if is_numeric(sheet, column)]):
         return None
     if len(found) > 1:
         cause = f"the columns {listing(map(repr, found))} could each count the oysters not measured"
@@ -80,7 +81,7 @@ def find_count(
     With `is_counted` the quadrats' totals are known. With `is_optional` the layout itself suggests
     a row for each oyster.
     """
-    numeric = [column for column in sheet.free if _is_numeric(sheet, column)]
+    numeric = [column for column in sheet.free if is_numeric(sheet, column)]
     candidates = [
         column
         for column in count_candidates(sheet.free)
@@ -123,7 +124,7 @@ def check_other_counts(
     sheet: Sheet, quadrat: Ints, count: Floats, living: Floats, is_counted: bool
 ) -> None:
     """Check the unused columns that count oysters against the rows' `count`, or their `living`."""
-    numeric = [column for column in sheet.free if _is_numeric(sheet, column)]
+    numeric = [column for column in sheet.free if is_numeric(sheet, column)]
     dead = sum(np.nan_to_num(_values(sheet, column)) for column in dead_columns(sheet))
     is_first = ~pd.Series(quadrat).duplicated().to_numpy()
     for column in count_candidates(numeric):
@@ -155,7 +156,7 @@ def check_other_counts(
 
 def check_class_totals(sheet: Sheet, counts: Floats) -> None:
     """Check the unused columns of totals against the size classes, whose `counts` are by row."""
-    numeric = [column for column in sheet.free if _is_numeric(sheet, column)]
+    numeric = [column for column in sheet.free if is_numeric(sheet, column)]
     others = [column for column in class_candidates(numeric) if column in sheet.free]
     rest = sum(np.nan_to_num(_values(sheet, column)) for column in others)
     dead = sum(np.nan_to_num(_values(sheet, column)) for column in dead_columns(sheet))
@@ -180,7 +181,7 @@ def dead_columns(sheet: Sheet) -> list[str]:
         if column not in sheet.roles.get("state", [])
         and (heading := parse_heading(column)).has(said.NOT_LIVING)
         and heading.is_only(said.NOT_LIVING | COUNT.words - said.LIVE)
-        and _is_numeric(sheet, column)
+        and is_numeric(sheet, column)
     ]
 
 
@@ -197,7 +198,7 @@ def _values(sheet: Sheet, column: str) -> Floats:
     return read_amounts(sheet.table, column).values
 
 
-def _is_numeric(sheet: Sheet, column: str) -> bool:
+def is_numeric(sheet: Sheet, column: str) -> bool:
     """Tell whether most of what a column holds begins with a digit."""
     written = {
         c: n for c, n in Counter(sheet.table.text(column)).items() if c.lower() not in MISSING

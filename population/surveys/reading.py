@@ -117,17 +117,24 @@ def survey_tables(samples: Samples, name: str, settings: SurveySettings) -> Surv
             notes.append(f"That leaves out all of {listing(gone)}.")
         quadrats = kept
     quadrats = _with_areas(samples, quadrats, settings, notes)
-    oysters = _living_oysters(samples, quadrats, settings, notes)
-    if width := settings.size_class_mm:
-        middles = oysters["length_mm"] // width * width + max(width - 1, 0) / 2
-        oysters = oysters.assign(length_mm=middles)
-    oysters = oysters.join(quadrats[QUADRAT_KEY], on="quadrat")
+    oysters = living_oysters(samples, quadrats, settings, notes)
+    oysters = at_class_middles(oysters, settings.size_class_mm).join(
+        quadrats[QUADRAT_KEY], on="quadrat"
+    )
     cultch = _cultch(samples, quadrats, settings, notes)
     refuse_impossible(quadrats, oysters, cultch)
     dates = quadrats["date"].dropna()
     if len(dates) and (days := (dates.max() - dates.min()).days) > ONE_SURVEY_DAYS:
         notes.append(f"The quadrats were taken over {days} days, but are used as one survey.")
     return SurveyTables(quadrats, oysters, cultch, notes)
+
+
+def at_class_middles(oysters: pd.DataFrame, width_mm: float | None) -> pd.DataFrame:
+    """Put each length at the middle of its size class, if classes have a width."""
+    if not width_mm:
+        return oysters
+    middles = oysters["length_mm"] // width_mm * width_mm + max(width_mm - 1, 0) / 2
+    return oysters.assign(length_mm=middles)
 
 
 def _survey(tables: SurveyTables, settings: SurveySettings) -> Survey:
@@ -158,25 +165,28 @@ def _with_areas(
     return quadrats.assign(area_m2=area_m2, gear_m2=quadrats["gear_m2"].fillna(gear_m2))
 
 
-def _to_quadrat(samples: Samples, quadrats: pd.DataFrame, amount: str) -> pd.Series:
+def to_quadrat(samples: Samples, quadrats: pd.DataFrame, amount: str) -> pd.Series:
     """Give the factor from an amount as the file has it to that in each quadrat."""
     if area := samples.per_m2.get(amount):
         return quadrats["gear_m2"].fillna(area) / area
     return pd.Series(1.0, quadrats.index)
 
 
-def _scaled(oysters: pd.DataFrame, factor: pd.Series) -> pd.DataFrame:
+def scaled_oysters(oysters: pd.DataFrame, factor: pd.Series) -> pd.DataFrame:
     """Keep the oysters of the quadrats that have a factor, and multiply their counts by it."""
     own = oysters[oysters["quadrat"].isin(factor.index)]
     return own.assign(count=own["count"] * own["quadrat"].map(factor))
 
 
-def _living_oysters(
+def living_oysters(
     samples: Samples, quadrats: pd.DataFrame, settings: SurveySettings, notes: list[str]
 ) -> pd.DataFrame:
     """Give each quadrat's living oysters by length, whether they were measured or only counted."""
-    factor = _to_quadrat(samples, quadrats, "oysters")
-    unmeasured, oysters = _scaled(samples.counted, factor), _scaled(samples.measured, factor)
+    factor = to_quadrat(samples, quadrats, "oysters")
+    unmeasured, oysters = (
+        scaled_oysters(samples.counted, factor),
+        scaled_oysters(samples.measured, factor),
+    )
     if not settings.class_lengths_mm and lacks_lengths(samples, quadrats):
         return unmeasured if samples.counts_include_measured else pd.concat([oysters, unmeasured])
     has_live = samples.is_counted and not samples.counts_include_measured
@@ -197,7 +207,7 @@ def _living_oysters(
     elif settings.class_lengths_mm:
         notes.append("survey.class_lengths_mm is not needed, as every class was measured.")
     if has_live:
-        live = quadrats["live"] * _to_quadrat(samples, quadrats, "live")
+        live = quadrats["live"] * to_quadrat(samples, quadrats, "live")
         live.index = pd.MultiIndex.from_product(
             [live.index, [NO_CLASS]], names=["quadrat", "size_class"]
         )
@@ -215,14 +225,14 @@ def _cultch(
         if amounts.isna().all() and samples.quadrats[column].notna().any() and kind != "shell":
             notes.append(f"The cultch '{kind}' is left out, as only other surveys measured it.")
             continue
-        masses_g[kind] = amounts * _to_quadrat(samples, quadrats, column)
+        masses_g[kind] = amounts * to_quadrat(samples, quadrats, column)
         if is_volume:
             masses_g[kind] *= settings.cultch_g_l or np.nan
         if is_volume and settings.cultch_g_l:
             notes.append(f"A litre of the cultch '{kind}' is taken for {settings.cultch_g_l:g} g.")
     if settings.sample_weight != "ignore":
         masses_g["shell"] = (
-            quadrats["sample_kg"] * 1000 * _to_quadrat(samples, quadrats, "sample_kg")
+            quadrats["sample_kg"] * 1000 * to_quadrat(samples, quadrats, "sample_kg")
         )
     elif quadrats["sample_kg"].notna().any():
         notes.append("The samples' weights are not taken for cultch. See survey.sample_weight.")

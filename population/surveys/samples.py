@@ -122,10 +122,10 @@ def samples_in(survey: OpenSurvey, keyed: KeyedRows) -> Samples:
     """Read the quadrats and oysters of a file whose rows have been given their quadrats."""
     (name, _, usual_gear_m2), settings, sheet, lengths_sheet = survey
     rows, keys, totals, left_out = keyed
-    is_kept = drop_rejected_quadrats(sheet, _numbered(rows))
+    is_kept = drop_rejected_quadrats(sheet, quadrat_numbers(rows))
     left_out = pd.concat([left_out[KEYS], rows[KEYS][~is_kept]])
     rows = rows[is_kept].reset_index(drop=True)
-    quadrat = _numbered(rows)
+    quadrat = quadrat_numbers(rows)
     rows = read_places(sheet, rows, quadrat)
     cultch, per_m2 = _add_weights(sheet, rows, quadrat)
 
@@ -182,7 +182,8 @@ def samples_in(survey: OpenSurvey, keyed: KeyedRows) -> Samples:
     )
 
 
-def _numbered(rows: pd.DataFrame) -> Ints:
+def quadrat_numbers(rows: pd.DataFrame) -> Ints:
+    """Number each row's quadrat, in the order in which they first appear."""
     return rows.groupby(KEYS, sort=False).ngroup().to_numpy()
 
 

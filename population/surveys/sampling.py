@@ -24,7 +24,7 @@ _GOOD = word_set(
 _BAD = word_set("bad fail failed reject rejected invalid void exclude excluded omit discard lost")
 _DOUBTFUL = word_set("suspect questionable doubtful uncertain 3 4 9")  # the numbers are QARTOD's
 _GEAR = word_set("gear method sampler device equipment")
-_DREDGES = word_set("dredge dredges scrape trawl")
+DREDGES = word_set("dredge dredges scrape trawl")
 _SUBSAMPLE = word_set("subsample subsampled subsampling split aliquot")
 _SHARE = word_set("fraction frac proportion prop percent pct share portion")
 _FACTOR = word_set("expansion raising multiplier")
@@ -83,13 +83,17 @@ def drop_rejected_quadrats(sheet: Sheet, quadrat: Ints) -> Mask:
     return ~is_whole
 
 
+def gear_columns(sheet: Sheet) -> list[str]:
+    """List the unused columns that name the gear."""
+    known = _GEAR | word_set("type name code sampling sample collection used")
+    return [
+        c for c in sheet.free if parse_heading(c).has(_GEAR) and parse_heading(c).is_only(known)
+    ]
+
+
 def check_gear(sheet: Sheet, gear_m2: Floats) -> None:
     """Refuse a survey with several gears and no area for each, and warn of a dredge."""
-    for column in sheet.free:
-        heading = parse_heading(column)
-        besides = word_set("type name code sampling sample collection used")
-        if not (heading.has(_GEAR) and heading.is_only(_GEAR | besides)):
-            continue
+    for column in gear_columns(sheet):
         gears = pd.Series(sheet.text(column)).str.casefold()
         first = gears.mask(gears == "").groupby(sheet.surveys).transform("first")
         sheet.refuse(
@@ -100,7 +104,7 @@ def check_gear(sheet: Sheet, gear_m2: Floats) -> None:
             ),
             f"Add a column gear_m2. {IGNORE}",
         )
-        dredges = [gear for gear in gears.unique() if parse_heading(gear).has(_DREDGES)]
+        dredges = [gear for gear in gears.unique() if parse_heading(gear).has(DREDGES)]
         sheet.note(
             f"{WARNING}A dredge misses oysters, but its catch is taken for all that were there. "
             "Multiply its swept area by its efficiency.",
@@ -153,7 +157,8 @@ def raising_factors(sheet: Sheet, counts: list[str], quadrat: Ints) -> Floats:
         ),
         np.isfinite(values) & (values != 1),
     )
-    return _by_quadrat(values if is_factor else 1 / values, quadrat)
+    factors = sheet.raised_by = _by_quadrat(values if is_factor else 1 / values, quadrat)
+    return factors
 
 
 def _is_subsample(sheet: Sheet, column: str, quadrat: Ints) -> bool:

@@ -74,6 +74,10 @@ class Sheet:
         self._cells: dict[str, NDArray[np.object_]] = {}
         self.values: dict[str, Floats] = {}
         """The amounts of each column that was read, in the unit in which they are used."""
+        self.counts_per_m2: float | None = None
+        """The area in m² that counts are for where their headings state none, if not a quadrat."""
+        self.raised_by: Floats | float = 1.0
+        """What each row's counts were multiplied by, where only a share of them was sorted."""
 
     def __bool__(self) -> bool:
         return True

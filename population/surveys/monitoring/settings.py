@@ -75,6 +75,8 @@ class MonitoringSettings(Section):
     size_groups_mm: dict[str, Bounds] = {}
     """The lengths in mm of size groups, by their names in the file, as in `{Seed: [25, 75], Legal:
     [75]}`. A group includes its first length and not its second."""
+    size_class_mm: Positive | None = None
+    """The width in mm of size classes, for a file that gives each by its least length."""
     layout: SurveyLayout | None = None
     """The file's sheets, columns and codes, as for a quota."""
     sample_weight: Literal["ignore", "cultch", "cultch-and-live"] = "ignore"
