@@ -22,6 +22,7 @@ from spatfall.pipeline.inspection.study import is_study, summarise_study
 from spatfall.pipeline.inspection.survey import summarise_survey
 from spatfall.pipeline.inspection.tables import is_result, summarise_table, table_format
 from spatfall.pipeline.inspection.tide import summarise_tide
+from spatfall.population.surveys.monitoring.files import is_monitoring
 from spatfall.population.surveys.sheets import recognise_layout
 
 SINGLE_FILE_SUMMARIES = {
@@ -39,7 +40,7 @@ def kind_of(path: Path) -> str:
     if path.is_dir():
         return "reefs"  # a file geodatabase
     if is_workbook(path):
-        if recognise_layout(read_tables(path)):
+        if recognise_layout(tables := read_tables(path)) or any(map(is_monitoring, tables)):
             return "survey"
     elif is_flow(path):
         return "flow"
@@ -76,7 +77,7 @@ def _kind_of_table(path: Path) -> str:
     except InputError as error:
         remedy = f"If it is meant as a table: {error.cause}. {error.remedy}"
         raise InputError(unknown, remedy, path, error.line) from None
-    if recognise_layout([table]):
+    if recognise_layout([table]) or is_monitoring(table):
         return "survey"
     is_dated = time_settings(table) is not None
     if is_reef_table(table, is_dated):

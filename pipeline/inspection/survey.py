@@ -1,4 +1,4 @@
-"""The summary of a quadrat survey, as `spatfall quota` would read it."""
+"""The summary of a survey, as `spatfall quota` would read it, or else as a study would."""
 
 from pathlib import Path
 
@@ -6,7 +6,8 @@ import pandas as pd
 
 from spatfall.core.errors import InputError, counted, in_file, listing
 from spatfall.core.provenance import describe_columns
-from spatfall.formats.tables.table import plain_name
+from spatfall.formats.tables.table import plain_name, read_tables
+from spatfall.pipeline.inspection.monitoring import summarise_monitoring
 from spatfall.pipeline.inspection.summary import Statistics, Summary
 from spatfall.population.surveys.findings import MOST_FAULTS, merged_columns, merged_notes
 from spatfall.population.surveys.layouts import PLAIN_LAYOUT, SurveySettings
@@ -19,10 +20,37 @@ from spatfall.population.surveys.reading import (
     survey_tables,
 )
 from spatfall.population.surveys.samples import Samples
+from spatfall.population.surveys.sheets import recognise_layout
 from spatfall.population.surveys.supplying import missing_inputs
 
 
 def summarise_survey(path: Path) -> Summary:
+    """Summarise a survey for a quota; or for a study, if it is of a kind that only a study takes."""
+    if not recognise_layout(read_tables(path)):
+        return summarise_monitoring(path)
+    try:
+        summary = _summarise_for_quota(path)
+    except InputError as error:
+        if not _suits_only_a_study(for_study := summarise_monitoring(path)):
+            raise
+        for_study.notes.append(f"A quota would refuse it as it stands. {error.each[0]}")
+        return for_study
+    if "quadrats" in summary.contents:
+        return summary
+    if _suits_only_a_study(for_study := summarise_monitoring(path)):
+        for_study.notes += [note for note in summary.notes if note.startswith("A quota would")]
+        return for_study
+    if not for_study.contents:
+        summary.notes += for_study.notes
+    return summary
+
+
+def _suits_only_a_study(summary: Summary) -> bool:
+    """Tell whether a study reads a file that a quota cannot, and finds it to have several dates."""
+    return (summary.times or 0) > 1
+
+
+def _summarise_for_quota(path: Path) -> Summary:
     """Summarise a survey's columns, quadrats, oysters and cultch, and what a quota still needs."""
     samples = samples_of(path, SurveySettings())
     names, surveys = list(samples.quadrats["survey"].unique()), {}

@@ -49,7 +49,7 @@ def read_estimates(sheet: Sheet, rows: pd.DataFrame, context: Context) -> pd.Dat
         each.name if _is_set(each.name, context) else each.heading.subject for each in living
     ]
     groups = iter(resolve_groups(sheet, subjects, context, by_age=True))
-    units = rows["reef"].map(context.reefs.unit_of).fillna(rows["reef"])
+    units = rows["reef"].map(context.reefs.unit_of)
     sheet.refuse(
         units != rows["reef"],
         lambda row: f"this is an estimate of {rows['reef'][row]}, a part of the unit {units[row]}",
@@ -66,9 +66,12 @@ def read_estimates(sheet: Sheet, rows: pd.DataFrame, context: Context) -> pd.Dat
         part = places.assign(**group._asdict(), value=value, log_se=log_se)
         parts.append(part[np.isfinite(value)])
     table = pd.concat(parts).assign(gear="estimate", effort=1.0, samples=0)
-    if table["value"][table["kind"] == "live"].max() < _FEW_OYSTERS:
-        sheet.warn(
-            "The estimates are taken for all the oysters on a reef, but look like densities."
+    most = table["value"][table["kind"] == "live"].max()
+    if most < _FEW_OYSTERS and context.settings.gear != "estimate":
+        raise sheet.error(
+            f"numbers with errors are taken for whole reefs, but none here is over {most:,g}",
+            "If they are means or densities, give the samples. If they are of whole reefs, state "
+            "any scale, as in 'market (millions)', or set surveys.gear: estimate.",
         )
     return table
 
@@ -171,7 +174,7 @@ def _read_series(sheet: Sheet, series: _Series) -> tuple[Floats, Floats]:
         sheet.note(
             f"{WARNING}'{series.name}' is 0{' or 1' if is_share else ''} in "
             f"{counted(int(is_extreme.sum()), 'row')}, which has no logarithm. It is taken for "
-            f"{listing(f'{each:,.4g}' for each in np.unique(value[is_extreme]))}, with an assumed "
+            f"{listing(f'{each:,.0f}' if each > 99 else f'{each:.3g}' for each in np.unique(value[is_extreme]))}, with an assumed "
             f"error of {_LOG_SE_OF_ZERO:g} in its logarithm."
         )
     return (-np.expm1(-value) if is_mortality and not is_share else value), log_se

@@ -9,19 +9,21 @@ from spatfall.core.errors import InputError, in_file, listing
 from spatfall.core.provenance import report_column
 from spatfall.formats.tables.table import Table, read_tables
 from spatfall.population.surveys.findings import merged_columns
-from spatfall.population.surveys.headings import LENGTH
+from spatfall.population.surveys.headings import LENGTH, parse_heading
 from spatfall.population.surveys.layouts import PLAIN_LAYOUT
 from spatfall.population.surveys.monitoring.context import Context
 from spatfall.population.surveys.monitoring.estimate_headings import has_estimates
 from spatfall.population.surveys.monitoring.estimates import read_estimates
+from spatfall.population.surveys.monitoring.gear import without_bushel
 from spatfall.population.surveys.monitoring.reefs import reef_candidates
 from spatfall.population.surveys.monitoring.rows import choose_rows
 from spatfall.population.surveys.monitoring.sampled import Sampled, read_sampled
 from spatfall.population.surveys.monitoring.settings import MonitoringSettings
-from spatfall.population.surveys.roles import count_candidates, unitless_candidates
+from spatfall.population.surveys.roles import count_candidates, name_candidates, unitless_candidates
 from spatfall.population.surveys.samples import open_survey
 from spatfall.population.surveys.sheets import recognise_layout
 from spatfall.population.surveys.size_classes import class_candidates
+from spatfall.population.surveys.vocabulary import LIVE
 
 _PORTAL_SHEETS = {"Regions", "Stations", "Surveys", "Replicates"}
 _OF_QUOTAS = ("Columns not used", "start_month")
@@ -45,12 +47,22 @@ def read_file(path: Path, context: Context) -> FileContents:
     return contents
 
 
-def holds_oysters(table: Table) -> bool:
+def _holds_oysters(table: Table) -> bool:
     """Tell whether a table has reefs, and size groups or estimates of oysters on them."""
-    header = table.header
+    header = [without_bushel(column) for column in table.header]
     return bool(reef_candidates(header)) and (
         len(class_candidates(header)) > 1 or has_estimates(header)
     )
+
+
+def is_monitoring(table: Table) -> bool:
+    """Tell whether a table holds oysters by reef and by date or year."""
+    header = table.header
+    is_dated = name_candidates("date", header) or name_candidates("survey", header)
+    is_live_count = any(parse_heading(each).has(LIVE) for each in count_candidates(header))
+    is_forecast = "held_out" in header  # the fit's own tables
+    has_oysters = _holds_oysters(table) or (is_live_count and reef_candidates(header))
+    return bool(is_dated and has_oysters and not is_forecast)
 
 
 def _surveys_among(tables: list[Table], settings: MonitoringSettings) -> list[list[Table]]:
@@ -66,7 +78,7 @@ def _surveys_among(tables: list[Table], settings: MonitoringSettings) -> list[li
         for table in tables
         if (reef_candidates(table.header) or all(map(table.find, settings.reef_column or ["reef"])))
         and (
-            holds_oysters(table)
+            _holds_oysters(table)
             or count_candidates(table.header)
             or unitless_candidates(LENGTH, table.header)
         )
@@ -89,7 +101,8 @@ def _read_sheets(tables: list[Table], context: Context, contents: FileContents) 
     if are_estimates and gear not in (None, "estimate"):
         raise sheet.error(
             f"its numbers have errors, as estimates do, but surveys.gear is {gear}",
-            "Give the samples themselves, or remove surveys.gear if these are of whole reefs.",
+            "Give the samples themselves, or remove surveys.gear if these are of whole reefs. If "
+            "the errors are of something else, list them in surveys.layout.ignore.",
         )
     if are_estimates or gear == "estimate":
         contents.estimates.append(read_estimates(sheet, keyed.rows, context))

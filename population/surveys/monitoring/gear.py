@@ -12,9 +12,10 @@ from spatfall.formats.text.words import word_set
 from spatfall.population.surveys import vocabulary as said
 from spatfall.population.surveys.amounts import read_column
 from spatfall.population.surveys.cells import read_amounts
-from spatfall.population.surveys.headings import Quantity, parse_heading
+from spatfall.population.surveys.headings import GEAR_AREA, Quantity, parse_heading
 from spatfall.population.surveys.monitoring.context import Context, needs
 from spatfall.population.surveys.plausibility import LARGEST_GEAR_M2
+from spatfall.population.surveys.roles import amount_candidates
 from spatfall.population.surveys.samples import Samples
 from spatfall.population.surveys.sampling import DREDGES, gear_columns
 from spatfall.population.surveys.supplying import default_gear_m2
@@ -39,14 +40,15 @@ def read_gear(sheet: Sheet, context: Context) -> pd.DataFrame:
 
     The last is the volume that counts are for, where that is not the sample's own.
     """
-    columns = gear_columns(sheet)
+    areas = amount_candidates(sheet.table, GEAR_AREA, sheet.free)
+    columns = [column for column in gear_columns(sheet) if column not in areas]
     names = pd.Series("", range(len(sheet)), object)
     for column in columns:
         names = (names + " " + pd.Series(sheet.text(column), dtype=object).str.lower()).str.strip()
         sheet.report(column, Taken("gear"))
     gear = {
         "gear_name": names.mask(names == ""),
-        "swept_m2": _swept_m2(sheet, context),
+        "swept_m2": np.nan if areas or "gear_m2" in sheet.roles else _swept_m2(sheet, context),
         "bushels": _bushels(sheet),
         "per_bushels": _take_bushel_from_headings(sheet),
     }
@@ -180,10 +182,7 @@ def _swept_m2(sheet: Sheet, context: Context) -> Floats:
         for column in sheet.free
         if (heading := parse_heading(column)).is_only(_WIDTH.words) and "width" in heading.words
     ]
-    has_area = any(
-        parse_heading(c).areas and parse_heading(c).has(said.QUADRAT) for c in sheet.free
-    )
-    if not lengths or has_area or "gear_m2" in sheet.roles:
+    if not lengths:
         return np.full(len(sheet), np.nan)
     if len(lengths) > 1 or len(widths) > 1:
         cause = f"there are several lengths or widths of a tow: {listing([*lengths, *widths])}"
@@ -234,11 +233,16 @@ def _bushels(sheet: Sheet) -> Floats:
     return cells.values
 
 
+def without_bushel(heading: str) -> str:
+    """Shorten a heading such as `Spat per bushel` to what it counts."""
+    return _PER_BUSHEL.sub("", heading) or "count"
+
+
 def _take_bushel_from_headings(sheet: Sheet) -> float:
     """Shorten headings such as `Spat per bushel`, and return the bushels that they are for."""
     header = sheet.table.header
     found = {c: m for c in header if c not in sheet.ignored and (m := _PER_BUSHEL.search(c))}
-    short = {column: column[: match.start()] or "count" for column, match in found.items()}
+    short = {column: without_bushel(column) for column in found}
     if not found or set(short.values()) <= set(header):  # the counts themselves stand beside them
         return np.nan
     volumes = {0.5 if match[1] else 1.0 for match in found.values()}

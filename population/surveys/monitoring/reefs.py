@@ -44,8 +44,7 @@ class Reefs:
         self.settings, self.is_open = settings, reef_names is None
         self.members = {name: [name] for name in reef_names or []} | settings.units
         """The reefs that each of the study's names stands for."""
-        self.unit_of = {reef: unit for unit, reefs in settings.units.items() for reef in reefs}
-        """The unit of each reef that is surveyed with others."""
+        self._units = {reef: unit for unit, reefs in settings.units.items() for reef in reefs}
         self.seen: dict[str, None] = {}
         """The names that the files have."""
         self.left_out: dict[str, None] = {}
@@ -61,6 +60,10 @@ class Reefs:
         alike = [known for known in self.members if folded(known) == folded(name)]
         return alike[0] if len(alike) == 1 else None
 
+    def unit_of(self, name: str) -> str:
+        """Give the unit that a reef is surveyed in, which may be the reef alone."""
+        return self._units.get(name, name)
+
     def find_columns(self, sheet: Sheet) -> list[str]:
         """Find the columns that name the reef: those set, or the likeliest that names any."""
         if self.settings.reef_column:
@@ -69,6 +72,7 @@ class Reefs:
         if not (self.settings.layout and self.settings.layout.columns.station):
             columns = [column for column in sheet.table.header if column not in sheet.ignored]
             options += [[column] for column in reef_candidates(columns)]
+            options += [[column] for column in columns if self._has_known_words(sheet, column)]
         if not options:
             remedy = f"Name it in surveys.reef_column. The file has {listing(sheet.table.header)}."
             raise sheet.error("no column is headed as the reef's name", remedy)
@@ -105,6 +109,11 @@ class Reefs:
                         cause = f"no row that is taken has the reef '{name}'"
                         remedy = suggestion(name, self.seen)
                         faults.errors.append(InputError(cause, remedy, key=key))
+
+    def _has_known_words(self, sheet: Sheet, column: str) -> bool:
+        """Tell whether a column has any of the study's names. A number or a letter may be chance."""
+        cells = () if self.is_open else set(sheet.text(column))
+        return any(sum(map(str.isalpha, cell)) > 2 and self.match(cell) for cell in cells)
 
     def _check_settings(self, reef_names: list[str]) -> None:
         with Faults() as faults:

@@ -51,7 +51,7 @@ def read_sampled(survey: OpenSurvey, keyed: KeyedRows, context: Context) -> Samp
     samples = _read_samples(survey, keyed, context)
     quadrats = complete_gear(samples, context)
     _check_unnamed_samples(samples, quadrats)
-    quadrats["unit"] = quadrats["reef"].map(context.reefs.unit_of).fillna(quadrats["reef"])
+    quadrats["unit"] = quadrats["reef"].map(context.reefs.unit_of)
     quadrats["visit"] = visit_numbers(quadrats)
     names = quadrats["station"] + " " + quadrats["replicate"]
     quadrats["name"] = names if "replicate" in samples.sheet.roles else None
