@@ -25,7 +25,7 @@ from spatfall.population.surveys.supplying import missing_inputs
 
 
 def summarise_survey(path: Path) -> Summary:
-    """Summarise a survey for a quota; or for a study, if it is of a kind that only a study takes."""
+    """Summarise a survey for a quota; or for a study, if only a study can take it."""
     if not recognise_layout(read_tables(path)):
         return summarise_monitoring(path)
     try:

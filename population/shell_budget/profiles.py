@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from spatfall.core.settings.section import Section, Share, setting_error
 from spatfall.core.variables import VARIABLES
-from spatfall.population.surveys.survey import LONGEST_MM
+from spatfall.population.surveys.layouts import LONGEST_MM
 
 DEFAULT_SEASON = [10, 11, 12, 1, 2, 3, 4]
 """The months in which fishing is open by default, with January as 1."""

@@ -9,7 +9,7 @@ from spatfall.core.errors import InputError, suggestion
 from spatfall.core.settings.changes import deep_merge
 from spatfall.core.settings.section import InputFile, Positive, Section, Share, setting_error
 from spatfall.population.surface_area.delaware import BED_GROUPS
-from spatfall.population.surveys.survey import LONGEST_MM
+from spatfall.population.surveys.layouts import LONGEST_MM
 
 YearlyShare = Annotated[float, Field(ge=0, lt=1)]
 """The share that one cause would kill in a year if it acted alone."""

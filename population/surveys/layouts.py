@@ -6,7 +6,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from spatfall.core.settings.section import Positive, Section
 from spatfall.formats.settings import DecimalMark
-from spatfall.population.surveys.survey import LONGEST_MM
+
+LONGEST_MM = 400
+"""The greatest length that is accepted for an oyster."""
 
 
 def _as_list(given: Any) -> Any:

@@ -20,11 +20,10 @@ from spatfall.population.surveys.counts import (
     read_unmeasured,
 )
 from spatfall.population.surveys.headings import LENGTH, parse_heading, tokens_of
-from spatfall.population.surveys.layouts import SurveySettings
+from spatfall.population.surveys.layouts import LONGEST_MM, SurveySettings
 from spatfall.population.surveys.roles import amount_candidates, unitless_candidates
 from spatfall.population.surveys.sampling import raising_factors
 from spatfall.population.surveys.size_classes import SizeClass, class_words, size_class_of
-from spatfall.population.surveys.survey import LONGEST_MM
 from spatfall.population.surveys.survey_sheet import IGNORE, Mask, Sheet
 
 NO_CLASS = -1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from spatfall.formats.text.words import word_set
 from spatfall.population.surveys import vocabulary as said
 from spatfall.population.surveys.headings import number_of, parse_heading, tokens_of
-from spatfall.population.surveys.survey import LONGEST_MM
+from spatfall.population.surveys.layouts import LONGEST_MM
 
 _UNDER = word_set("< ≤ under below less lt le")
 _OVER = word_set("> ≥ + over above greater more plus gt ge")

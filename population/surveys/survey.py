@@ -8,9 +8,8 @@ import pandas as pd
 
 from spatfall.core.arrays import Floats, Ints
 from spatfall.core.errors import InputError, suggestion
+from spatfall.population.surveys.layouts import LONGEST_MM
 
-LONGEST_MM = 400
-"""The greatest length that is accepted for an oyster."""
 QUADRAT_KEY = ["station", "replicate"]
 """The columns that together identify a quadrat in a survey."""
 _LARGEST_AMOUNT = 1e15

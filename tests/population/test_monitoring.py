@@ -15,6 +15,7 @@ from spatfall.population.surveys.monitoring.observations import COLUMNS
 from spatfall.population.surveys.monitoring.patchiness import pooled_patchiness
 from spatfall.population.surveys.monitoring.reading import read_observations
 from spatfall.population.surveys.monitoring.settings import MonitoringSettings
+from spatfall.population.surveys.reading import read_surveys
 
 REEFS = ["Ridge", "Cove", "Long Bar", "7"]
 MEASURED = """station,replicate,date,gear_m2,length_mm,count,state,cultch_g
@@ -127,7 +128,7 @@ SAME = {"spat": (30, 0.5), "small": (10, 0.5), "market": (1, 0.5)}
         ),
         (
             "reef,date,gear,gear_m2,stage,count\nRidge,2019-10-01,patent tongs,0.5,spat,30\n"
-            "Ridge,2019-10-01,patent tongs,0.5,small,10\nRidge,2019-10-01,patent tongs,0.5,market,1\n",
+            "Ridge,2019-10-01,patent tongs,0.5,small,10\nRidge,2019-10-01,Tongs,0.5,market,1\n",
             {},
         ),
         (
@@ -402,3 +403,16 @@ def test_inspect_shows_what_a_study_reads_and_what_it_must_supply(tmp_path):
     assert all(key in " ".join(summary.notes) for key in ("surveys.date", "surveys.gear_m2"))
     path.write_text(MEASURED)
     assert summarise_survey(path).contents["visits"] == "3"
+
+
+def test_a_study_and_a_quota_find_the_same_oysters(read, tmp_path):
+    chance = np.random.default_rng(2)
+    lines = ["survey,station,area_ha,replicate,date,gear_m2,length_mm,count"]
+    for year, quadrat in np.ndindex(3, 4):
+        place = f"{2019 + year},Ridge,5,{quadrat},{2019 + year}-10-01,0.25"
+        lines += [f"{place},{mm:.1f},1" for mm in chance.uniform(5, 120, 9)]
+        lines.append(f"{place},NM,{chance.integers(30)}")
+    got = read("\n".join(lines))
+    for name, survey in read_surveys(tmp_path / "survey0.csv").items():
+        market = survey.oysters.query("length_mm >= 76")["count"].sum()
+        assert found(got, year=int(name))["market"] == pytest.approx((market, 1))

@@ -80,8 +80,8 @@ def refuse_summaries(sheet: Sheet) -> None:
         if is_number and (read_amounts(sheet.table, column).values > 1).any():
             raise sheet.error(
                 f"'{column}' suggests that a row stands for several samples",
-                "Give a row for each. Or give their summed counts and their summed area as gear_m2, "
-                "and list this column in surveys.layout.ignore.",
+                "Give a row for each. Or give their summed counts and their summed area as "
+                "gear_m2, and list this column in surveys.layout.ignore.",
             )
 
 

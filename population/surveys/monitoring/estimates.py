@@ -10,7 +10,6 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import counted, listing
 from spatfall.formats.tables.table import plain_name
 from spatfall.population.surveys.cells import read_amounts
-from spatfall.population.surveys.findings import WARNING
 from spatfall.population.surveys.headings import parse_heading
 from spatfall.population.surveys.monitoring.context import Context
 from spatfall.population.surveys.monitoring.estimate_headings import (
@@ -107,11 +106,11 @@ def _find_series(sheet: Sheet, context: Context) -> list[_Series]:
     known = [s for s in found if is_quantity(s.heading.subject) or _is_set(s.name, context)]
     for each in found:
         heading = parse_heading(each.name)
-        if is_quantity(each.heading.subject) and (heading.areas or "density" in heading.words):
-            if each.heading.subject != MORTALITY:
-                cause = f"'{each.name}' is a density, but estimates must be of a whole reef"
-                remedy = f"Multiply it by the reef's area, or give the samples. {IGNORE}"
-                raise sheet.error(cause, remedy)
+        is_number = is_quantity(each.heading.subject) and each.heading.subject != MORTALITY
+        if is_number and (heading.areas or "density" in heading.words):
+            cause = f"'{each.name}' is a density, but estimates must be of a whole reef"
+            remedy = f"Multiply it by the reef's area, or give the samples. {IGNORE}"
+            raise sheet.error(cause, remedy)
     names_known = {each.name for each in known}
     if others := [s.name for s in found if s.name not in names_known and (long or s.errors)]:
         sheet.note(f"Not understood, and not used: the estimates of {listing(others)}.")
@@ -171,11 +170,11 @@ def _read_series(sheet: Sheet, series: _Series) -> tuple[Floats, Floats]:
         least = least if np.isfinite(least) else 1 - _MOST_MORTALITY if is_mortality else 1
         value = np.where(is_extreme, np.where(value == 0, least, _MOST_MORTALITY), value)
         log_se[is_extreme] = _LOG_SE_OF_ZERO
-        sheet.note(
-            f"{WARNING}'{series.name}' is 0{' or 1' if is_share else ''} in "
+        taken = [f"{v:,.0f}" if v > 99 else f"{v:.3g}" for v in np.unique(value[is_extreme])]
+        sheet.warn(
+            f"'{series.name}' is 0{' or 1' if is_share else ''} in "
             f"{counted(int(is_extreme.sum()), 'row')}, which has no logarithm. It is taken for "
-            f"{listing(f'{each:,.0f}' if each > 99 else f'{each:.3g}' for each in np.unique(value[is_extreme]))}, with an assumed "
-            f"error of {_LOG_SE_OF_ZERO:g} in its logarithm."
+            f"{listing(taken)}, with an assumed error of {_LOG_SE_OF_ZERO:g} in its logarithm."
         )
     return (-np.expm1(-value) if is_mortality and not is_share else value), log_se
 

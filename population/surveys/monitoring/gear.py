@@ -56,7 +56,7 @@ def read_gear(sheet: Sheet, context: Context) -> pd.DataFrame:
 
 
 def complete_gear(samples: Samples, context: Context) -> pd.DataFrame:
-    """Give `samples.quadrats` with each one's `gear` and `effort`, or refuse one that lacks them."""
+    """Give `samples.quadrats` with each one's `gear` and `effort`, or refuse one without."""
     quadrats, settings = samples.quadrats, context.settings
     own_m2 = quadrats["gear_m2"].fillna(quadrats["swept_m2"])
     gear = _gear_kinds(samples, own_m2, context)

@@ -96,7 +96,7 @@ def resolve_groups(sheet: Sheet, names: list[str], context: Context, by_age: boo
             raise sheet.error(
                 f"the size groups '{first}' ({groups[first]}) and '{second}' ({groups[second]}) "
                 "overlap",
-                "Set their lengths in surveys.size_groups_mm, or list one in surveys.layout.ignore.",
+                "Set their lengths in surveys.size_groups_mm, or put one in surveys.layout.ignore.",
             )
     if assumed := [n for n in names if n not in stated and groups[n] != OYSTERS]:
         meanings = "; ".join(f"'{name}' is {groups[name]}" for name in assumed)

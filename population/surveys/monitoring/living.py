@@ -103,7 +103,7 @@ def _by_length(
         samples.sheet.note(f"Measured oysters are grouped by length: {meanings}.")
     if sized["count"].sum() > _ENOUGH_TO_SHOW_SPAT and length.min() >= groups[0].high_mm:
         samples.sheet.warn(
-            f"No oyster is under {groups[0].high_mm:g} mm, so spat are taken not to have been counted."
+            f"No oyster is under {groups[0].high_mm:g} mm, so spat are taken as not counted."
         )
         groups = groups[1:]
     return [

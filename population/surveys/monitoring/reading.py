@@ -104,7 +104,9 @@ def _joined(files: list[FileContents], notes: list[str]) -> tuple[pd.DataFrame, 
         tables.append(table)
     table = pd.concat(each[list(COLUMNS)] for each in tables if len(each))
     table = table.astype({"unit": "str", "gear": "str", "date": "datetime64[ns]", "samples": int})
-    table = table.sort_values(["date", "unit"], kind="stable", ignore_index=True)
+    order = ["date", "unit", "gear", "kind", "low_mm", "high_mm", "cohort"]
+    is_ascending = [key not in ("high_mm", "cohort") for key in order]  # spat before the older
+    table = table.sort_values(order, ascending=is_ascending, ignore_index=True)
     return table, lengths[list(_LENGTHS)].astype(_LENGTHS)
 
 

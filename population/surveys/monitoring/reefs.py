@@ -111,7 +111,7 @@ class Reefs:
                         faults.errors.append(InputError(cause, remedy, key=key))
 
     def _has_known_words(self, sheet: Sheet, column: str) -> bool:
-        """Tell whether a column has any of the study's names. A number or a letter may be chance."""
+        """Tell whether a column has any of the study's names. Numbers and letters may be luck."""
         cells = () if self.is_open else set(sheet.text(column))
         return any(sum(map(str.isalpha, cell)) > 2 and self.match(cell) for cell in cells)
 

@@ -113,6 +113,8 @@ def _sample_weights_g(
     if shells_g[~quadrats.index.isin(sized["quadrat"])].sum():
         note += ", with oysters that were not measured assumed to be at the middle of their group"
     sheet.note(f"{note}. That leaves no cultch in {(shells_g > grams).sum():,} samples.")
+    if unsized := int((grams.notna() & shells_g.isna()).sum()):
+        sheet.note(f"The weights of {unsized:,} samples are not used, as their oysters lack sizes.")
     return (grams - shells_g).clip(lower=0)
 
 
