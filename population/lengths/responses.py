@@ -55,6 +55,11 @@ def growth_by_temperature(temperature_c: Floats, rates: LengthsSettings) -> Floa
     return np.exp(-0.5 * ((temperature_c - rates.growth_optimum_c) / rates.growth_range_c) ** 2)
 
 
+def growth_by_salinity(salinity: Floats, rates: LengthsSettings) -> Floats:
+    """Return the share of the best growth that fresher water leaves."""
+    return logistic(salinity, rates.growth_salinity, 1.5)
+
+
 def stress_by_temperature(temperature_c: Floats) -> Floats:
     """Return how fast a closed oyster dies, over that at 28 °C: a twentieth at 8 °C."""
     return np.exp(0.15 * (temperature_c - 28))
@@ -101,7 +106,7 @@ def tabulate(rates: LengthsSettings) -> Responses:
         AIR: rates.air_deaths_per_day * air_by_temperature(temperature),
     }
     by_salinity = {
-        GROWTH: logistic(salinity, rates.growth_salinity, 1.5),
+        GROWTH: growth_by_salinity(salinity, rates),
         FRESHET: rates.freshet_deaths_per_day
         * (1 - logistic(salinity, rates.freshet_salinity, 0.6)),
         DERMO: suits_dermo,
