@@ -4,6 +4,7 @@ from pathlib import Path
 
 from spatfall.core.errors import AmbiguousInputError, InputError, counted, listing
 from spatfall.core.provenance import describe_columns, recording
+from spatfall.formats.tables.table import read_tables
 from spatfall.pipeline.inspection.summary import Summary, refusal_note
 from spatfall.population.surveys.findings import MOST_FAULTS
 from spatfall.population.surveys.monitoring.observations import Observations
@@ -25,7 +26,7 @@ _STAND_INS: dict[str, tuple[object, str]] = {
 def summarise_monitoring(path: Path) -> Summary:
     """Summarise a file's reefs, visits and quantities, and what a study must still supply.
 
-    If a study would refuse the file, the summary has only notes.
+    If a study would refuse the file, the summary has only its columns and the reasons.
     """
     summary = Summary("survey", "surveys of several reefs or dates")
     supplied: dict[str, object] = {}
@@ -39,6 +40,9 @@ def summarise_monitoring(path: Path) -> Summary:
             if key not in _STAND_INS or key in supplied:
                 by_remedy = {each.remedy: each for each in reversed(error.each[:MOST_FAULTS])}
                 summary.notes = [refusal_note(each) for each in reversed(by_remedy.values())]
+                table = read_tables(path)[0]
+                summary.contents["rows"] = f"{len(table.rows):,}"
+                summary.contents["columns"] = listing(table.header, 40)
                 return summary
             supplied[key], shown = _STAND_INS[key]
             if key == "date" and "year" not in error.cause:

@@ -40,7 +40,7 @@ def summarise_survey(path: Path) -> Summary:
     if _suits_only_a_study(for_study := summarise_monitoring(path)):
         for_study.notes += [note for note in summary.notes if note.startswith("A quota would")]
         return for_study
-    if not for_study.contents:
+    if "visits" not in for_study.contents:
         summary.notes += for_study.notes
     return summary
 

@@ -165,7 +165,7 @@ def test_help_loads_nothing_heavy():
         ("pamlico/wind/fort.72", "flow", 3, None, 9),
         ("great-wicomico/8636046.json", "tide", None, None, None),
         ("chesapeake/Source_Reefs_Coordinates.xlsx", "reefs", None, None, None),
-        ("pamlico/sanctuaries/2019*.csv", "table", None, None, None),
+        ("pamlico/sanctuaries/2019*.csv", "survey", None, None, None),
         ("chesapeake/norfolk-hourly-surge-2015.csv", "series", None, None, 365 * 24),
         ("pamlico/sanctuaries/permit_boundaries.*", "reefs", None, None, None),
     ],

@@ -127,8 +127,8 @@ SAME = {"spat": (30, 0.5), "small": (10, 0.5), "market": (1, 0.5)}
             {"gear_m2": 0.25},
         ),
         (
-            "reef,date,gear,gear_m2,stage,count\nRidge,2019-10-01,patent tongs,0.5,spat,30\n"
-            "Ridge,2019-10-01,patent tongs,0.5,small,10\nRidge,2019-10-01,Tongs,0.5,market,1\n",
+            "reef,date,gear,gear_m2,stage,count\nRidge,2019-10-01,Tongs,0.5,spat,30\n"
+            "Ridge,2019-10-01,Tongs,0.5,small,10\nRidge,2019-10-01,Tongs,0.5,market,1\n",
             {},
         ),
         (
@@ -167,6 +167,17 @@ def test_a_name_may_be_made_of_columns_and_groups_may_have_their_own_bounds(read
     assert set(zip(got.table["unit"], got.table["date"].astype(str), strict=True)) == {
         ("Long Bar", "2019-10-15")
     }
+
+
+def test_wide_ranges_of_length_are_groups_and_no_size_frequencies(read):
+    rows = (f"Ridge,2019-10-01,1,{cells}" for cells in ("<25,3", "25-75,2", ">75,1"))
+    got = read("\n".join(["reef,date,quadrat,length_mm,count", *rows]), gear_m2=1)
+    assert got.table[["low_mm", "high_mm", "value"]].to_numpy().tolist() == [
+        [0, 25, 3],
+        [25, 75, 2],
+        [75, math.inf, 1],
+    ]
+    assert got.lengths.empty
 
 
 def test_a_name_with_two_meanings_is_told_apart(read):
@@ -332,6 +343,13 @@ QUADRAT = {"gear_m2": 1}
             {"dredge_width_m": 1},
         ),
         (GROUPS, {"date": "11-01", **QUADRAT}, None, "surveys.date: has no effect", {"date": None}),
+        (
+            "reef,year,season,spat\nRidge,2019,spring,1\nRidge,2019,fall,2\n",
+            {"date": "11-01", **QUADRAT},
+            3,
+            "one day",
+            {"rows": {"season": "fall"}},
+        ),
         (MEASURED, {"gear_m2": 3}, None, "surveys.gear_m2: has no effect", {"gear_m2": None}),
         (
             GROUPS,

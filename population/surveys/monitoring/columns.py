@@ -14,7 +14,7 @@ from spatfall.formats.tables.table import plain_name
 from spatfall.formats.text.words import word_set
 from spatfall.population.surveys import vocabulary as said
 from spatfall.population.surveys.categories import label_of
-from spatfall.population.surveys.cells import read_amounts
+from spatfall.population.surveys.cells import read_amounts, with_cells
 from spatfall.population.surveys.counts import dead_columns, is_numeric
 from spatfall.population.surveys.headings import LENGTH, STATION_AREA, parse_heading
 from spatfall.population.surveys.monitoring.context import Context
@@ -25,10 +25,11 @@ from spatfall.population.surveys.roles import (
     count_candidates,
     unitless_candidates,
 )
-from spatfall.population.surveys.size_classes import class_candidates
+from spatfall.population.surveys.size_classes import class_candidates, size_class_of
 from spatfall.population.surveys.survey_sheet import Sheet
 
 _SAMPLES = word_set("quadrats quads samples tows replicates reps grabs")
+_WIDEST_CLASS_MM = 10
 _PORTAL = {"survey", "station", "area_acres", "replicate", "date", "gear_m2", "boxes", "valves"}
 
 
@@ -47,6 +48,7 @@ def pass_over_reef_areas(sheet: Sheet) -> None:
 
 def claim_counts(sheet: Sheet, context: Context) -> None:
     """Find the columns of size groups, or else one that counts all the living."""
+    _take_wide_ranges_for_groups(sheet)
     if "size_classes" not in sheet.roles and "count" not in sheet.roles and not find_length(sheet):
         numeric = [column for column in sheet.free if is_numeric(sheet, column)]
         named = set(map(plain_name, context.settings.size_groups_mm))
@@ -113,6 +115,24 @@ def totals_column(sheet: Sheet) -> str | None:
         and (heading.has(said.LIVE) or (heading.has(said.TOTAL) and not dead_columns(sheet)))
     ]
     return found[0] if len(found) == 1 else None
+
+
+def _take_wide_ranges_for_groups(sheet: Sheet) -> None:
+    """Read lengths such as `25-75` and `>75` as size groups, whose middles would mislead."""
+    if "stage" in map(plain_name, sheet.table.header) or not (column := find_length(sheet)):
+        return
+    unit = next((each.name for each in parse_heading(column).units), "mm")
+    named = {c: c if parse_heading(c).units else f"{c} {unit}" for c in _words(sheet, column)}
+    widths = [
+        (each.high_mm or 0) - (each.low_mm or 0) for each in map(size_class_of, named.values())
+    ]
+    if widths and min(widths) > 0 and max(widths) > _WIDEST_CLASS_MM:
+        table = with_cells(sheet.table, column, named)
+        sheet.replace_table(
+            replace(table, header=["stage" if c == column else c for c in table.header])
+        )
+        del sheet.roles["length_mm"]
+        sheet.note(f"'{column}' is read as a column 'stage' of size groups, and not as lengths.")
 
 
 def _fill_from_totals(sheet: Sheet) -> None:

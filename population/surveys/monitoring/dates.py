@@ -14,12 +14,13 @@ from spatfall.population.surveys.cells import with_cells
 from spatfall.population.surveys.headings import parse_heading
 from spatfall.population.surveys.monitoring.context import Context, needs
 from spatfall.population.surveys.quadrats import read_row_dates
-from spatfall.population.surveys.survey_sheet import Sheet, Taken, row_error, rows_where
+from spatfall.population.surveys.survey_sheet import IGNORE, Sheet, Taken, row_error, rows_where
 
 _YEAR = r"(?<![\d/.-])((?:18|19|20|21)\d\d)(?![\d/-])"
 _DATE_IN_NAME = re.compile(r"(\d{4}-\d\d?-\d\d?)[-_](?!\d\d:\d\d$).+")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _BESIDES = word_set("survey sample sampling sampled collection")
+_OCCASIONS = word_set("season survey round period trip cruise")
 _NO_DATE = np.datetime64("NaT", "s")
 
 
@@ -62,6 +63,7 @@ def completed_days(sheet: Sheet, days: pd.Series, context: Context) -> pd.Series
                 lambda row: f"this row is of {years[row]}, but surveys.date is {usual}",
                 f"Set it to a month and a day alone, as in {usual[-5:]}.",
             )
+        _refuse_several_seasons(sheet, years.fillna(""), is_open)
         context.needed.add("date")
         count = int(is_open.sum())
         sheet.note(f"The day of {counted(count, 'row')} is taken from surveys.date, {usual}.")
@@ -76,6 +78,22 @@ def completed_days(sheet: Sheet, days: pd.Series, context: Context) -> pd.Series
         )
         raise needs(row_error(sheet.table, row, cause, remedy), "date")
     return days
+
+
+def _refuse_several_seasons(sheet: Sheet, years: pd.Series, is_open: pd.Series) -> None:
+    """Refuse to give one usual day to two surveys of a place in one year."""
+    place = [years, *(pd.Series(sheet.text(column)) for column in sheet.roles["station"])]
+    for column in sheet.table.header:
+        if parse_heading(column).is_only(_OCCASIONS) and column not in sheet.ignored:
+            cells = pd.Series(sheet.text(column))
+            cells = cells.where(is_open & (cells != ""))
+            first = cells.groupby(place).transform("first")
+            for row in rows_where(cells.notna() & (cells != first))[:1]:
+                cause = (
+                    f"surveys.date would give one day to the {column} {first[row]} and {cells[row]}"
+                )
+                remedy = f"Add a column of dates or months, or choose one in surveys.rows. {IGNORE}"
+                raise row_error(sheet.table, row, cause, remedy)
 
 
 def _from_parts(sheet: Sheet, columns: list[str]) -> np.ndarray:

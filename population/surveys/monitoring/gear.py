@@ -156,8 +156,9 @@ def _refuse_several_gears(quadrats: pd.DataFrame, key: str) -> None:
 
 def _no_gear_error(quadrat: pd.Series, is_bushel: bool) -> InputError:
     remedy = (
-        "Fill in a column gear_m2 or set surveys.gear_m2, for a quadrat's or a tow's area. For "
-        "dredged shell set surveys.sample_bushels, and for an assessment surveys.gear: estimate."
+        "For a quadrat's or a tow's area, fill in a column gear_m2, name one in "
+        "surveys.layout.columns.gear_m2, or set surveys.gear_m2. For dredged shell set "
+        "surveys.sample_bushels, and for an assessment surveys.gear: estimate."
     )
     if is_bushel:
         remedy = "Fill in a column 'bushels', or set surveys.sample_bushels."
