@@ -47,8 +47,9 @@ class Skill(NamedTuple):
 
 
 def score(surveys: pd.DataFrame, past: xr.Dataset | None) -> Skill:
-    """Score the table of fit/surveys.csv. `past` has harvest_share and planted_spat by unit.
+    """Score the table of fit/surveys.csv.
 
+    `past` has any of harvest_share, landed_oysters and planted_spat, by (year, reef).
     A survey is scored if it does not start its unit's hindcast, and every forecast has a value.
     """
     table = surveys.reset_index(drop=True).astype({"held_out": bool, "is_start": bool})

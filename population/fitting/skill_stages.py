@@ -1,7 +1,7 @@
 """The three-stage yearly model behind the forecast by average rates.
 
     small'  = spat survival × spat + survival × (1 − growth) × small
-    market' = survival × (growth × small + (1 − harvest share) × market)
+    market' = survival × (growth × small + market − harvest)
 
 A year's harvest is taken after its last survey. Survival is one less the unit's mean mortality,
 where that was surveyed. The other rates are those that best forecast each fitted year from the one
@@ -17,6 +17,7 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from spatfall.core.arrays import Floats
+from spatfall.population.projection.replicate_run import MOST_LANDED_SHARE
 
 _PRIOR = np.array([np.log(0.5), 0.85, 0.0, 0.0])
 """ln(spat survival), logit(survival), logit(growth), and ln(a planted spat's worth in wild ones).
@@ -35,6 +36,7 @@ class _Years(NamedTuple):
     small: Floats
     market: Floats
     harvest_share: Floats
+    landed: Floats
     survival: Floats
     least: Floats
 
@@ -80,7 +82,9 @@ def _step(now: _Years, rates: Floats) -> tuple[Floats, Floats]:
     survival = np.where(np.isnan(now.survival), expit(rates[1]), now.survival)
     spat = now.spat + planted_worth * now.planted
     small = spat_survival * spat + survival * (1 - growth) * now.small
-    market = survival * (growth * now.small + (1 - now.harvest_share) * now.market)
+    left = (1 - now.harvest_share) * now.market
+    left = np.maximum(left - now.landed, (1 - MOST_LANDED_SHARE) * left)
+    market = survival * (growth * now.small + left)
     return small, market
 
 
@@ -127,6 +131,7 @@ def _lay_out(
         small=small,
         market=surveyed("market"),
         harvest_share=happened("harvest_share").clip(0, 1),
+        landed=happened("landed_oysters"),
         survival=np.broadcast_to(1 - mortality, small.shape),
         least=least,
     )
