@@ -20,6 +20,7 @@ from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.pipeline.stages.oyster_warnings import expected_warnings, found_warnings
 from spatfall.pipeline.stages.release_times import expected_years
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
+from spatfall.population.projection.census import census_tables
 from spatfall.population.projection.management import plans
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.outputs import OUTPUTS, UNKNOWN_WITHOUT_AGES
@@ -144,6 +145,8 @@ def _write(
     write_dataset(result, work.folder / "population/population.nc")
     for name, table in tables.items():
         write_csv(work.folder / f"population/{name}.csv", table, digits=10)
+    for name, table in census_tables(result).items():
+        write_csv(work.folder / f"population/{name}.csv", table, digits=5)
     budgets = {
         "oysters": {"error": unaccounted_oysters(result)},
         "shell_kg": {"error": unaccounted_shell_kg(result)},

@@ -151,14 +151,14 @@ class LengthsState:
         """Return what a survey of every reef would find now."""
         by_length, older = self.numbers.sum(axis=1), self.numbers[:, OLDER]
         shell_kg = cultch_kg + by_length @ self._biology.classes.shell_g / 1000
-        undersized = share_between(0, market_length_mm)
+        undersized, rates = share_between(0, market_length_mm), self._biology.rates
         return Census(
             spat=(by_length - older) @ undersized,
             small=older @ undersized,
             market=by_length @ (1 - undersized),
             boxes=self.boxes @ share_between(_SHORTEST_BOX_MM, np.inf),
             area_m2=self.areas_m2,
-            shell_bushels=shell_kg / self._biology.rates.shell_kg_per_bushel,
+            shell_bushels=shell_kg / rates.shell_kg_per_bushel / rates.bushel_catchability,
             by_length=by_length,
         )
 

@@ -10,6 +10,7 @@ import xarray as xr
 
 from spatfall.core.tasks import TaskMap, serial_map
 from spatfall.formats.output.netcdf import global_attributes
+from spatfall.population.projection.census import census_variables
 from spatfall.population.projection.inputs import ProjectionInputs, projection_inputs
 from spatfall.population.projection.management import Plan, plans
 from spatfall.population.projection.outputs import OUTPUTS
@@ -61,8 +62,9 @@ def as_dataset(inputs: ProjectionInputs, scenarios: list[str], runs: list[Replic
     )
     first = inputs.first_year
     start = f"{first}-{inputs.settings.year_start_month:02}-01"
+    census = census_variables(inputs, len(scenarios), [run.census for run in runs])
     return xr.Dataset(
-        {**variables, "natal_recruits": natal},
+        {**variables, "natal_recruits": natal, **census.data_vars},
         {
             "scenario": scenarios,
             "replicate": np.arange(1, shape[1] + 1),

@@ -118,7 +118,8 @@ class Census(NamedTuple):
     """The dead of 25 mm or more whose valves are still joined."""
     area_m2: Floats
     shell_bushels: Floats
-    """All the shell, live and dead, that a dredge could bring up."""
+    """The bushels of dredged shell that would hold these counts: all the shell, live and dead, over
+    the dredge's catchability."""
     by_length: Floats
     """The living in each 5 mm class from 0, (reef, class)."""
 
