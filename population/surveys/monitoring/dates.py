@@ -99,7 +99,7 @@ def _refuse_several_seasons(sheet: Sheet, years: pd.Series, is_open: pd.Series) 
 def _from_parts(sheet: Sheet, columns: list[str]) -> np.ndarray:
     days = np.full(len(sheet), _NO_DATE)
     cells = np.array([[cell.lower() not in MISSING for cell in sheet.text(c)] for c in columns])
-    if (is_whole := cells.all(axis=0)).any():
+    if (is_whole := np.asarray(cells.all(axis=0))).any():
         stamps = read_date_parts(sheet.table.select_rows(is_whole), columns)
         days[is_whole] = stamps.days.astype("datetime64[s]")
     return days
