@@ -22,15 +22,17 @@ class VariableError(NamedTuple):
     """Their standard deviation about zero, in the variable's unit."""
     memory_s: float
     """The time in which their autocorrelation falls by a factor of e."""
-    count: int
+    measurements: int
     independent: float
     """The number of independent measurements that would give their mean as well."""
 
 
 class _Series(NamedTuple):
+    """The measurements of one variable at one station."""
+
     variable: str
     rows: np.ndarray
-    """The indices of one station's measurements of the variable, in order of time."""
+    """Their indices, in order of time."""
     seconds: Floats
 
 
@@ -122,7 +124,7 @@ def _memory_s(series: list[_Series], residuals: Floats) -> float:
     """
     longest = max(len(each.rows) for each in series)
     lags = 2 ** np.arange(max(1, int(np.log2(longest)) - 1))
-    return max(_memory_at_lag_s(series, residuals, lag) for lag in lags)
+    return max(_memory_at_lag_s(series, residuals, lag) for lag in lags.tolist())
 
 
 def _memory_at_lag_s(series: list[_Series], residuals: Floats, lag: int) -> float:
@@ -153,7 +155,8 @@ def _correlated(seconds: Floats, memory_s: float, values: Floats) -> Floats:
 
 def _fading_sums(decay: Floats, values: Floats) -> Floats:
     """Return the running sums of each row, in which a value fades as `decay` rises."""
-    sums, first, carried = np.empty_like(values), 0, np.zeros((len(values), 1))
+    sums, first = np.empty_like(values), 0
+    carried: Floats = np.zeros((len(values), 1))
     while first < len(decay):
         end = int(np.searchsorted(decay, decay[first] + _LONGEST_DECAY))
         growth = np.exp(decay[first:end] - decay[max(first - 1, 0)])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from spatfall.core.errors import Faults, InputError
+from spatfall.pipeline.study.sections.experiment import Changes
 from spatfall.pipeline.study.sections.sensitivity import is_of_oysters
 from spatfall.pipeline.study.stage import REPORT
 from spatfall.pipeline.study.study import VARIANT_STAGES, Study
@@ -45,8 +46,9 @@ def fit_variants(study: Study) -> Iterator[VariantRequest]:
     ensemble = ensemble_of(study)
     stages = ("hydro", "particles") if study.surveys else ("hydro",)
     # The stations are all that observations need, and currents would fill the disk.
-    is_solved = study.hydro and not study.hydro.imported
-    spared = {"hydro.output.currents_months": []} if is_solved and not study.surveys else {}
+    spared: Changes = {}
+    if study.hydro and not study.hydro.imported and not study.surveys:
+        spared["hydro.output.currents_months"] = []
     for label, values in ensemble.members.items():
         member = varied(study, ensemble.changes(study, values) | spared, label, RANGES_KEY)
         yield VariantRequest(label, RANGES_KEY, member, stages)

@@ -9,7 +9,7 @@ from spatfall.pipeline.study.sections.fit import keys_in, overlap
 from spatfall.population.projection.models import MODELS
 
 _Study = Any  # its module imports this one
-_SURVEYED_MODEL = "lengths"
+_SURVEYED_MODEL = " or ".join(name for name, model in MODELS.items() if model.follows_surveys)
 _STOCK = ("population", "stock")
 
 
@@ -27,7 +27,7 @@ def is_estimated(study: _Study, names: str) -> bool:
 def _estimated_keys(study: _Study) -> list[Key]:
     if not (study.fit and study.surveys and study.population):
         return []
-    of_model = getattr(MODELS[study.population.model], "fitted_keys", ())
+    of_model = MODELS[study.population.model].fitted_keys
     return [
         _STOCK,
         *(("population", *split_key(name)) for name in of_model),
@@ -43,7 +43,7 @@ def _check_surveys(study: _Study) -> None:
     if study.surveys and not study.population:
         remedy = f"Add a population section with model: {_SURVEYED_MODEL}"
         raise setting_error("surveys", f"are of oysters. {remedy}")
-    if study.surveys and study.population.model != _SURVEYED_MODEL:
+    if study.surveys and not MODELS[study.population.model].follows_surveys:
         cause = f"{MODELS[study.population.model].title} cannot start from surveys"
         remedy = f"Set population.model to {_SURVEYED_MODEL}, or remove them"
         raise setting_error("surveys", f"{cause}. {remedy}")

@@ -81,17 +81,18 @@ def test_the_errors_size_and_memory_are_found_at_uneven_times():
 
 @pytest.mark.long
 @pytest.mark.parametrize("kept", [0, 0.9])
-def test_the_intervals_cover_the_truth_nine_times_in_ten_under_autocorrelation(kept):
+def test_the_intervals_cover_the_truth_under_autocorrelation(kept):
     hours, positions = np.arange(240), np.linspace(0, 1, 6)[:, None]
     shape = np.outer([1, 2, 3, 4], 1 - np.exp(-hours / 60)).ravel()
-    covered = []
-    for seed in range(80):
+    covered, errors = [], []
+    for seed in range(60):
         rng = np.random.default_rng(seed)
         truth, noise = rng.random(), 0.3 * red_noise(rng, (4, 240), kept).ravel()
         water = (np.exp(positions) - np.exp(truth)) * shape - noise
         residuals = Residuals(hourly(4, 240), water, np.empty((6, 0)))
-        low, high = np.quantile(
-            infer([UNIT], positions, residuals, 20, seed).positions, [0.05, 0.95]
-        )
+        draws = infer([UNIT], positions, residuals, 20, seed).positions
+        low, median, high = np.quantile(draws, [0.05, 0.5, 0.95])
         covered.append(low < truth < high)
-    assert 0.82 <= np.mean(covered) <= 0.98
+        errors.append((median - truth) / draws.std())
+    assert np.mean(covered) >= 0.85
+    assert np.std(errors) > 0.6  # and not by being far too wide

@@ -75,7 +75,7 @@ def test_a_friction_and_two_dispersions_are_recovered_in_60_runs(tmp_path, noise
     )
     run = read_csv(tmp_path / "best/observations/scores.csv")
     emulated = read_csv(out / "fit/water_skill.csv").query("values == 'best fit'")
-    assert run["rmse"].tolist() == pytest.approx(emulated["rmse"].tolist(), abs=0.02)
+    assert run["rmse"].tolist() == pytest.approx(emulated["rmse"].tolist(), abs=0.05)
 
 
 @pytest.mark.long

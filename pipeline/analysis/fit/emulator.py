@@ -17,6 +17,8 @@ _STEP = 0.01
 
 
 class _Recipe(NamedTuple):
+    """One way to interpolate, in the terms of scipy's `RBFInterpolator`."""
+
     kernel: str
     degree: int
     smoothing: float
@@ -24,6 +26,7 @@ class _Recipe(NamedTuple):
     """The factor on each axis, which is small for a setting that changes little."""
 
     def weights(self, positions: Floats) -> RBFInterpolator:
+        """Return the function that gives the weights on members at `positions`."""
         return RBFInterpolator(
             positions * self.stretch,
             np.eye(len(positions)),
@@ -65,7 +68,7 @@ class Emulator:
 
 def condensed(outputs: Floats) -> Floats:
     """Return no more columns than members, in which any sum of members keeps its length."""
-    return np.linalg.qr(outputs.T, mode="r").T
+    return np.transpose(np.linalg.qr(outputs.T, mode="r"))
 
 
 def _best_recipe(positions: Floats, outputs: Floats) -> _Recipe:

@@ -12,10 +12,14 @@ from spatfall.hydro.comparison.pairs import with_model
 from spatfall.pipeline.analysis.fit import estimates, water_skill
 from spatfall.pipeline.analysis.fit.inference import Residuals, infer
 from spatfall.pipeline.analysis.fit.members import RANGES_KEY, ensemble_of
+from spatfall.pipeline.analysis.ranges import changes_for
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.observations import scored_measurements
+from spatfall.pipeline.stages.oyster_inputs import stated_inputs
 from spatfall.pipeline.stages.work import Estimate, Outcome, Work
+from spatfall.pipeline.study.sections.sensitivity import is_of_oysters
 from spatfall.pipeline.study.study import Study
+from spatfall.pipeline.study.variants import in_variant
 
 _MEASUREMENT = ["variable", "station", "time", "observed"]
 _MOST_LEFT_OUT = 0.25
@@ -34,6 +38,7 @@ def check(inputs: Inputs) -> Estimate:
         )
         remedy = "Give a day from the first of these and before the last, or remove it."
         raise InputError(cause, remedy, key="fit.until")
+    _check_oysters_inputs(inputs)
     count = len(inputs.variants)
     work = f"{counted(len(study.fit.ensemble_ranges), 'setting')} from {count} members"
     return Estimate(work, 3 + count * (0.1 + 1e-6 * len(measured)), 50_000)
@@ -53,7 +58,7 @@ def finish(inputs: Inputs, work: Work) -> Outcome:
     is_wet = np.isfinite(modelled).all(axis=0)
     measured, modelled, own = measured[is_wet], modelled[:-1, is_wet], modelled[-1, is_wet]
     is_fitted = (measured["period"] == water_skill.FITTED).to_numpy()
-    water = (modelled - measured["observed"].to_numpy())[:, is_fitted]
+    water = (modelled - measured["observed"].to_numpy(float))[:, is_fitted]
 
     surveys: Floats = np.empty((len(members), 0))
     if study.surveys:
@@ -84,13 +89,25 @@ def finish(inputs: Inputs, work: Work) -> Outcome:
     ):
         if not is_kept.all():
             remarks = warnings if 1 - is_kept.mean() > _MOST_LEFT_OUT else notes
-            remarks.append(f"In the ensemble, {(~is_kept).sum():,} of {len(is_kept):,} {which}.")
+            remarks.append(f"In the ensemble, {(~is_kept).sum():,} of {is_kept.size:,} {which}.")
     return Outcome(
         [*of_settings.findings, *of_water.findings],
         [*warnings, *of_settings.notes, *of_water.notes, *notes],
         figures=of_settings.figures,
         warnings=warnings,
     )
+
+
+def _check_oysters_inputs(inputs: Inputs) -> None:
+    """Read the oysters' inputs at the ends of their ranges, since no stage of a member does."""
+    study = inputs.study
+    assert study.fit
+    ranges = study.fit.ensemble_ranges
+    for names in filter(is_of_oysters, ranges):
+        for end in ranges[names].ends:
+            with in_variant(f"{end:g}", f"{RANGES_KEY}.{names}"):
+                at_end = study.changed(changes_for(study, ranges, {names: end}))
+                stated_inputs(inputs.with_oysters_of(at_end))
 
 
 def _measurements(inputs: Inputs) -> pd.DataFrame:

@@ -52,11 +52,11 @@ def write(
         positions = np.quantile(posterior.positions[:, at], _LEVELS)
         prior = factor * axis.values(axis.prior_positions(_LEVELS))
         information = max(0.0, 1 - 12 * float(posterior.levels[:, at].var()))
-        found = factor * axis.values(positions)
-        row = _Estimate(name, *prior, *found, information, information >= _LEAST_INFORMATION)
+        numbers = [*prior, *factor * axis.values(positions), information]
+        row = _Estimate._make([name, *numbers, information >= _LEAST_INFORMATION])
         rows.append(row)
         findings.append(_finding(row))
-        warnings += _doubts(row, *positions[1:], posterior.emulator_errors[at])
+        warnings += _doubts(row, positions[1], positions[2], posterior.emulator_errors[at])
         draws[name] = factor * axis.values(posterior.positions[: study.fit.draws, at])
         members[name] = [factor * values[at] for values in ensemble.members.values()]
     write_csv(folder / "members.csv", members.assign(relative_misfit=posterior.member_misfits))

@@ -47,8 +47,8 @@ def write(
             )
     notes = [
         f"The errors in {variable.replace('_', ' ')} are taken from the residuals as "
-        f"{_amount(error.size, variable)}. Allowing for their autocorrelation, its {error.count:,} "
-        f"fitted values count as {error.independent:,.0f}."
+        f"{_amount(error.size, variable)}. Allowing for their autocorrelation, its "
+        f"{error.measurements:,} fitted values count as {error.independent:,.0f}."
         for variable, error in posterior.errors.variables.items()
     ]
     notes.append(
