@@ -81,6 +81,7 @@ particles:
   time_step_s: 300
 
 population:
+  model: agents
   years: 8
   replicates: 25
   recruitment: {weighting: shares}  # as in the paper, a reef that loses its larvae is not penalised

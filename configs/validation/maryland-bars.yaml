@@ -122,6 +122,7 @@ particles:
   time_step_s: 600
 
 population:
+  model: agents
   years: 8
   replicates: 10
   recruitment: {reference_success: 0.37}  # the mean that the larvae's stage finds

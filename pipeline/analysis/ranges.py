@@ -50,7 +50,7 @@ def uncertainty_ranges(study: Study) -> dict[str, Range]:
     in_use, ranges = dict(flattened("population", population)), {}
     for key, (factor, ceiling) in (assumed | _COMMON_ASSUMED_RANGES).items():
         name = f"population.{key}"
-        if name not in in_use or is_estimated(study, name):
+        if name not in in_use or is_estimated(study, name) or _is_replaced(study, name):
             continue
         if largest := max(_numbers(own_value(study, name)), default=0):
             ranges[name] = Range(times=(1 / factor, max(1, min(factor, ceiling / largest))))
@@ -128,6 +128,7 @@ def range_effect(
     )
     is_integer = any(type(value) is int and low.get(key) != value for key, value in high.items())
     changed = {key for key in low | high if low.get(key) != high.get(key)}
+    changed = {key for key in changed if not _is_replaced(study, key.lstrip("."))}
     return RangeEffect(bool(changed - {".title"}), is_integer)  # a variant's title has its label
 
 
@@ -157,6 +158,12 @@ def check_range(study: Study, names: str, span: Range, section_key: str) -> Rang
 def no_effect_error(key: str) -> InputError:
     """Make the error for a range that changes no setting in effect, as of a model not chosen."""
     return InputError("has no effect: its setting is 0, or is not used", "Remove it.", key=key)
+
+
+def _is_replaced(study: Study, name: str) -> bool:
+    """Tell whether the study's model has its own way in place of the setting at a dotted key."""
+    replaced = MODELS[study.population.model].replaces if study.population else ()
+    return f"{name}.".startswith(tuple(f"population.{key}." for key in replaced))
 
 
 def _numbers(value: Any) -> list[Any]:

@@ -50,6 +50,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folde
 
     study = copy_example(folder)
     print(f"Wrote {study}, a schematic example. Run it with: spatfall run {study}")
+    print("It is of format 2, whose oysters live by the length-structured model, `lengths`.")
 
 
 for command in (check, run, status, submit):

@@ -4,15 +4,18 @@ import hashlib
 import os
 from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 from spatfall.core.errors import Faults, listing
 from spatfall.pipeline.engine.fingerprint import Fingerprinter
 from spatfall.pipeline.engine.steps import Step, Variant
 from spatfall.pipeline.run_folder import RunFolder
+from spatfall.pipeline.study.sections.experiment import AS_WRITTEN
 from spatfall.pipeline.study.stage import Stage
 from spatfall.pipeline.study.study import STAGES, Study, stages_of
 from spatfall.pipeline.study.variants import variants_of
+from spatfall.population.projection.models import MODELS
 
 FORCED = "--force"
 """The reason that is given for a step that the user forced to run."""
@@ -86,7 +89,38 @@ class Graph:
             after |= {f"{other.label}/{name}": step for name, step in self.steps_of[other].items()}
         studies = {other.label: other.study for other in others}
         depends_on, files = self._fingerprinter.take(stage, variant.study, studies)
-        return Step(variant, stage, depends_on, after, others, files)
+        step = Step(variant, stage, depends_on, after, others, files)
+        return self._with_baseline(step) if stage.name == "population" and variant.label else step
+
+    def _with_baseline(self, step: Step) -> Step:
+        """Let a variant's oysters depend on the study's too, if their recruitment is assumed."""
+        study = step.variant.study
+        assert study.population
+        if not MODELS[study.population.model].assumed_keys or (study.fit and study.surveys):
+            return step
+        if not self.root.study.population:
+            return replace(step, baseline=self.root)
+        stage = next(each for each in stages_of(self.root.study) if each.name == step.stage.name)
+        own = self._new_step(self.root, stage)
+        if own.shared_identity == step.shared_identity:
+            return step
+        fingerprint = {
+            part: mine
+            | {
+                f"{AS_WRITTEN}/{key}": value
+                for key, value in own.fingerprint[part].items()
+                if part != "code" and mine.get(key) != value
+            }
+            for part, mine in step.fingerprint.items()
+        }
+        earlier = {f"{name} {AS_WRITTEN}": each for name, each in own.after.items()}
+        return replace(
+            step,
+            fingerprint=fingerprint,
+            after=step.after | earlier,
+            files=step.files | own.files,
+            baseline=self.root,
+        )
 
     def _asked_for_by(self, stage: Stage) -> list[Variant]:
         return [each for each in self.variants if each.setting.split(".")[0] == stage.name]

@@ -40,6 +40,9 @@ class InputsCache:
                 each.label: partial(self._beside, each, step.variant)
                 for each in step.reads_variants
             }
+        if step.baseline:
+            inputs = copy(inputs)
+            inputs.baseline = partial(self.fresh, step.baseline)
         return inputs
 
     def _beside(self, variant: Variant, study: Variant) -> "Inputs":

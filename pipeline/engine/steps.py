@@ -44,6 +44,8 @@ class Step:
     """The other variants that it compares or samples."""
     files: dict[Path, SeenFile]
     """The step's inputs, as they were when the fingerprint was taken."""
+    baseline: Variant | None = None
+    """The study as written, if this variant's oysters keep the recruitment assumed for it."""
 
     @property
     def name(self) -> str:

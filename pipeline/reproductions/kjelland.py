@@ -13,7 +13,9 @@ from spatfall.formats.output.netcdf import read_dataset
 from spatfall.pipeline.cluster.local import task_map
 from spatfall.pipeline.progress import progress_bar
 from spatfall.pipeline.runner import Runner
+from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
+from spatfall.pipeline.study.variants import varied
 from spatfall.population.reproductions.findings import Comparison, with_known
 from spatfall.population.reproductions.kjelland import paper, transport
 from spatfall.population.reproductions.known_differences import KJELLAND_BY_STUDY
@@ -27,7 +29,7 @@ def check(runner: Runner) -> None:
     if not (study.particles and study.population):
         raise InputError("this needs larvae and oysters", "Add both sections.", key="--study")
     with under_key("reefs"):
-        names = stated_inputs(runner.inputs()).areas_m2["reef"].values.tolist()
+        names = stated_inputs(_with_agents(runner.inputs())).areas_m2["reef"].values.tolist()
         paper.paper_settings(names)
 
 
@@ -35,7 +37,7 @@ def reproduce(runner: Runner, figures: Path) -> list[Comparison]:
     """Bring the study's larvae up to date, then run the paper's plans on them and compare."""
     runner.run(until="particles")
     inputs = runner.inputs()
-    reefs = gather_inputs(inputs)
+    reefs = gather_inputs(_with_agents(inputs))
     connectivity = read_dataset(inputs.path("particles/connectivity.nc"))
     experiments = count(1)
 
@@ -48,6 +50,13 @@ def reproduce(runner: Runner, figures: Path) -> list[Comparison]:
         *paper.reproduce(reefs.areas_m2, reefs.water, reefs.probability, figures, map_tasks),
     ]
     return with_known(comparisons, KJELLAND_BY_STUDY.get(inputs.study.title, {}))
+
+
+def _with_agents(inputs: Inputs) -> Inputs:
+    """Return the inputs as the paper's model takes them, whichever the study itself runs."""
+    of_surveys = {key: None for key in ("surveys", "fit") if getattr(inputs.study, key)}
+    changes = {"population.model": "agents", **of_surveys}
+    return inputs.with_oysters_of(varied(inputs.study, changes, "", ""))
 
 
 def _summer_salinity(water: xr.Dataset) -> pd.Series:

@@ -50,6 +50,8 @@ class Inputs:
         self.study, self.variants = study, variants or {}
         self.hydro_is_current = hydro_is_current
         """Whether the stored water can be read, or has yet to be computed."""
+        self.baseline: Callable[[], Inputs] | None = None
+        """For a variant's oysters, the inputs of the study as written, if they need those."""
         self._folders = folders
         self._meshes = {} if meshes is None else meshes
 

@@ -22,7 +22,7 @@ from spatfall.population.projection.explanations import explain
 from spatfall.population.projection.inputs import ProjectionInputs
 from spatfall.population.projection.management import plans
 from spatfall.population.projection.settings import PopulationSettings
-from spatfall.population.projection.unused import idle_actions, shell_warnings
+from spatfall.population.projection.unused import idle_actions, misleading_settings, shell_warnings
 
 _HARMLESS_SALINITY = 22.0
 
@@ -41,7 +41,7 @@ def expected_warnings(inputs: Inputs, stated: StatedInputs, years: list[int]) ->
         with suppress(InputError):  # the larvae's own check reports it
             moments += map(from_seconds, expected_releases(inputs).seconds)
 
-    is_known = "temperature" in water
+    is_known, of_preset = "temperature" in water, "salinity" in water and not _is_fitted(inputs)
     if not is_known and (forcing := forcing_temperature(inputs)) is not None:
         water = water.assign(temperature=forcing.squeeze("reef"))
     if "temperature" in water:
@@ -51,7 +51,8 @@ def expected_warnings(inputs: Inputs, stated: StatedInputs, years: list[int]) ->
         water = checked_water(water, stated.areas_m2) if is_known else water
         of_water = WaterYears(settings, water, years)
         warnings += year_start_warnings(inputs.study, of_water)
-        warnings += of_water.warnings() if is_known else []  # the forcing tells only the seasons
+        if is_known:  # the forcing tells only the seasons
+            warnings += of_water.warnings(of_preset)
         warnings += of_water.season_warnings(_days_of_year(moments))
     if stated.probability is not None:
         warnings += _of_matrix(stated.probability, years)
@@ -73,12 +74,16 @@ def found_warnings(
     return [
         *(measured_exposure(inputs).warnings if inputs.study.hydro else ()),
         *year_start_warnings(inputs.study, of_water),
-        *of_water.warnings(),
+        *of_water.warnings(of_preset=not _is_fitted(inputs)),
         *of_water.season_warnings(_days_of_year(releases)),
         *_of_matrix(oysters.probability, years),
         *_of_plans(settings, oysters.areas_m2),
         *explain(result, spawned, projection, plans(settings, projection.reef_names), of_water),
     ]
+
+
+def _is_fitted(inputs: Inputs) -> bool:
+    return bool(inputs.study.fit and inputs.study.surveys)
 
 
 def _releases_in(matrix: Path | None) -> list[datetime]:
@@ -98,7 +103,11 @@ def _of_matrix(probability: xr.DataArray, years: list[int]) -> list[str]:
 def _of_plans(settings: PopulationSettings, areas_m2: xr.DataArray) -> list[str]:
     names = areas_m2["reef"].values.tolist()
     laid_out = plans(settings, names)
-    return [*shell_warnings(settings, laid_out, names), *idle_actions(settings, laid_out, names)]
+    return [
+        *misleading_settings(settings),
+        *shell_warnings(settings, laid_out, names),
+        *idle_actions(settings, laid_out, names),
+    ]
 
 
 def _days_of_year(moments: Iterable[datetime]) -> list[int]:

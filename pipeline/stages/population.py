@@ -14,6 +14,7 @@ from spatfall.core.errors import InputError, counted, under_key
 from spatfall.core.tasks import Progress
 from spatfall.formats.output.csv_files import write_csv
 from spatfall.formats.output.netcdf import write_dataset
+from spatfall.pipeline.stages.baseline_recruitment import BaselineRecruitment
 from spatfall.pipeline.stages.finite import require_finite
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
@@ -81,6 +82,8 @@ def check(inputs: Inputs) -> Estimate:
 def job(inputs: Inputs, work: Work) -> Job:
     """Return a task for each block of replicates, and the step that writes their results."""
     oysters, seed = gather_inputs(inputs), inputs.study.seed
+    held = BaselineRecruitment(inputs.baseline()) if inputs.baseline else None
+    oysters = held.held_in(oysters, inputs.study) if held else oysters
     settings = oysters.settings
     with under_key("population"):
         projection = oysters.projection_inputs()
@@ -108,6 +111,7 @@ def job(inputs: Inputs, work: Work) -> Job:
         require_finite(result, "the oysters", UNKNOWN_WITHOUT_AGES)
         spawned = np.mean(by_plan, axis=1)
         warnings = found_warnings(inputs, oysters, projection, result, spawned)
+        warnings += held.warnings if held else []
         return _write(result, settings, oysters.notes, warnings, work)
 
     blocks = _blocks(settings, len(projection.reef_names))

@@ -16,10 +16,16 @@ def year_start_warnings(study: Study, water: WaterYears) -> list[str]:
         return []
     given = OysterYear(water.settings.year_start_month)
     right = OysterYear(_months_after(given, 6))
+    harm = (
+        "Their ages, their gonad and the default days of spawning, planting and harvest all take "
+        "it for midwinter, so do not trust these results."
+        if water.spawns_by_calendar
+        else "They spawn when it is warm all the same. But each summer's spat are counted as two "
+        "years' sets, and the default days of planting, survey and harvest fall in the wrong "
+        "seasons."
+    )
     sentences = [
-        f"The oysters' year starts on {given.first_day}, which is summer in this water. Their "
-        "ages, their gonad and the default days of spawning, planting and harvest all take it for "
-        "midwinter, so do not trust these results.",
+        f"The oysters' year starts on {given.first_day}, which is summer in this water. {harm}",
         f"Set population.year_start_month: {right.start_month}.",
         _new_period(study, water, right),
         _longer_files(water, right),

@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from spatfall.core.settings.changes import changed
+from spatfall.core.settings.normalise import normalise_key
 from spatfall.core.settings.section import Time
 from spatfall.core.settings.versioned import VersionedSection
 from spatfall.core.times import Period
@@ -30,6 +31,7 @@ from spatfall.pipeline.study.sections.fit import PLAN_KEYS, FitSettings
 from spatfall.pipeline.study.sections.sensitivity import SensitivitySettings
 from spatfall.pipeline.study.sections.uncertainty import UncertaintySettings
 from spatfall.pipeline.study.stage import REPORT, Stage
+from spatfall.population.projection.models import FORMAT_2_MODEL
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.surveys.monitoring.settings import MonitoringSettings
 
@@ -166,6 +168,17 @@ class Study(VersionedSection):
         sections = ("reefs", "surveys", *(stage.name for stage in STAGES))
         if section is None and info.field_name in sections:
             raise ValueError("is empty. Fill it in, write {} for its defaults, or remove it")
+        return section
+
+    @field_validator("population", mode="before")
+    @classmethod
+    def _with_default_model(cls, section: Any, info: ValidationInfo) -> Any:
+        if info.data.get("format", 1) < 2:
+            return section
+        if isinstance(section, PopulationSettings):  # so that a changed copy keeps its model
+            return section.model_copy(update={"model": section.model})
+        if isinstance(section, dict) and "model" not in map(normalise_key, section):
+            return {"model": FORMAT_2_MODEL, **section}
         return section
 
     @model_validator(mode="after")

@@ -36,7 +36,7 @@ AGENTS = ModelDeclaration(
     calendar_days=("spawning.windows",),
     fecundity_key="spawning.spat_per_female",
     is_stochastic=True,
-    search_settings={"oysters_per_agent": 1},
+    search_settings=lambda settings: {"oysters_per_agent": 1},
     randomness="the agents' random numbers",
     replicate_spread=_replicate_spread,
 )

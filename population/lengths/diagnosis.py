@@ -3,8 +3,10 @@
 import numpy as np
 
 from spatfall.core.arrays import Floats
+from spatfall.core.errors import listing
 from spatfall.population.lengths import responses
 from spatfall.population.lengths.presets import PRESETS, UNFITTED, Preset
+from spatfall.population.lengths.settings import LengthsSettings
 from spatfall.population.reef.calendar import YEAR_DAYS
 from spatfall.population.reef.common_settings import CommonSettings
 from spatfall.population.reef.diagnosis import Diagnosis, Obstacle, format_range
@@ -12,6 +14,7 @@ from spatfall.population.reef.model import DailyWater
 
 _FEWEST_SPAWNS = 0.05  # in a year
 _MONTH_DAYS = 30
+_MOSTLY_DRY = 0.4
 _MARGIN = 1.0  # in salinity or °C, beyond a preset's water
 
 
@@ -45,22 +48,49 @@ def diagnose(settings: CommonSettings, water: DailyWater) -> Diagnosis:
         season_remedy="change population.lengths.spawning_temperature_c",
         obstacles=[each for each in obstacles if each.where.any()],
         other_obstacle="Oysters under 30 mm have no eggs. Check population.stock.",
-        deaths=f"The salinity is {format_range('salinity', salinity)}: below about "
-        f"{rates.freshet_salinity + 2:.2g} it kills in summer, and above "
-        f"{rates.dermo_salinity:.2g} it lets Dermo build.",
+        deaths=_causes_of_death(rates, water),
         warnings=_beyond_preset(settings.preset, temperature, salinity),
     )
 
 
 def notes(settings: CommonSettings) -> list[str]:
-    """Return the note on where the model's rates come from."""
-    if settings.preset == UNFITTED:
-        return ["The length-structured model starts from published and assumed rates."]
-    return [
-        f"The length-structured model starts from the {settings.preset} preset, whose growth, "
-        f"deaths and good and bad years were fitted to {PRESETS[settings.preset].source}. Its "
-        "other rates are published or assumed: see population.lengths."
+    """Return the notes on where the model's rates come from, and on a harvest left unstated."""
+    found = ["The length-structured model starts from published and assumed rates."]
+    if settings.preset != UNFITTED:
+        found = [
+            f"The length-structured model starts from the {settings.preset} preset, whose growth, "
+            f"deaths and good and bad years were fitted to {PRESETS[settings.preset].source}. Its "
+            "other rates are published or assumed: see population.lengths."
+        ]
+    if unstated := [
+        name
+        for name, each in settings.scenarios.items()
+        if any(each.rotation) and not each.harvest.model_fields_set
+    ]:
+        found.append(
+            f"The rotation of {listing(unstated)} has the default harvest, that of Kjelland et al. "
+            "(2015), which takes oysters of every size and leaves a tenth of the spat. A fishery's "
+            "is more like harvest: {share: 0.5, min_length_mm: 76}."
+        )
+    return found
+
+
+def _causes_of_death(rates: LengthsSettings, water: DailyWater) -> str:
+    """Write a sentence on each thing in this water that kills many oysters."""
+    salinity, temperature = water["salinity"], water["temperature"]
+    fresh, hot = rates.freshet_salinity + 2, rates.lethal_temperature_c - 8
+    sentences = [
+        f"The salinity is {format_range('salinity', salinity)}: below about {fresh:.2g} it kills "
+        f"in summer, above {rates.dermo_salinity:.2g} it lets Dermo build, and above "
+        f"{rates.drill_salinity:.2g} drills thrive."
     ]
+    if temperature.max() > hot:
+        sentences.append(f"The water reaches {temperature.max():.3g} °C, and heat kills.")
+    if "oxygen" in water and (least := water["oxygen"].min()) < rates.lethal_oxygen_mg_l + 1:
+        sentences.append(f"The oxygen falls to {least:.2g} mg/L, which kills in summer.")
+    if "exposure" in water and (most := water["exposure"].mean(axis=0).max()) > _MOSTLY_DRY:
+        sentences.append(f"A reef is out of the water {most:.0%} of the time, which kills.")
+    return " ".join(sentences)
 
 
 def _beyond_preset(name: str, temperature: Floats, salinity: Floats) -> list[str]:

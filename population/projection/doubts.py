@@ -48,16 +48,27 @@ class WaterYears:
         by_year = self.daily["temperature"].reshape(len(self.years), YEAR_DAYS, -1)
         return starts_in_summer(by_year[:, np.r_[-_AROUND_START_DAYS:_AROUND_START_DAYS]], by_year)
 
-    def warnings(self) -> list[str]:
-        """Warn of oysters that cannot spawn, and of water that jumps or that the model ignores."""
+    @property
+    def spawns_by_calendar(self) -> bool:
+        """Whether the model's spawning and ages go by the day of its year, and not the water."""
+        return not MODELS[self.settings.model].follows_surveys
+
+    def warnings(self, of_preset: bool = True) -> list[str]:
+        """Warn of oysters that cannot spawn, and of water that jumps or that the model ignores.
+
+        With `of_preset`, also of water that lies outside what the model's preset was fitted in.
+        """
+        model = MODELS[self.settings.model]
+        is_heard = of_preset or not model.with_preset
+        unused = {"chlorophyll"} - set(model.required_water)
         obstacles = self.diagnosis.obstacles if self.diagnosis else []
         return [
             *(
                 f"{self.no_spawning(each.where)}: {each.cause}. {self._remedy(each.remedy)}"
                 for each in obstacles
             ),
-            *(self.diagnosis.warnings if self.diagnosis else ()),
-            *filter(None, map(self._jump, sorted(self.daily))),
+            *(self.diagnosis.warnings if self.diagnosis and is_heard else ()),
+            *filter(None, map(self._jump, sorted({*self.daily} & {*_NOTABLE_JUMP} - unused))),
             *self._idle_dermo(),
         ]
 
@@ -96,7 +107,8 @@ class WaterYears:
 
     def _remedy(self, usual: str) -> str:
         """Return a fault's usual remedy, unless it may come of a year that starts in summer."""
-        return "Mend the start of the oysters' year first." if self.starts_in_summer else usual
+        is_in_doubt = self.spawns_by_calendar and self.starts_in_summer
+        return "Mend the start of the oysters' year first." if is_in_doubt else usual
 
     def _jump(self, name: str) -> str:
         """Describe the largest jump where a year follows one that is not the year before it."""
@@ -125,7 +137,9 @@ class WaterYears:
 
     def _idle_dermo(self) -> list[str]:
         dermo, water = self.settings.dermo, self.daily
-        if not dermo or dermo_deaths_per_day(dermo, water["salinity"], water["temperature"]).any():
+        if not dermo or "dermo" in MODELS[self.settings.model].replaces:
+            return []
+        if dermo_deaths_per_day(dermo, water["salinity"], water["temperature"]).any():
             return []
         return [
             "population.dermo kills no oyster, since the water is never both warm and salty enough "

@@ -11,6 +11,8 @@ from spatfall.population.projection.management import Plan
 from spatfall.population.projection.models import MODELS
 
 _NOTHING = 0.5  # oysters or bushels, which are printed as 0
+_BARE_KG_M2 = 0.01
+_SHELL_REMEDY = "Spat need shell: plant some, or check population.shell.cultch_kg_m2."
 
 
 def explain(
@@ -25,13 +27,19 @@ def explain(
     `spawned` holds the replicates' mean spat before the matrix, (scenario, year, reef).
     """
     names = ["stock", "market_bushels", "recruits", "outside_recruits", "seeded", "deaths"]
-    means = result[[*names, "dermo_deaths", "harvested", "mean_length"]].mean("replicate")
+    names += ["dermo_deaths", "harvested", "mean_length", "cultch", "live_shell"]
+    means = result[names].mean("replicate")
     return [
         *_no_spawning(means, spawned, water),
-        *_no_recruits(means, spawned, inputs),
+        *(() if _is_explained(water) else _no_recruits(means, spawned, inputs)),
         *_no_harvest(means, plans),
         *_nothing_left(means, inputs, water),
     ]
+
+
+def _is_explained(water: WaterYears) -> bool:
+    """Tell whether the water rules out all spawning, though smooth rates leave a trace of it."""
+    return not water.spawns_by_calendar and bool(water.barren.all())
 
 
 def _no_spawning(means: xr.Dataset, spawned: Floats, water: WaterYears) -> list[str]:
@@ -56,9 +64,11 @@ def _no_recruits(means: xr.Dataset, spawned: Floats, inputs: ProjectionInputs) -
     for by_year, (name, recruits) in zip(spawned, own_recruits.to_series().items(), strict=True):
         if recruits >= _NOTHING or not by_year.any() or not inputs.spat_weights.any():
             continue  # the last two have warnings of their own
-        arriving = np.einsum("ys,ysd->", by_year, inputs.spat_weights)
-        if not arriving:
+        is_reached = np.einsum("ys,ysd->d", by_year, inputs.spat_weights) > 0
+        if not is_reached.any():
             cause = "no larva from the reefs that spawn reaches a reef. Check the connectivity."
+        elif MODELS[settings.model].follows_surveys:
+            cause = _why_larvae_fail(means.sel(scenario=name, reef=is_reached), settings.model)
         elif settings.shell.limits_settlement:
             cause = (
                 "the reefs that the larvae reach have too little shell for them. Plant some, or "
@@ -74,6 +84,16 @@ def _no_recruits(means: xr.Dataset, spawned: Floats, inputs: ProjectionInputs) -
         f"Under {listing(names)} the oysters spawn, but no spat ever settle: {cause}"
         for cause, names in plans_by_cause.items()
     ]
+
+
+def _why_larvae_fail(reached: xr.Dataset, model: str) -> str:
+    """Give the cause under a model whose spat need shell and good water, from the reefs reached."""
+    if ((reached["cultch"] + reached["live_shell"]) / reached["area"]).max() < _BARE_KG_M2:
+        return f"the reefs that the larvae reach are bare mud. {_SHELL_REMEDY}"
+    return (
+        "the larvae are too few, or the reefs that they reach are too fresh or too long out of the "
+        f"water. Check the water, the connectivity and population.{model}."
+    )
 
 
 def _no_harvest(means: xr.Dataset, plans: dict[str, Plan]) -> list[str]:
@@ -104,9 +124,14 @@ def _nothing_left(means: xr.Dataset, inputs: ProjectionInputs, water: WaterYears
     at_start = float(means["stock"].isel(time=0).sum("reef").mean())
     added = float(total["recruits"] + total["seeded"])
     if at_start + added < _NOTHING:
+        if MODELS[settings.model].follows_surveys and inputs.outside_spat_per_m2.any():
+            return [
+                "Every plan ends with no oysters, since there are none at the start and the spat "
+                f"from outside do not set. {_SHELL_REMEDY} Check the salinity too."
+            ]
         return [
             "Every plan ends with no oysters, since there are none at the start and none arrive. "
-            "Check population.stock and the reefs' areas"
+            f"Check {'the surveys' if inputs.starts else 'population.stock'} and the reefs' areas"
             + (
                 ", or lower population.agents.oysters_per_agent."
                 if settings.model == "agents"
@@ -115,9 +140,9 @@ def _nothing_left(means: xr.Dataset, inputs: ProjectionInputs, water: WaterYears
         ]
     arrivals = f"{added:,.0f} settle or are planted" if added >= _NOTHING else "no spat ever settle"
     losses = f"{float(total['deaths']):,.0f} die"
-    if total["dermo_deaths"]:
+    if total["dermo_deaths"] >= _NOTHING:
         losses += f" ({float(total['dermo_deaths']):,.0f} of Dermo)"
-    if total["harvested"]:
+    if total["harvested"] >= _NOTHING:
         losses += f" and {float(total['harvested']):,.0f} are harvested"
     sentences = [
         f"Every plan ends with no market oysters. On average a plan starts with {at_start:,.0f} "

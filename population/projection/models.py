@@ -16,3 +16,6 @@ MODELS = {
 """Each model's declaration, by the name that is its key and its choice of `population.model`."""
 
 DEFAULT_MODEL = "agents"
+"""The model of `PopulationSettings`, and of a study of format 1, that names none."""
+FORMAT_2_MODEL = "lengths"
+"""The model of a study of format 2 that names none."""

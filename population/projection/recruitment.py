@@ -48,5 +48,6 @@ def assumed_recruitment_note(values: dict[str, float]) -> str:
         "Recruitment is assumed, and not fitted to surveys: it is set so that the starting stock "
         "of low relief would hold its own, unfished, in an average year of good water. "
         f"So {stated}. The plans can be compared, but whether the stock is rising or falling is "
-        "not known."
+        "not known. Variants keep these values. Give them yourself before you rerun with other "
+        "water, larvae or rates, or new ones will make up for the change."
     )

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from pydantic import Field, create_model, model_validator
 
 from spatfall.core.settings.section import Section
-from spatfall.population.projection.models import DEFAULT_MODEL, MODELS
+from spatfall.population.projection.models import DEFAULT_MODEL, FORMAT_2_MODEL, MODELS
 from spatfall.population.reef.calendar import OysterYear
 from spatfall.population.reef.common_settings import CommonSettings
 
@@ -15,7 +15,8 @@ _CALENDAR_DAYS = ("planting_day", "harvest_day", "recruitment.outside_day")
 def _with_model_fields(section: type[CommonSettings]) -> type[CommonSettings]:
     """Give each model of the table a key of its own, and make it a choice of `model`."""
     choices = "; ".join(f"`{name}`, {model.description}" for name, model in MODELS.items())
-    choice = Field(DEFAULT_MODEL, description=f"The population model: {choices}.")
+    default = f"In a study of format 2 the default is `{FORMAT_2_MODEL}`."
+    choice = Field(DEFAULT_MODEL, description=f"The population model: {choices}. {default}")
     fields: dict[str, Any] = {"model": (Literal[tuple(MODELS)], choice)}
     for name, model in MODELS.items():
         if name in section.model_fields:
@@ -90,9 +91,3 @@ def _move_default_days(section: Section, key: str, calendar: OysterYear) -> None
 def unused_models(settings: PopulationSettings) -> list[str]:
     """Return the names of all models but the chosen one."""
     return [name for name in MODELS if name != settings.model]
-
-
-def for_search(settings: PopulationSettings) -> PopulationSettings:
-    """Return a copy of the settings with as little random noise as the chosen model allows."""
-    quiet = settings.model_settings.model_copy(update=MODELS[settings.model].search_settings)
-    return settings.model_copy(update={settings.model: quiet})

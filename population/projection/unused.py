@@ -1,13 +1,14 @@
 """The settings and actions that a study gives and that can have no effect."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
 from spatfall.core.errors import listing
 from spatfall.core.settings.section import Section
 from spatfall.population.projection.management import Plan, action_mask, reef_mask, values_by_reef
-from spatfall.population.projection.models import MODELS
+from spatfall.population.projection.models import FORMAT_2_MODEL, MODELS
 from spatfall.population.projection.settings import PopulationSettings, unused_models
 from spatfall.population.reef.settings import ALL_REEFS
 
@@ -21,17 +22,26 @@ def unused_settings(settings: PopulationSettings) -> list[str]:
     actions = [action for scenario in scenarios for action in scenario.actions]
     plants = any(action.plant_shell_kg_m2 or action.plant_seed for action in actions)
     harvests = any(any(each.rotation) for each in scenarios) or any(a.harvest for a in actions)
+    model, rates = MODELS[settings.model], settings.model_settings
+    is_assumed = any(getattr(rates, key) is None for key in model.assumed_keys)
     reasons = {
-        f"population.model is {settings.model}": (False, unused_models(settings)),
-        "no plan plants": (plants, ["planting_day"]),
-        "no plan harvests": (harvests, ["harvest_day"]),
+        f"population.model is {settings.model}": (
+            False,
+            [*unused_models(settings), *([] if model.with_preset else ["preset"]), *model.replaces],
+        ),
+        f"{' and '.join(model.assumed_keys)} are given": (
+            is_assumed,
+            [f"{settings.model}.{key}" for key in model.assumption_keys],
+        ),
+        "no plan plants": (plants or settings.history, ["planting_day"]),
+        "no plan harvests": (harvests or settings.history, ["harvest_day"]),
         "no plan has high_relief": (
             any(each.high_relief for each in scenarios),
             ["stock.high_relief_per_m2", "relief.high_survival_per_year"],
         ),
         "every plan has high_relief: all": (
             not all(ALL_REEFS in each.high_relief for each in scenarios),
-            ["stock.low_relief_per_m2", "relief.low_survival_per_year"],
+            [*([] if is_assumed else ["stock.low_relief_per_m2"]), "relief.low_survival_per_year"],
         ),
         "no spat come from outside": (
             any(settings.recruitment.outside_spat_per_m2.values()),
@@ -42,17 +52,41 @@ def unused_settings(settings: PopulationSettings) -> list[str]:
         f"population.{key} is not used, since {reason}."
         for reason, (is_used, keys) in reasons.items()
         for key in keys
-        if not is_used and _is_changed(settings, key)
+        if not is_used and _is_changed(settings, key) and key not in _misleading(settings)
     ]
     if beyond := (settings.year_order or [])[settings.years :]:
         notes.append(f"The projection ends before population.year_order reaches {listing(beyond)}.")
     return notes
 
 
+def misleading_settings(settings: PopulationSettings) -> list[str]:
+    """Warn of unused settings that a user would take to have shaped the result."""
+    return [
+        f"population.{key} is not used, since population.model is {settings.model}. {remedy}."
+        for key, remedy in _misleading(settings).items()
+    ]
+
+
+def _misleading(settings: PopulationSettings) -> dict[str, str]:
+    """Return a remedy by key, but for a section that only asks for what the model has anyway."""
+    model, found = MODELS[settings.model], {}
+    given = settings.model_fields_set
+    if not model.with_preset and "preset" in given and "model" not in given:
+        found["preset"] = f"Set population.model: {FORMAT_2_MODEL}, or remove it"
+    for key, instead in model.replaces.items():
+        value = attrgetter(key)(settings)
+        is_own = not isinstance(value, Section) or value != type(value)()
+        if instead and is_own and _is_changed(settings, key):
+            found[key] = f"Remove it: {instead}"
+    return found
+
+
 def shell_warnings(
     settings: PopulationSettings, plans: dict[str, Plan], reef_names: list[str]
 ) -> list[str]:
     """Warn of planted shell that gains no spat, and of bare ground that takes them."""
+    if "shell.limits_settlement" in MODELS[settings.model].replaces:
+        return []
     limit, title, warnings = settings.shell.limits_settlement, MODELS[settings.model].title, []
     planted = {name: plan.planted_shell_kg_m2.max() for name, plan in plans.items()}
     planting = [name for name in plans if planted[name]]

@@ -58,17 +58,23 @@ class ModelDeclaration:
 
     with_preset: Callable[[Any, str], Any] | None = None
     """Returns its own section with the values of `population.preset`, if it has presets."""
-    replaces: tuple[str, ...] = ()
-    """The dotted keys under `population` that it does not use, since it has its own way."""
+    replaces: Mapping[str, str] = field(default_factory=dict)
+    """The dotted keys under `population` that it does not use, since it has its own way. Each has
+    a clause on that way, for the warning of a study that sets it; or none, if a note will do."""
     follows_surveys: bool = False
     """Whether it is a `reef.model.SurveyedModel`, which can start from surveys and be fitted."""
+    assumed_keys: tuple[str, ...] = ()
+    """The keys of `settings` that it sets so that the stock holds its own, unless they are given.
+    Variants keep the values of the study as written."""
+    assumption_keys: tuple[str, ...] = ()
+    """The keys of `settings` that do nothing but shape those values."""
     fitted_keys: tuple[str, ...] = ()
     """The dotted keys under `population` that a fit estimates, unless the study gives them."""
 
     is_stochastic: bool = False
     """Whether replicates differ. If not, one is run and copied, and the fields below are unused."""
-    search_settings: Mapping[str, Any] = field(default_factory=dict)
-    """Values for keys of `settings` that make the noise small while plans are searched for."""
+    search_settings: Callable[[Any], Mapping[str, Any]] = lambda settings: {}
+    """From its own section, values for keys of it that make the noise small in a search."""
     randomness: str = "the model's random numbers"
     """What replicates differ in, as the notes of the uncertainty stage say it."""
     replicate_spread: Callable[[Any], str] = lambda settings: "the chance in the model"

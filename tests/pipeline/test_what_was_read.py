@@ -150,10 +150,11 @@ def test_columns_and_warnings_reach_every_command_and_the_report(spatfall, study
 
 def test_format_2_reuses_a_stage_unless_it_assumed_something(spatfall, study, request):
     spatfall(*UNTIL_OYSTERS)
-    assert "population    reused" in spatfall(*UNTIL_OYSTERS, "--set", "format=2").out
+    upgraded = (*UNTIL_OYSTERS, "--set", "format=2", "--set", "population.model=agents")
+    assert "population    reused" in spatfall(*upgraded).out
     request.getfixturevalue("doubtful")
     assert spatfall(*UNTIL_OYSTERS, "--force").status == 0
-    refused = spatfall(*UNTIL_OYSTERS, "--set", "format=2")
+    refused = spatfall(*upgraded)
     assert (refused.status, refused.err) == (2, "spatfall: water.csv: seed 0 is odd. Say so.\n")
 
 

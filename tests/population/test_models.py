@@ -15,7 +15,7 @@ import xarray as xr
 
 from spatfall.core.sources import imported_sources, source_of
 from spatfall.population.projection.models import MODELS
-from spatfall.population.projection.settings import PopulationSettings, for_search
+from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.projection.summary import budget_warnings
 
 STUDY = """\
@@ -110,5 +110,5 @@ def test_a_declaration_names_only_settings_that_its_model_has(name):
         for part in key.split("."):
             value = getattr(value, part)
         assert 0 < value < assumed.ceiling
-    changes = MODELS[name].search_settings
-    assert for_search(settings).model_settings == MODELS[name].settings(**changes)
+    changes = MODELS[name].search_settings(settings.model_settings)
+    assert MODELS[name].settings(**changes).model_fields_set == set(changes)

@@ -21,6 +21,7 @@ from spatfall.pipeline.analysis.design.evaluations import (
     from_arrays,
 )
 from spatfall.pipeline.analysis.design.layouts import Layout, Layouts
+from spatfall.pipeline.analysis.design.low_noise import for_search, mean_spat_weights
 from spatfall.pipeline.analysis.design.search import Evaluations, pareto_front, search
 from spatfall.pipeline.analysis.design.shortlist import shortlist
 from spatfall.pipeline.analysis.tables import write_table
@@ -32,7 +33,6 @@ from spatfall.population.projection.inputs import ProjectionInputs
 from spatfall.population.projection.management import Plan, plan, plans
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.replicate import Totals, totals
-from spatfall.population.projection.settings import for_search
 
 _SEARCH_REPLICATE = 1_000_000  # beyond any of the other stages'; the fresh replicates follow it
 _USUALLY_SHOWN = 12  # plans that are scored again
@@ -61,7 +61,7 @@ def job(inputs: Inputs, work: Work) -> Job:
     with under_key("population"):
         projection = oysters.projection_inputs()
         # With next to no noise, a search cannot fit its plans to the random numbers.
-        low_noise = oysters._replace(settings=for_search(oysters.settings)).projection_inputs()
+        low_noise = for_search(projection)
     layouts = _layouts(inputs, projection.reef_names, projection.areas_m2)
 
     def in_search(laid_out: Plan) -> Totals:
@@ -72,7 +72,7 @@ def job(inputs: Inputs, work: Work) -> Job:
 
     def task(number: int, progress: Progress) -> Arrays:
         path = work.checkpoints / f"search-{number}.npz"
-        random, spat_weights = Random(f"{seed} {number}"), projection.spat_weights.mean(axis=0)
+        random, spat_weights = Random(f"{seed} {number}"), mean_spat_weights(projection)
 
         def report(evaluated: int) -> None:
             progress(evaluated / layouts.settings.tries)
@@ -87,9 +87,13 @@ def job(inputs: Inputs, work: Work) -> Job:
 
 
 def _layouts(inputs: Inputs, names: list[str], areas_m2: Floats) -> Layouts:
-    assert inputs.study.design
-    dropped = inputs.reefs.dropped if inputs.study.hydro else []
-    return Layouts(inputs.study.design, names, areas_m2.tolist(), dropped)
+    study, settings = inputs.study, inputs.study.design
+    assert settings and study.population
+    if study.format >= 2 and "harvest" not in settings.model_fields_set:
+        rules = [each.harvest for each in study.population.scenarios.values() if any(each.rotation)]
+        settings = settings.model_copy(update={"harvest": rules[0]}) if rules else settings
+    dropped = inputs.reefs.dropped if study.hydro else []
+    return Layouts(settings, names, areas_m2.tolist(), dropped)
 
 
 def _plan(projection: ProjectionInputs, layouts: Layouts, layout: Layout) -> Plan:
@@ -149,11 +153,14 @@ def _write(
         "design/scenarios.yaml under population.scenarios to see whether their lead survives the "
         "uncertainty stage."
     )
-    warnings = convergence_warnings(searches)
+    notes, warnings = [note], convergence_warnings(searches)
+    if MODELS[projection.settings.model].follows_surveys:
+        start = ", from the mean of the states that the surveys allow" if projection.starts else ""
+        notes.append(f"The search itself ran in average years{start}.")
     figures = {
         "tried": len(evaluations),
         "replicates": replicates,
         "agreeing": agreement_counts(searches),
     }
     lines = best_plans.findings(tables["plans"], tables["comparisons"])
-    return Outcome(lines, [*warnings, note], figures=figures, warnings=warnings)
+    return Outcome(lines, [*warnings, *notes], figures=figures, warnings=warnings)

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from functools import lru_cache, partial
-from itertools import chain
+from itertools import chain, product
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from spatfall.core.errors import listing, under_key
 from spatfall.core.tasks import Progress
@@ -13,14 +14,18 @@ from spatfall.formats.output.csv_files import write_csv
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.pipeline.analysis.sensitivity.sampling import RANGES_KEY, Sample, indices, samples
 from spatfall.pipeline.stages import population
+from spatfall.pipeline.stages.baseline_recruitment import BaselineRecruitment
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
+from spatfall.pipeline.stages.oyster_inputs import OysterInputs, gather_inputs, stated_inputs
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 from spatfall.pipeline.study.sections.experiment import label_of
 from spatfall.pipeline.study.sections.sensitivity import SensitivitySettings
 from spatfall.pipeline.study.study import Study
 from spatfall.pipeline.study.variants import in_variant, varied
-from spatfall.population.projection.project import project
+from spatfall.population.projection.management import plans
+from spatfall.population.projection.models import MODELS
+from spatfall.population.projection.project import as_dataset
+from spatfall.population.projection.replicate import replicate
 from spatfall.population.projection.summary import plan_summary
 
 _RUNS_IN_A_TASK, _SET_UP_S = 8, 0.1
@@ -55,6 +60,8 @@ def job(inputs: Inputs, work: Work) -> Job:
         for scenario in ([""] if output == "transport_success" else scenarios)
     ]
 
+    recruitment = BaselineRecruitment(inputs)
+
     @lru_cache(maxsize=2)
     def inputs_of(label: str) -> Inputs:
         found = inputs.variants[label]() if label else inputs
@@ -66,7 +73,7 @@ def job(inputs: Inputs, work: Work) -> Job:
         rows: list[list[float]] = []
         for sample in block:
             progress(len(rows) / len(block))
-            outputs = _outputs(inputs_of(sample.label), sample, settings)
+            outputs = _outputs(inputs_of(sample.label), sample, settings, recruitment)
             rows.append([outputs[column] for column in columns])
         return {"outputs": rows}
 
@@ -92,7 +99,7 @@ def _with_oysters(study: Study, sample: Sample) -> Study:
 
 
 def _outputs(
-    inputs: Inputs, sample: Sample, settings: SensitivitySettings
+    inputs: Inputs, sample: Sample, settings: SensitivitySettings, recruitment: BaselineRecruitment
 ) -> dict[tuple[str, str], float]:
     found = {}
     if "transport_success" in settings.outputs:
@@ -105,15 +112,17 @@ def _outputs(
         with in_variant(label_of(sample.of_oysters), RANGES_KEY):
             oysters = gather_inputs(inputs.with_oysters_of(study))
             with under_key("population"):
-                result = project(
-                    oysters.settings,
-                    oysters.areas_m2,
-                    oysters.water,
-                    oysters.probability,
-                    study.seed,
-                )
+                result = _project(recruitment.held_in(oysters, study), study.seed)
             found |= plan_summary(result).unstack().to_dict()
     return found
+
+
+def _project(oysters: OysterInputs, seed: int) -> xr.Dataset:
+    projection = oysters.projection_inputs()
+    named_plans = plans(projection.settings, projection.reef_names)
+    tasks = product(named_plans.values(), range(projection.settings.distinct_replicates))
+    runs = [replicate(projection, plan, seed, number) for plan, number in tasks]
+    return as_dataset(projection, list(named_plans), runs)
 
 
 def _write(
@@ -143,4 +152,14 @@ def _write(
         findings.append(f"{names[column]} depends most on {ranked.index[0]}{doubt}.")
     if steady := [names[column] for column in outputs if column not in tables]:
         findings.append(f"The same in every run: {listing(steady)}.")
-    return Outcome(findings, ["Sensitivity holds only within the ranges given, each drawn evenly."])
+    notes = ["Sensitivity holds only within the ranges given, each drawn evenly."]
+    if study.sensitivity.has_oysters and _assumes_recruitment(study):
+        notes.append("Every sample keeps the recruitment that is assumed for the study as written.")
+    return Outcome(findings, notes)
+
+
+def _assumes_recruitment(study: Study) -> bool:
+    assert study.population
+    rates, keys = study.population.model_settings, MODELS[study.population.model].assumed_keys
+    is_lacking = any(getattr(rates, key) is None for key in keys)
+    return is_lacking and not (study.fit and study.surveys)

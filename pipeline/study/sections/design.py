@@ -42,7 +42,8 @@ class DesignSettings(Section):
     even_turns: bool = True
     """Whether each year's turn must have as many reefs as any other, to within one."""
     harvest: Harvest = Harvest()
-    """What the rotation's harvest removes, in every plan."""
+    """What the rotation's harvest removes, in every plan. In a study of format 2 the default is
+    the harvest of its first plan with a rotation."""
     searches: int = Field(4, ge=1, le=1000)
     """The number of independent searches, each a task. Their agreement shows whether they were long
     enough."""
