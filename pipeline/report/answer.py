@@ -140,6 +140,8 @@ def _leader(plans: Standings, heading: str, output: str, ranked: list[str], cont
         confidence = "How sure this lead is was not tested."
     elif close_rivals:
         confidence = f"Too close to call against {quoted(close_rivals)}."
+    elif plans.basis == "chance" and plans.is_fitted:
+        confidence = f"Ahead of {rest} in nearly every replicate. Other weather was not tested."
     elif plans.basis == "chance":
         confidence = f"Its lead over {rest} is more than chance. Nothing else was tested."
     else:
@@ -165,8 +167,8 @@ def _describe_harvest(plans: Standings) -> list[str]:
     if not plans.dwindling:
         return []
     return [
-        f"The harvest does not last under {quoted(plans.dwindling)}: with the study’s own "
-        f"settings, the last {LATE_YEARS} years land less than half of the plan’s yearly average."
+        f"The harvest does not last under {quoted(plans.dwindling)}: with {plans.own_settings}, "
+        f"the last {LATE_YEARS} years land less than half of the plan’s yearly average."
     ]
 
 
@@ -179,7 +181,7 @@ def _describe_shell(plans: Standings) -> list[str]:
         "The reefs gain shell under {}.": gains,
         "The reefs lose shell under {}.": loses,
         "Shell could go either way under {}.": ~gains & ~loses & (shell["low"] < shell["high"]),
-        "With the study’s own settings, shell is falling by the end under {}.": ~loses & is_falling,
+        f"With {plans.own_settings}, shell is falling by the end under {{}}.": ~loses & is_falling,
     }
     sentences = [
         sentence.format(quoted(shell.index[applies]))

@@ -24,6 +24,11 @@ def signed(value: float) -> str:
     return f"+{text}" if value > 0 and text != "0" else text
 
 
+def factor(value: float) -> str:
+    """Format a factor that is near 1: to two decimal places, or to one from 3 upward."""
+    return decimals(value, 2 if value < 3 else 1)
+
+
 def decimals(value: float, places: int = 1) -> str:
     """Format to a fixed number of decimal places, with a dash for a missing value."""
     return f"{value:z,.{places}f}".replace("-", MINUS) if math.isfinite(value) else _MISSING

@@ -12,6 +12,7 @@ _SHOWN_ELSEWHERE = frozenset(
         "hydro",
         "observations",
         "particles",
+        "fit",
         "population",
         "uncertainty",
         "design",

@@ -16,11 +16,14 @@ from spatfall.core.variables import VARIABLES
 from spatfall.pipeline.analysis.comparison import COVERAGE
 from spatfall.pipeline.report.answer import answer_section
 from spatfall.pipeline.report.budgets import budgets_section
+from spatfall.pipeline.report.census import census_section
 from spatfall.pipeline.report.depth_map import depth_map, depth_table
 from spatfall.pipeline.report.design import design_section
 from spatfall.pipeline.report.downloads import FOLDER, Downloads
+from spatfall.pipeline.report.fit import fit_section
 from spatfall.pipeline.report.formatting import (
     decimals,
+    factor,
     percent,
     quoted,
     rounded,
@@ -51,6 +54,7 @@ _DRAWING = threading.Lock()  # matplotlib is not thread-safe, and variants' repo
 _FILTERS = (
     counted,
     decimals,
+    factor,
     percent,
     quoted,
     rounded,
@@ -101,6 +105,7 @@ def _sections(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
     return {
         "plans": plans,
         "answer": plans and answer_section(plans, downloads),
+        "fit": "fit" in results.records and fit_section(results, downloads),
         "design": study.design and design_section(results, downloads),
         "depth_map": mesh and depth_map(mesh, results.reefs, results.stations),
         "water_maps": mesh and fields and water_maps_section(mesh, fields, downloads),
@@ -110,6 +115,7 @@ def _sections(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
         "larvae": results.larvae and larvae_section(results, downloads),
         "given_matrix": given_matrix_section(results.given_matrix, downloads),
         "oysters": plans and oysters_section(plans, downloads),
+        "census": plans and census_section(plans, downloads),
         "variants": study.experiment and variants_section(results, plans, downloads),
         "sensitivity": study.sensitivity and sensitivity_section(results, plans, downloads),
         "other_stages": other_stage_sections(results, downloads),
@@ -125,7 +131,9 @@ def _remarks(results: StudyResults, downloads: Downloads) -> dict[str, list[str]
     """Collect the warnings (above the answer), cautions (under it) and notes (at the end)."""
     records = results.records.values()
     notes = [note for record in records for note in record["notes"]]
-    warnings = [each for record in records for each in record["warnings"]]
+    # Only the first few are in view, and the fit's bear on every result.
+    stages = sorted(results.records, key=lambda stage: stage != "fit")
+    warnings = [each for stage in stages for each in results.records[stage]["warnings"]]
     notes = [*dict.fromkeys([*notes, *(results.reefs.notes if results.reefs else ())])]
     downloads.add_table("notes", pd.DataFrame({"note": notes}))
     return {

@@ -38,12 +38,17 @@ Roles = Mapping[str, np.ndarray]
 
 
 def open_to_harvest(results: StudyResults, plans: Standings) -> dict[str, np.ndarray]:
-    """Flag the reefs that each plan opens in any year, even if there is nothing to take."""
+    """Flag the reefs that each plan opens in any year, even if there is nothing to take.
+
+    A reef that the history harvests, where the plan says nothing, is open too.
+    """
     dropped = results.reefs.dropped if results.reefs else ()
     settings = without_reefs(plans.settings, dropped)
     managed = management_plans(settings, plans.population["reef"].values.tolist())
+    is_fished = plans.population["harvested"].any(["replicate", "time"])
     return {
-        name: (plan.spat_share + plan.older_share + plan.cultch_share).max(axis=0) > 0
+        name: ((plan.spat_share + plan.older_share + plan.cultch_share).max(axis=0) > 0)
+        | is_fished.sel(scenario=name).values
         for name, plan in managed.items()
     }
 

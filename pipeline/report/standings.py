@@ -13,7 +13,6 @@ from spatfall.pipeline.report.formatting import joined
 from spatfall.pipeline.report.results import StudyResults
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.summary import LATE_YEARS, plan_summary, reef_summary
-from spatfall.population.reef.declaration import ModelDeclaration
 
 STOCK, HARVEST, SHELL = "final_market_bushels", "total_harvest_bushels", "shell_change_kg"
 AXES = {STOCK: "Market oysters left (bushels)", HARVEST: "Harvest in all (bushels)"}
@@ -24,14 +23,18 @@ ENOUGH_RUNS = 20  # for the ends of a 90% interval to lie within them
 class Standings:
     """The plans ranked over the Monte Carlo draws or, without them, over the replicates."""
 
+    is_fitted = starts_from_surveys = False
+
     def __init__(self, results: StudyResults) -> None:
         assert results.study.population and results.population
         self.settings, self.population = results.study.population, results.population
         self.model = MODELS[self.settings.model]
+        self.starts_from_surveys = bool(results.study.surveys)
+        self.is_fitted = self.starts_from_surveys and "fit" in results.records
         self.basis: Literal["draws", "chance", "few", "none"]
         if (draws := results.tables.get("uncertainty/draws")) is not None:
             self.basis = "draws"
-            self.varied = _varied(results, draws, self.model)
+            self.varied = _varied(results, draws, self)
             wide = draws.pivot(index="draw", columns="scenario")
             names = list(self.settings.scenarios)
             self.runs = {name: wide[name][names].astype(float) for name in (STOCK, HARVEST, SHELL)}
@@ -52,6 +55,28 @@ class Standings:
     def can_tell(self) -> bool:
         """Whether the runs are enough to say that a difference survives them."""
         return self.basis in ("draws", "chance")
+
+    @property
+    def own_settings(self) -> str:
+        """What a sentence calls the settings of the replicates."""
+        return "the fitted settings" if self.is_fitted else "the study’s own settings"
+
+    @property
+    def replicate_causes(self) -> list[str]:
+        """What the replicates differ in. They take a fit's draws, or those of a start, in turn."""
+        if not self.model.follows_surveys:
+            return ["chance"] if self.model.is_stochastic else []
+        causes = ["good and bad years"]
+        if self.is_fitted:
+            return [*causes, "the fit’s uncertainty (its posterior)"]
+        return [*causes, "the starting survey’s error"] if self.starts_from_surveys else causes
+
+    @property
+    def spread_words(self) -> str:
+        """What the replicates' spread is, as words that follow "the intervals are"."""
+        if not self.model.follows_surveys:
+            return "chance alone"
+        return f"from {joined(self.replicate_causes)} alone"
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -111,13 +136,13 @@ def shell_kg(population: xr.Dataset) -> xr.DataArray:
     return population["live_shell"].sum("reef") + population["cultch"].sum("reef")
 
 
-def _varied(results: StudyResults, draws: pd.DataFrame, model: ModelDeclaration) -> str:
+def _varied(results: StudyResults, draws: pd.DataFrame, plans: Standings) -> str:
     """Say what the draws really differ in: one year of water has no order of years."""
     ranges = len(results.tables["uncertainty/ranges"])
     causes = {
         "the order of the years": draws["years"].nunique() > 1,
         counted(ranges, "uncertain setting"): ranges,
-        "chance": model.is_stochastic,
+        **dict.fromkeys(plans.replicate_causes, True),
     }
     return joined(words for words, applies in causes.items() if applies) or "nothing"
 

@@ -17,6 +17,7 @@ from spatfall.population.fitting.skill_baselines import (
 
 FORECASTS = {"model": "median", "no change": "no_change", "average rates": "average_rates"}
 """The forecasts, with their columns in the table of surveys."""
+_PLAIN = ("no change", "average rates")
 FITTED, HELD_OUT = "fitted", "held out"
 COLUMNS = ["quantity", "period", "forecast", "count", "rmse", "bias", "inside", "year_correlation"]
 _WORDS = {
@@ -112,10 +113,10 @@ def _year_correlation(rows: pd.DataFrame) -> float:
     return float(anomalies["seen"].corr(anomalies["said"]))
 
 
-def _of_period(scores: pd.DataFrame, period: str) -> pd.DataFrame:
+def by_quantity(scores: pd.DataFrame, period: str) -> pd.DataFrame:
     """Return the model's scores by quantity, with the plain forecasts' RMSE as further columns."""
     rows = scores[scores["period"] == period].set_index("quantity")
-    others = {FORECASTS[name]: rows.loc[rows["forecast"] == name, "rmse"] for name in FORECASTS}
+    others = {FORECASTS[name]: rows.loc[rows["forecast"] == name, "rmse"] for name in _PLAIN}
     return rows[rows["forecast"] == "model"].assign(**others)
 
 
@@ -129,12 +130,12 @@ def _findings(scores: pd.DataFrame, held_out_years: pd.Series) -> list[str]:
         f"{'' if quantity == MORTALITY else 'of ln '}{row.rmse:.2f}, against {row.no_change:.2f} "
         f"for no change and {row.average_rates:.2f} for average rates; {row.inside:.0%} of "
         f"{row['count']:,} inside the 90% intervals."
-        for quantity, row in _of_period(scores, HELD_OUT).iterrows()
+        for quantity, row in by_quantity(scores, HELD_OUT).iterrows()
     ]
 
 
 def _warnings(scores: pd.DataFrame, has_held_out: bool) -> list[str]:
-    held_out, warnings = _of_period(scores, HELD_OUT), []
+    held_out, warnings = by_quantity(scores, HELD_OUT), []
     if held_out.empty:
         warnings.append(
             "No held-out survey could be scored, so the fit's forecasts are untested. Set "
@@ -153,7 +154,7 @@ def _warnings(scores: pd.DataFrame, has_held_out: bool) -> list[str]:
             "last fitted survey was a better guide to these than the model."
         )
     for period in (HELD_OUT, FITTED):
-        rows = _of_period(scores, period)
+        rows = by_quantity(scores, period)
         narrow = [
             f"{row.inside:.0%} for {in_words(str(quantity))}"
             for quantity, row in rows.iterrows()
