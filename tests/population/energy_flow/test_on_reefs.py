@@ -177,7 +177,7 @@ def test_the_model_pickles():
     for each in (model, pickle.loads(pickle.dumps(model))):
         state = each.empty_reefs(0)
         state.add(np.array([1e6, 2e6]), 60, 1)
-        intervals.append(np.array(state.advance(0, 31)))
+        intervals.append(np.array(state.advance(0, 31)[:-1]))  # it has no Dermo of its own
     assert (intervals[0] == intervals[1]).all()
 
 
