@@ -29,10 +29,13 @@ HEAT, AIR = 6, 7
 SPAT, CLEARANCE = 6, 7
 """The further columns by salinity."""
 FEEDING, SUFFOCATION = range(2)
-"""The columns by oxygen. The table by solids has the first."""
+"""The columns by oxygen."""
+THRIVING = 1
+"""The column by solids that growth takes. `FEEDING` is the other."""
 
 _DAYS_BETWEEN_SPAWNS = 45
 _ANOXIA_DEATHS_PER_DAY = 0.1
+_ORDINARY_SOLIDS_MG_L = 15.0
 
 
 class Responses(NamedTuple):
@@ -91,6 +94,20 @@ def spat_by_salinity(salinity: Floats, rates: LengthsSettings) -> Floats:
     return logistic(salinity, rates.spat_salinity, rates.spat_salinity_range)
 
 
+def filtration_by_solids(solids_mg_l: Floats) -> Floats:
+    """Return the share of the filtration in clear water: Powell et al. (1994), equation 8."""
+    return filtration.turbidity_factor(filtration.log10_load(solids_mg_l, POWELL_1994), POWELL_1994)
+
+
+def growth_by_solids(solids_mg_l: Floats) -> Floats:
+    """Return the share of the growth in ordinary estuarine water, to which the rates belong.
+
+    So solids cost growth only beyond about 15 mg/L, and giving a series of less changes little.
+    """
+    ordinary = np.array(_ORDINARY_SOLIDS_MG_L)
+    return filtration_by_solids(np.hypot(solids_mg_l, ordinary)) / filtration_by_solids(ordinary)
+
+
 def tabulate(rates: LengthsSettings) -> Responses:
     """Tabulate every curve. Rates are per day."""
     temperature, salinity, oxygen = _TEMPERATURES, _SALINITIES, _OXYGEN_MG_L
@@ -120,8 +137,10 @@ def tabulate(rates: LengthsSettings) -> Responses:
         FEEDING: logistic(oxygen, 2.0, 0.5),
         SUFFOCATION: _ANOXIA_DEATHS_PER_DAY * (1 - logistic(oxygen, rates.lethal_oxygen_mg_l, 0.3)),
     }
-    load = filtration.log10_load(_SOLIDS_MG_L, POWELL_1994)
-    by_solids = {FEEDING: filtration.turbidity_factor(load, POWELL_1994)}
+    by_solids = {
+        FEEDING: filtration_by_solids(_SOLIDS_MG_L),
+        THRIVING: growth_by_solids(_SOLIDS_MG_L),
+    }
     temperatures, salinities, oxygens, solids = (
         np.column_stack([columns[at] for at in range(len(columns))])
         for columns in (by_temperature, by_salinity, by_oxygen, by_solids)

@@ -77,14 +77,15 @@ def sum_days(
             s = _place(by_s, water.salinity[day, reef])
             stress, dermo_warmth = _at(by_t, t, by.FRESHET), _at(by_t, t, by.DERMO)
             deaths = stress * _at(by_s, s, by.FRESHET) + _at(by_t, t, by.HEAT)
-            feeding = submerged = 1.0
+            feeding = submerged = pumping = thriving = 1.0
             if len(water.oxygen):
                 oxygen = _place(curves.oxygen, water.oxygen[day, reef])
                 feeding *= _at(curves.oxygen, oxygen, by.FEEDING)
                 deaths += stress * _at(curves.oxygen, oxygen, by.SUFFOCATION)
             if len(water.tss):
                 solids = _place(curves.solids, water.tss[day, reef] / by.SOLIDS_UNIT_MG_L)
-                feeding *= _at(curves.solids, solids, by.FEEDING)
+                pumping = _at(curves.solids, solids, by.FEEDING)
+                thriving = _at(curves.solids, solids, by.THRIVING)
             if len(water.exposure):
                 submerged -= water.exposure[day, reef]
                 deaths += _at(by_t, t, by.AIR) * water.exposure[day, reef] ** 6
@@ -95,14 +96,15 @@ def sum_days(
             burden[reef] = (burden[reef] + infection) / (1 + infection + clearance)
             hunting = submerged * _at(by_t, t, by.PREDATORS)
 
-            sums[reef, GROWTH] += feeding * _at(by_t, t, by.GROWTH) * _at(by_s, s, by.GROWTH)
+            growing, pumping = feeding * thriving, feeding * pumping
+            sums[reef, GROWTH] += growing * _at(by_t, t, by.GROWTH) * _at(by_s, s, by.GROWTH)
             sums[reef, WATER_DEATHS] += deaths
             sums[reef, DERMO_DAYS] += burden[reef] ** 2 * dermo_warmth
             sums[reef, CRAB_DAYS] += hunting
             sums[reef, DRILL_DAYS] += hunting * _at(by_s, s, by.PREDATORS)
             sums[reef, SPAWNS] += _at(by_t, t, by.SPAWNING) * _at(by_s, s, by.SPAWNING)
             sums[reef, FILTERED] += (
-                feeding * _at(by_t, t, by.FILTRATION) * _at(by_s, s, by.FILTRATION)
+                pumping * _at(by_t, t, by.FILTRATION) * _at(by_s, s, by.FILTRATION)
             )
             sums[reef, SPAT_DAYS] += submerged * _at(by_s, s, by.SPAT)
 

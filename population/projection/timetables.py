@@ -68,7 +68,7 @@ def by_nearest_release(
     """
     dates = releases["release"].to_index()
     year_of = np.array(calendar.containing(dates.year, dates.month))
-    day_of = np.array(calendar.day(dates.dayofyear - (dates.is_leap_year & (dates.month > 2))))
+    day_of = np.array(calendar.day(dates.day_of_year - (dates.is_leap_year & (dates.month > 2))))
     apart = np.abs(np.arange(1, YEAR_DAYS + 1)[:, None] - day_of)
     apart = np.minimum(apart, YEAR_DAYS - apart)
     daily = {

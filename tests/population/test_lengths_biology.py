@@ -107,6 +107,15 @@ def test_the_lethal_oxygen_kills_half_in_two_weeks_of_summer():
     assert winter > 0.95
 
 
+def test_only_solids_beyond_an_ordinary_estuarys_cost_growth():
+    unstated, stated = cohort({}, 22.5), cohort({"tss": np.array([8, 500])}, 22.5)
+    live(unstated)
+    live(stated)
+    ordinary, muddy = (mean_length_mm(stated) - 22.5) / (mean_length_mm(unstated) - 22.5)
+    assert ordinary > 0.97
+    assert muddy < 0.6
+
+
 def test_crowding_slows_growth_and_kills():
     state = cohort({"salinity": np.full(2, 15)}, 62.5, np.array([10, 2000]), crowding_m2_m2=6)
     sparse, dense = live(state)

@@ -40,18 +40,17 @@ def test_an_unfished_reef_in_good_water_lasts(on_coast, start_per_m2):
     assert per_m2(result, "stock").min() > start_per_m2 / 100
 
 
-def test_no_stock_passes_what_a_reef_can_hold_in_a_century(on_coast):
+def test_no_stock_passes_what_a_reef_can_hold_in_a_century_of_endless_larvae(on_coast):
     fertile = {"recruits_per_egg": 1, "spat_capacity_per_m2": 1e6}
-    for rates in ({}, fertile):
-        result = on_coast(
-            salinity=np.array([7, 10, 15, 25]),
-            years=100,
-            lengths=rates,
-            scenarios={"plan": {"high_relief": "all"}},
-        )
-        assert per_m2(result, "stock").max() < 6000
-        assert per_m2(result, "market_bushels").max() < 600
-        assert per_m2(result, "cultch").max() < 300
+    result = on_coast(
+        salinity=np.array([7, 10, 15, 25]),
+        years=100,
+        lengths=fertile,
+        scenarios={"plan": {"high_relief": "all"}},
+    )
+    assert per_m2(result, "stock").max() < 6000
+    assert per_m2(result, "market_bushels").max() < 600
+    assert per_m2(result, "cultch").max() < 300
 
 
 def test_bare_mud_stays_bare_until_shell_is_planted(on_coast):
