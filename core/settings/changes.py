@@ -53,6 +53,8 @@ def replaced(settings: _Settings, values: Mapping[str, Any]) -> _Settings:
         if isinstance(container, Section):
             inner = with_value(getattr(container, key[0]), key[1:], value)
             return container.model_copy(update={key[0]: inner})
+        if isinstance(container, dict) and ".".join(key) in container:  # a name may have dots
+            key = (".".join(key),)
         copy, at = container.copy(), key[0] if isinstance(container, dict) else int(key[0])
         copy[at] = with_value(container[at], key[1:], value)
         return copy

@@ -65,7 +65,7 @@ class LengthsState:
         self.boxes = np.zeros((reefs, CLASSES))
         self.burden = biology.usual_burden.copy()
         self.older_hazard = np.zeros(reefs)
-        """The mortality rate of the oysters past spat, summed over all the days so far."""
+        """The mortality rate of the older oysters of 50 mm or more, summed over the days so far."""
         growth_factor = np.exp(effects.of_reefs[2])
         self._reefs = stepping.Reefs(
             self.numbers, self.boxes, np.empty(reefs), growth_factor, np.ones(reefs)

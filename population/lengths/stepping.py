@@ -24,6 +24,7 @@ WORK_ROWS = CLASSES + 4
 
 _CROWDING_DEATHS_PER_DAY = 2 / 365
 _M3_A_DAY_PER_ML_A_MINUTE = 1440e-6
+_FIRST_GROWN_CLASS = 10  # 50 mm: a survey's mortality leaves out the deaths of last year's spat
 _NEGLIGIBLE_SHARE = 1e-7
 _FEWEST = 1e-30  # oysters; smaller numbers would slow the arithmetic
 
@@ -142,9 +143,10 @@ def live_interval(
             hazard = at_any_size + dermo + drills + crabs
             survival[size] = math.exp(-hazard / 2)
             dermo_share[size] = dermo / (hazard + _FEWEST)
-            older += numbers[OLDER, size]
-            older_hazard += numbers[OLDER, size] * hazard
-        totals[OLDER_HAZARD, reef] = older_hazard / older if older > 0 else at_any_size
+            counted = (numbers[OLDER, size] + _FEWEST) * (size >= _FIRST_GROWN_CLASS)
+            older += counted
+            older_hazard += counted * hazard
+        totals[OLDER_HAZARD, reef] = older_hazard / older
 
         dead[:] = 0.0
         _die(numbers, survival, dead)
