@@ -29,6 +29,7 @@ VERSIONS = {
     "passage": 1,
     "tracks": 1,
     "population": 1,
+    "posterior": 1,
     "energy_flow": 1,
     "shell budget": 1,
     "surface-area run": 1,

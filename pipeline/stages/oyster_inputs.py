@@ -10,10 +10,14 @@ from spatfall.core.errors import Faults, InputError, listing, under_key
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.formats.gis.reef_areas import read_reef_areas, reef_projection
 from spatfall.formats.gis.reefs import read_reefs, reef_notes
-from spatfall.formats.output.netcdf import open_result
+from spatfall.formats.output.netcdf import open_result, read_dataset
 from spatfall.pipeline.stages import oyster_water
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.reef_exposure import with_exposure
+from spatfall.pipeline.stages.oyster_surveys import check_surveyed_years, from_surveys, read_surveys
+from spatfall.population.fitting.rows import survey_years
+from spatfall.population.projection.starts import Starts
+from spatfall.population.surveys.monitoring.observations import Observations
 from spatfall.population.projection.checks import checked_areas
 from spatfall.population.projection.connectivity import Matrices, pooled_by_year, read_matrices
 from spatfall.population.projection.history import read_history
@@ -35,6 +39,7 @@ class StatedInputs(NamedTuple):
     notes: list[str]
     history: xr.Dataset | None = None
     releases: xr.DataArray | None = None
+    observations: Observations | None = None
 
 
 class OysterInputs(NamedTuple):
@@ -50,6 +55,10 @@ class OysterInputs(NamedTuple):
     """The harvest, plantings and habitat by (year, reef), as `read_history` gives them."""
     releases: xr.DataArray | None = None
     """The matrices by (release, source, destination), if the releases' times are known."""
+    observations: Observations | None = None
+    """The surveys: all of them in a study with a fit, or else each unit's last."""
+    starts: Starts | None = None
+    """The draws of the state in which the surveys leave the reefs."""
 
     @property
     def whole_years(self) -> list[int]:
@@ -66,11 +75,21 @@ class OysterInputs(NamedTuple):
             year_order,
             history=self.history,
             releases=self.releases,
+            starts=self.starts,
         )
 
+    def hindcast_inputs(self) -> ProjectionInputs:
+        """Set the model up on every year of the water, in calendar order."""
+        years = self.whole_years
+        settings = self.settings.model_copy(update={"years": len(years), "year_order": years})
+        return self._replace(settings=settings, starts=None).projection_inputs()
 
-def gather_inputs(inputs: Inputs) -> OysterInputs:
-    """Gather the oysters' inputs from the study and the earlier stages, which must have run."""
+
+def gather_inputs(inputs: Inputs, with_starts: bool = True) -> OysterInputs:
+    """Gather the oysters' inputs from the study and the earlier stages, which must have run.
+
+    The fit itself does without the starts, which are its result.
+    """
     stated = stated_inputs(inputs)
     water, own_years = stated.water.daily, stated.water.own_years
     probability, releases = stated.probability, stated.releases
@@ -84,9 +103,18 @@ def gather_inputs(inputs: Inputs) -> OysterInputs:
     if awaited := list(stated.water.exposure_awaited):
         water, of_exposure = with_exposure(inputs, water, awaited, bool(own_years))
         notes = [*notes, *of_exposure]
-    return OysterInputs(
-        stated.settings, stated.areas_m2, water, probability, notes, stated.history, releases
-    )
+    oysters = OysterInputs(
+        stated.settings, stated.areas_m2, water, probability, notes, stated.history, releases,
+        stated.observations,
+    )  # fmt: skip
+    if not (with_starts and oysters.observations):
+        return oysters
+    if inputs.study.fit:
+        return oysters._replace(starts=Starts(read_dataset(inputs.path("fit/posterior.nc"))))
+    with under_key("population"):
+        of_hindcast = oysters.hindcast_inputs()
+    starts, of_start = from_surveys(oysters.settings, of_hindcast, oysters.observations, inputs.study.seed)
+    return oysters._replace(starts=starts, notes=[*notes, *of_start])
 
 
 def stated_inputs(inputs: Inputs) -> StatedInputs:
@@ -107,28 +135,35 @@ def stated_inputs(inputs: Inputs) -> StatedInputs:
             dropped = inputs.reefs.dropped if study.hydro else ()
             with faults.gathering(), under_key("population.history"):
                 history = read_history(settings, names, areas.values, dropped)
+        observations, surveyed = None, range(0)
+        if study.surveys:
+            with faults.gathering():
+                observations = read_surveys(study, names)
+                surveyed = survey_years(observations, calendar)
         if probability is not None and "year" in probability.dims:
             larval_years = probability["year"].values.tolist()
         with faults.gathering():
             if study.hydro:
-                water = oyster_water.beside_hydrodynamics(inputs, settings)
+                water = oyster_water.beside_hydrodynamics(inputs, settings, surveyed)
             else:
                 past_years = history["year"].values.tolist() if history else []
                 water = oyster_water.without_hydrodynamics(
-                    settings, names, larval_years, past_years
+                    settings, names, larval_years, past_years, surveyed
                 )
         with under_key("population"):
             _check_reefs_named(settings, names)
 
     notes = [*water.notes, *(history.attrs["notes"] if history else ())]
     years = water.own_years or calendar.whole_years(study.period)
+    if observations:
+        check_surveyed_years(observations, surveyed, years, history, calendar)
     if study.reefs and not study.hydro:
         notes += reef_notes(study.reefs)
     if probability is not None and larval_years and years:
         probability = in_every_year(probability, years)
         if lacking := [year for year in years if year not in larval_years]:
             notes.append(f"The matrix lacks {listing(lacking)}, for which its mean stands in.")
-    return StatedInputs(settings, areas, water, probability, notes, history, releases)
+    return StatedInputs(settings, areas, water, probability, notes, history, releases, observations)
 
 
 def _tracked_matrices(inputs: Inputs, calendar: OysterYear) -> Matrices:

@@ -16,6 +16,7 @@ from spatfall.population.projection.water import (
     check_sources,
     other_years_note,
     period_of_series,
+    period_of_surveys,
     uses_series_alone,
 )
 from spatfall.population.reef.calendar import OysterYear
@@ -37,14 +38,14 @@ class SeriesWater(NamedTuple):
     """The reefs whose time out of the water is to come from the hydrodynamics."""
 
 
-def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> SeriesWater:
+def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings, survey_years: range = range(0)) -> SeriesWater:
     """Interpolate the series of a study with a mesh to its reefs."""
     study, imported = inputs.study, inputs.hydro.imported
     water_settings, unused = _in_use(settings)
     calendar = OysterYear(settings.year_start_month)
-    series_alone = uses_series_alone(
-        water_settings, study.period, bool(imported and imported.allow_gaps), calendar
-    )
+    lacks_years = not set(survey_years) <= set(calendar.whole_years(study.period))
+    has_gaps = lacks_years or bool(imported and imported.allow_gaps)
+    series_alone = uses_series_alone(water_settings, study.period, has_gaps, calendar)
     at_reefs: dict[str, ReefSeries] = {}
     spans: dict[str, Period] = {}
     reefs, carried = inputs.reefs, inputs.carried
@@ -63,7 +64,11 @@ def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings) -> Series
     period, own_years = study.period, []
     if series_alone:
         with under_key("population.water"):
-            period = period_of_series(water_settings, spans, study.period, settings.years, calendar)
+            period = (
+                period_of_surveys(water_settings, spans, survey_years, calendar)
+                if survey_years
+                else period_of_series(water_settings, spans, period, settings.years, calendar)
+            )
         own_years = calendar.whole_years(period)
         currents = Period(*map(from_seconds, inputs.record_times[[0, -1]]))
         notes += [other_years_note(own_years, currents)] if study.particles else []
@@ -92,11 +97,12 @@ def without_hydrodynamics(
     reef_names: list[str],
     larval_years: list[int],
     past_years: list[int],
+    survey_years: range = range(0),
 ) -> SeriesWater:
     """Read the series of a study without a mesh.
 
-    The years are those asked for; or else those that the files cover; or else
-    `past_years`, which are the history's; or else the larvae's.
+    The years are those asked for; or else those from the first survey on; or else those that the
+    files cover; or else `past_years`, which are the history's; or else the larvae's.
     """
     water_settings, unused = _in_use(settings)
     calendar, sources = OysterYear(settings.year_start_month), {}
@@ -112,7 +118,9 @@ def without_hydrodynamics(
             _EARLIEST_YEAR if spans else _ANY_YEAR
         ]
         period = calendar.period(min(wanted), max(wanted))
-        if water_settings.first_year or (spans and not settings.year_order):
+        if survey_years:
+            period = period_of_surveys(water_settings, spans, survey_years, calendar)
+        elif water_settings.first_year or (spans and not settings.year_order):
             instant = Period(period.start, period.start)
             period = period_of_series(water_settings, spans, instant, settings.years, calendar)
     water = xr.Dataset(attrs={} if spans or larval_years else {UNDATED: 1})

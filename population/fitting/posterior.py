@@ -5,7 +5,7 @@ likelihood; Oliver et al. 1996). Its first step is a draw from the Laplace appro
 later ones correct for the hindcast not being linear.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from zipfile import BadZipFile
@@ -23,10 +23,12 @@ from spatfall.population.reef.model import ReefStart
 
 USUAL_STEPS = 15
 _TRIALS_A_DRAW = 4
+_FAR_WORSE = 10  # in the log of the marginal likelihood
+_OF_MODE = ("mode", "mode_sd", "mode_variances", "log_evidence", "steps", "has_converged")
 _SCATTER = 0.7  # of a later chain's starting point, in prior deviations
 
 Chain = dict[str, Floats]
-"""A chain's results by name. Those of `_drawn` are by draw first."""
+"""A chain's results by name. All but `_OF_MODE` are by draw first."""
 
 
 def run_chain(
@@ -76,6 +78,24 @@ def run_chain(
         "log_evidence": np.array(model.log_evidence),
         "steps": np.array(fitted.steps),
         "has_converged": np.array([fitted.has_converged, latest.has_converged]),
+    }
+
+
+def best_chains(chains: Sequence[Chain]) -> list[Chain]:
+    """Return the chains, best first, but for any that stuck where the surveys fit far worse."""
+    ranked = sorted(chains, key=lambda chain: -chain["log_evidence"])
+    least = ranked[0]["log_evidence"] - _FAR_WORSE
+    return [chain for chain in ranked if chain["log_evidence"] >= least]
+
+
+def pooled(chains: Sequence[Chain]) -> Chain:
+    """Take the best chains' draws in turn, and all else from the best of them."""
+    used = best_chains(chains)
+    by_draw = {
+        name: np.stack([chain[name] for chain in used], axis=1) for name in used[0] if name not in _OF_MODE
+    }
+    return used[0] | {
+        name: each.reshape(len(each) * len(used), *each.shape[2:]) for name, each in by_draw.items()
     }
 
 

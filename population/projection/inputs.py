@@ -108,7 +108,7 @@ def projection_inputs(
     larval_years = (
         probability["year"].values.tolist() if "year" in probability.dims else whole_years
     )
-    years = own_years(settings, whole_years, larval_years, starts.first_year if starts else None)
+    years = own_years(settings, whole_years, larval_years, starts)
     first_year = starts.first_year if starts else min(years)
     if year_order is not None:
         years = water_years(whole_years, larval_years, settings.years, year_order, calendar)
@@ -146,12 +146,12 @@ def own_years(
     settings: PopulationSettings,
     whole_years: Sequence[int],
     larval_years: Sequence[int],
-    first_year: int | None = None,
+    starts: Starts | None = None,
 ) -> list[int]:
-    """Return the year of water for each year of a projection, which may start in `first_year`."""
+    """Return the year of water for each year of a projection. After surveys, their next is first."""
     order = settings.year_order
-    if first_year and not order:
-        order = sorted(whole_years, key=lambda year: (year < first_year, year))
+    if starts and not order:
+        order = sorted(whole_years, key=lambda year: (year < starts.first_year, year))
     calendar = OysterYear(settings.year_start_month)
     return water_years(whole_years, larval_years, settings.years, order, calendar)
 

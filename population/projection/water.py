@@ -97,6 +97,18 @@ def period_of_series(
     return calendar.period(first, min(years[-1], first + most_years - 1))
 
 
+def period_of_surveys(
+    settings: GivenWater, spans: Mapping[str, Period], years: range, calendar: OysterYear
+) -> Period:
+    """Return the years asked for; or else the surveys' `years`, and all later ones with water."""
+    if settings.first_year and settings.last_year:
+        return calendar.period(settings.first_year, settings.last_year)
+    period = calendar.period(years[0], years[-1])
+    end = min((span.end for span in spans.values()), default=period.end)
+    covered = calendar.whole_years(Period(period.start, max(end, period.end)))
+    return calendar.period(years[0], covered[-1])
+
+
 def other_years_note(years: list[int], currents: Period) -> str:
     """Return the note that the oysters' years are not those of the currents."""
     when = f"{years[0]} to {years[-1]}" if len(years) > 1 else years[0]

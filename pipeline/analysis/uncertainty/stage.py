@@ -28,7 +28,7 @@ from spatfall.pipeline.study.variants import in_variant
 from spatfall.population.projection.management import plans, without_reefs
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.replicate import Totals, totals
-from spatfall.population.reef.years import water_years
+from spatfall.population.projection.inputs import own_years
 
 _TASK_S, _SET_UP_S = 1, 0.02
 _READ_FROM_FILES = ("population.water", "population.reef_areas_m2")
@@ -67,9 +67,9 @@ def job(inputs: Inputs, work: Work) -> Job:
     if "year" in oysters.probability.dims:
         larval = list(oysters.probability["year"].values)
     with under_key("population"):
-        own_years = water_years(whole, larval, settings.years, settings.year_order)
+        in_turn = own_years(settings, whole, larval, oysters.starts)
     all_years = [year for year in settings.year_order or whole if year in larval]
-    drawn = draws(study, ranges, own_years, all_years)
+    drawn = draws(study, ranges, in_turn, all_years)
 
     def run_draw(draw: Draw) -> list[Totals]:
         changes = changes_for(study, ranges, draw.values)

@@ -1,0 +1,100 @@
+"""What a reader is told of a fit: whether it converged, what it determined, what it rests on."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from spatfall.core.errors import listing
+from spatfall.population.fitting.posterior import Chain, best_chains
+from spatfall.population.fitting.problem import Problem
+from spatfall.population.lengths.presets import PRIOR_LOG_SD, YEAR_SDS
+
+_APART_SDS = 1.0
+_DOUBT = "Do not rely on its settings, its intervals or the plans."
+
+
+def convergence_warnings(problem: Problem, chains: Sequence[Chain]) -> list[str]:
+    """Warn if a chain that is used did not settle, or if they settled in different places."""
+    used, warnings = best_chains(chains), []
+    remedy = (
+        "Look in the hindcast for a survey that the model cannot follow, and check its units, its "
+        "water and its history; or give fewer settings a range."
+    )
+    if steps := [int(each["steps"]) for each in used if not each["has_converged"][0]]:
+        warnings.append(f"The fit did not converge in {max(steps)} steps. {_DOUBT} {remedy}")
+    elif not all(each["has_converged"][1] for each in used):
+        warnings.append(
+            "The fit did not converge in bringing the reefs up to the surveys that were held out, "
+            f"so the plans' starting stock is in doubt. {remedy}"
+        )
+    modes = np.array([each["mode"] for each in used])[:, : problem.layout.shared]
+    apart = np.ptp(modes, axis=0) / used[0]["mode_sd"][: problem.layout.shared]
+    if names := [prior.name for prior, sds in zip(problem.priors, apart, strict=True) if sds > _APART_SDS]:
+        warnings.append(
+            "The fit did not converge on one answer: from two starting points it found values of "
+            f"{listing(names)} that differ by up to {apart.max():.1f} standard deviations and fit "
+            "about as well. The intervals hold both. Give one of those settings, if you know it."
+        )
+    return warnings
+
+
+def range_warnings(problem: Problem, settings: pd.DataFrame) -> list[str]:
+    """Warn of each setting that the surveys press against an end of the range that it was given."""
+    medians, warnings = settings.set_index("setting")["median"], []
+    for prior in problem.surveyed.ranges:
+        low, high = prior.value(-1.88), prior.value(1.88)  # 3% from each end
+        if not low < (median := medians[prior.name]) < high:
+            end = "lower" if median <= low else "upper"
+            warnings.append(
+                f"The fit puts {prior.name} at {median:.3g}, against the {end} end of its range. "
+                "Widen the range, or look for what else the model lacks."
+            )
+    return warnings
+
+
+def determined_finding(settings: pd.DataFrame) -> str:
+    """Say how many settings the surveys determined, and name those that they did not."""
+    own = settings[settings["setting"].str.startswith("population.")]
+    names = own.loc[~own["determined"], "setting"].str.removeprefix("population.lengths.")
+    finding = f"The surveys determined {own['determined'].sum()} of {len(own)} settings"
+    if names.empty:
+        return f"{finding}."
+    return f"{finding}. These rest mostly on their priors: {listing(names, len(names))}."
+
+
+def notes(problem: Problem, whole: Problem) -> list[str]:
+    """Return the notes on what a fit held fixed, and on where it leaves the plans."""
+    settings = problem.surveyed.settings
+    first_year = whole.years[0] + whole.layout.years
+    written = [
+        f"The fit's priors are centred on the {settings.preset} preset. Plans start in "
+        f"{first_year}, after the last survey, each replicate from a draw of the posterior."
+    ]
+    if whole is not problem:
+        written.append(
+            "The surveys that were held out change no setting and nothing in the hindcast. They "
+            "only bring the reefs up to date for the plans."
+        )
+    given = settings.model_settings.model_fields_set
+    if held := [key for key in (*PRIOR_LOG_SD, *YEAR_SDS) if key in given]:
+        written.append(f"Held as the study gives them, and not fitted: {listing(held, len(held))}.")
+    return [*written, *start_notes(problem)]
+
+
+def start_notes(problem: Problem) -> list[str]:
+    """Return the notes on what reefs are assumed to hold where and when they have no survey."""
+    settings, rows, written = problem.surveyed.settings, problem.rows, []
+    started = problem.units.of_reef[:, None] == [start.place for start in problem.starts]
+    if lacking := np.array(problem.inputs.reef_names)[~started.any(axis=1)].tolist():
+        is_given = "low_relief_per_m2" in settings.stock.model_fields_set
+        stock = "population.stock" if is_given else "the surveyed reefs' mean density, as assumed"
+        written.append(
+            f"Reef {listing(lacking)} has no survey to start from, so starts with {stock}."
+        )
+    if rows.loc[rows["is_start"], "year"].max() > problem.years[0]:
+        written.append(
+            "Until its first survey, a reef is assumed to have begun the hindcast with what that "
+            "survey found, unless its history gives it no habitat."
+        )
+    return written
