@@ -13,11 +13,9 @@ from spatfall.formats.gis.reefs import read_reefs, reef_notes
 from spatfall.formats.output.netcdf import open_result, read_dataset
 from spatfall.pipeline.stages import oyster_water
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.pipeline.stages.reef_exposure import with_exposure
 from spatfall.pipeline.stages.oyster_surveys import check_surveyed_years, from_surveys, read_surveys
+from spatfall.pipeline.stages.reef_exposure import with_exposure
 from spatfall.population.fitting.rows import survey_years
-from spatfall.population.projection.starts import Starts
-from spatfall.population.surveys.monitoring.observations import Observations
 from spatfall.population.projection.checks import checked_areas
 from spatfall.population.projection.connectivity import Matrices, pooled_by_year, read_matrices
 from spatfall.population.projection.history import read_history
@@ -25,8 +23,10 @@ from spatfall.population.projection.inputs import ProjectionInputs, projection_i
 from spatfall.population.projection.management import plans, values_by_reef, without_reefs
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.settings import PopulationSettings
+from spatfall.population.projection.starts import Starts
 from spatfall.population.reef.calendar import OysterYear
 from spatfall.population.reef.years import in_every_year, whole_years_of
+from spatfall.population.surveys.monitoring.observations import Observations
 
 
 class StatedInputs(NamedTuple):
@@ -113,7 +113,9 @@ def gather_inputs(inputs: Inputs, with_starts: bool = True) -> OysterInputs:
         return oysters._replace(starts=Starts(read_dataset(inputs.path("fit/posterior.nc"))))
     with under_key("population"):
         of_hindcast = oysters.hindcast_inputs()
-    starts, of_start = from_surveys(oysters.settings, of_hindcast, oysters.observations, inputs.study.seed)
+    starts, of_start = from_surveys(
+        oysters.settings, of_hindcast, oysters.observations, inputs.study.seed
+    )
     return oysters._replace(starts=starts, notes=[*notes, *of_start])
 
 

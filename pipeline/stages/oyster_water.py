@@ -38,7 +38,9 @@ class SeriesWater(NamedTuple):
     """The reefs whose time out of the water is to come from the hydrodynamics."""
 
 
-def beside_hydrodynamics(inputs: Inputs, settings: PopulationSettings, survey_years: range = range(0)) -> SeriesWater:
+def beside_hydrodynamics(
+    inputs: Inputs, settings: PopulationSettings, survey_years: range = range(0)
+) -> SeriesWater:
     """Interpolate the series of a study with a mesh to its reefs."""
     study, imported = inputs.study, inputs.hydro.imported
     water_settings, unused = _in_use(settings)

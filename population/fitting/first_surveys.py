@@ -50,12 +50,16 @@ class FirstSurvey(NamedTuple):
         cultch_kg *= np.exp(effects[0])
         # A bushel holds the living oysters' shell too, and is never taken to hold nothing else.
         live_kg = living.sum(axis=0) @ shell_g / 1000 / rates.bushel_catchability
-        bushels = cultch_kg / max(rates.shell_kg_per_bushel - live_kg, rates.shell_kg_per_bushel / 5)
+        bushels = cultch_kg / max(
+            rates.shell_kg_per_bushel - live_kg, rates.shell_kg_per_bushel / 5
+        )
         scale = to_whole_unit(self.gear, rates, area_m2, bushels)
         return scale * living, scale * self.boxes, cultch_kg
 
 
-def to_whole_unit(gear: str, rates: LengthsSettings, area_m2: Floats | float, bushels: Floats | float) -> Any:
+def to_whole_unit(
+    gear: str, rates: LengthsSettings, area_m2: Floats | float, bushels: Floats | float
+) -> Any:
     """Return the oysters on a unit for each that a gear finds in one m² or bushel."""
     if gear == "estimate":
         return 1.0
@@ -71,7 +75,9 @@ def first_survey(visit: pd.DataFrame, lengths: pd.DataFrame, usual: Floats) -> F
     cohort and class. Sizes that the survey left out are in proportion to the rest.
     """
     gear = min(visit.loc[visit["kind"] == "live", "gear"], key=_GEARS.index)
-    live, boxes = (visit[(visit["kind"] == kind) & (visit["gear"] == gear)] for kind in ("live", "boxes"))
+    live, boxes = (
+        visit[(visit["kind"] == kind) & (visit["gear"] == gear)] for kind in ("live", "boxes")
+    )
     sizes, counted = _sizes(usual, lengths), selections(live)
     living = _spread(live, counted * sizes)
     left_out = np.maximum(1 - counted.sum(axis=0), 0)

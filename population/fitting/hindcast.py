@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -95,7 +95,9 @@ class Hindcast:
             stops: dict[int, Callable[[], None]] = {day: partial(visit, year, day) for day in days}
             live_year(run, self._inputs, year, surveys=stops)
             oysters = state.numbers.sum(axis=1)
-            end = ReefStart(oysters, state.boxes.copy(), state.burden.copy(), self._effects.of_reefs)
+            end = ReefStart(
+                oysters, state.boxes.copy(), state.burden.copy(), self._effects.of_reefs
+            )
             self.year_ends.append((end, run.cultch_kg.copy()))
         return self
 

@@ -73,12 +73,18 @@ def jacobian(
         return slopes[:, None] * own_unit
 
     by_effects = np.hstack(
-        [by_unit(stepped(layout.block(block)), _Replay(recording)) for block in range(layout.blocks)]
+        [
+            by_unit(stepped(layout.block(block)), _Replay(recording))
+            for block in range(layout.blocks)
+        ]
     )
     # A unit's supply moves with each source's larvae, in proportion to its share of that supply.
     shares = recording.by_route / (recording.by_route.sum(axis=1, keepdims=True) + _FEWEST_LARVAE)
     by_larvae = np.hstack(
-        [by_unit(unknowns, _Replay(recording, year)) @ shares[year].T for year in range(layout.years)]
+        [
+            by_unit(unknowns, _Replay(recording, year)) @ shares[year].T
+            for year in range(layout.years)
+        ]
     )
     larvae = np.linalg.solve(np.eye(by_larvae.shape[1]) - by_larvae[rows:], by_effects[rows:])
     by_shared = np.zeros((rows, layout.shared))

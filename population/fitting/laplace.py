@@ -42,7 +42,9 @@ class Estimate(NamedTuple):
 class LinearModel:
     """The problem as a linear model about some unknowns, with its normal posterior."""
 
-    def __init__(self, problem: Problem, unknowns: Floats, slopes: Floats, with_shared: bool) -> None:
+    def __init__(
+        self, problem: Problem, unknowns: Floats, slopes: Floats, with_shared: bool
+    ) -> None:
         """Without `with_shared`, the shared settings are not free: they stay as they are given."""
         self.problem, self.unknowns, self._slopes = problem, unknowns, slopes
         self._is_free = np.arange(len(unknowns)) >= problem.layout.shared * (not with_shared)
@@ -77,7 +79,7 @@ class LinearModel:
         return float((determinants - misfit) / 2 + np.log(np.diag(self._root)).sum())
 
     def misfit(self, residuals: Floats, departures: Floats) -> float:
-        """Return -2 ln(posterior), from the residuals and the unknowns' departures from the prior."""
+        """Return -2 ln(posterior), from the residuals and the departures from the prior."""
         free = departures * self._is_free
         total = (residuals**2 / self.noise).sum() + free @ self._precision @ free
         return float(total) if np.isfinite(total) else np.inf
@@ -111,7 +113,10 @@ class LinearModel:
         leverage = ((self._weighted @ self._root.T) ** 2).sum(axis=1)
         for name in set(self._visit_names):
             at_visits = self._per_visit * (self._visit_names == name)
-            squares[name], traces[name] = at_visits @ left**2, at_visits @ ((1 - leverage) / self.noise)
+            squares[name], traces[name] = (
+                at_visits @ left**2,
+                at_visits @ ((1 - leverage) / self.noise),
+            )
 
         variances, freedom, expected = dict(self.variances), {}, problem.expected_sds
         for name in [name for name in variances if name not in problem.held_sds]:

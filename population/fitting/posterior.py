@@ -92,7 +92,9 @@ def pooled(chains: Sequence[Chain]) -> Chain:
     """Take the best chains' draws in turn, and all else from the best of them."""
     used = best_chains(chains)
     by_draw = {
-        name: np.stack([chain[name] for chain in used], axis=1) for name in used[0] if name not in _OF_MODE
+        name: np.stack([chain[name] for chain in used], axis=1)
+        for name in used[0]
+        if name not in _OF_MODE
     }
     return used[0] | {
         name: each.reshape(len(each) * len(used), *each.shape[2:]) for name, each in by_draw.items()
@@ -191,5 +193,7 @@ def _saved(path: Path | None, start: Estimate) -> Estimate:
         with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(path) as file:
             steps, is_finished, has_converged = file["counts"].tolist()
             variances = dict(zip(start.variances, file["variances"].tolist(), strict=True))
-            return Estimate(file["unknowns"], variances, steps, bool(is_finished), bool(has_converged))
+            return Estimate(
+                file["unknowns"], variances, steps, bool(is_finished), bool(has_converged)
+            )
     return start

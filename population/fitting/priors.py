@@ -38,7 +38,7 @@ class Prior(NamedTuple):
 
 
 def own_priors(rates: LengthsSettings, held: Collection[str], seen: Collection[str]) -> list[Prior]:
-    """Return the priors of the model's rates, but for those `held`, or that nothing `seen` bears on.
+    """Return the priors of the model's rates, but for those `held` or not bearing on `seen`.
 
     `seen` holds the kinds and the gears of the observations.
     """
@@ -59,7 +59,7 @@ def own_priors(rates: LengthsSettings, held: Collection[str], seen: Collection[s
 
 
 class Layout(NamedTuple):
-    """The order of the unknowns in one vector: the shared ones, then blocks of one for each unit."""
+    """The order of the unknowns in a vector: the shared ones, then blocks of one for each unit."""
 
     shared: int
     units: int
@@ -86,7 +86,7 @@ class Layout(NamedTuple):
         return slice(self.shared + number * self.units, self.shared + (number + 1) * self.units)
 
     def split(self, unknowns: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """Return the shared deviates; and the lasting, starting and yearly effects, by unit last."""
+        """Return the shared deviates; and the lasting, starting and yearly effects, by unit."""
         blocks = unknowns[self.shared :].reshape(-1, self.units)
         lasting, starting, yearly = np.split(blocks, [len(REEF_RATES), self.first_year_block])
         by_rate = yearly.reshape(-1, len(YEARLY_RATES), self.units).transpose(1, 0, 2)
@@ -120,7 +120,9 @@ class EffectsPrior(NamedTuple):
         jitter = _JITTER * np.eye(self.layout.units)
         return sum((variances[name] * pattern for name, pattern in patterns.items()), jitter)
 
-    def draw(self, blocks: range, variances: dict[str, float], random: np.random.Generator) -> Floats:
-        """Draw the effects of some blocks, as one vector. They may be of years beyond the layout."""
+    def draw(
+        self, blocks: range, variances: dict[str, float], random: np.random.Generator
+    ) -> Floats:
+        """Draw the effects of some blocks, as one vector. They may lie beyond the layout."""
         factors = (np.linalg.cholesky(self.covariance(block, variances)) for block in blocks)
         return np.ravel([factor @ random.standard_normal(len(factor)) for factor in factors])

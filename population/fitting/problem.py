@@ -1,4 +1,4 @@
-"""The statistical model: the surveys up to a day, the unknowns, and the hindcast that joins them."""
+"""The statistical model: the surveys up to a day, the unknowns, and the hindcast between them."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -136,7 +136,9 @@ class Problem:
             first_survey(
                 visit,
                 lengths[(lengths["unit"] == unit) & (lengths["date"] == day)],
-                with_every_size(by_month[abs(np.subtract(calendar.month_end_days, number)).argmin()]),
+                with_every_size(
+                    by_month[abs(np.subtract(calendar.month_end_days, number)).argmin()]
+                ),
             )
             for (unit, day, number), visit in self.rows[self.rows["is_start"]].groupby(
                 ["unit", "date", "day"]
@@ -186,7 +188,9 @@ class Problem:
         last_year = self.rows.loc[self.rows["is_fitted"] | self.rows["is_start"], "year"].max()
         years = int(last_year) + 1 - self.years[0]
         places_m = membership @ self.inputs.places_m / membership.sum(axis=1)[:, None]
-        neighbours = neighbour_correlation(places_m, self.inputs.settings.model_settings.neighbour_km)
+        neighbours = neighbour_correlation(
+            places_m, self.inputs.settings.model_settings.neighbour_km
+        )
         layout = Layout(len(self.priors), len(membership), len(start_sd), years)
         return EffectsPrior(layout, start_sd, neighbours)
 

@@ -119,7 +119,9 @@ def _years(dates: pd.Series, calendar: OysterYear) -> Ints:
 
 
 def _dates(years: pd.Series, days: pd.Series, calendar: OysterYear) -> pd.Series:
-    in_common_year = (pd.Timestamp("2000-12-31") + pd.to_timedelta(calendar.calendar_day(days), "D")).dt
+    in_common_year = (
+        pd.Timestamp("2000-12-31") + pd.to_timedelta(calendar.calendar_day(days), "D")
+    ).dt
     year = years + (in_common_year.month < calendar.start_month)
     parts = {"year": year, "month": in_common_year.month, "day": in_common_year.day}
     return pd.to_datetime(pd.DataFrame(parts))

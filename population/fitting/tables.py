@@ -46,7 +46,9 @@ def forecast_tables(problem: Problem, draws: Chain, seed: int) -> dict[str, pd.D
     visit_sd = np.column_stack([sds.get(visit_sd_name(name), none) for name in rows["quantity"]])
     expected, share = draws["amount"] * draws["sampled_share"], np.median(draws["sampled_share"], 0)
     random, repeats = np.random.default_rng([seed, 99]), max(_SIMULATED_SURVEYS // len(expected), 1)
-    could_find = np.vstack([error.simulate(expected, visit_sd, random) for _ in range(repeats)]) / share
+    could_find = (
+        np.vstack([error.simulate(expected, visit_sd, random) for _ in range(repeats)]) / share
+    )
 
     table = rows.rename(columns={"unit": "reef"}).assign(
         **_summary(draws["amount"], could_find),
@@ -57,7 +59,16 @@ def forecast_tables(problem: Problem, draws: Chain, seed: int) -> dict[str, pd.D
     )
     yearly = table.drop_duplicates(["reef", "year", "quantity"], keep="last")
     in_order = ["place", "quantity", "date"]
-    of_surveys = ["reef", "date", *_HINDCAST[1:3], "gear", *_HINDCAST[3:], "is_start", "area_m2", "least"]
+    of_surveys = [
+        "reef",
+        "date",
+        *_HINDCAST[1:3],
+        "gear",
+        *_HINDCAST[3:],
+        "is_start",
+        "area_m2",
+        "least",
+    ]
     return {
         "surveys": table.dropna(subset="observed").sort_values(in_order)[of_surveys],
         "hindcast": yearly.sort_values(in_order)[[*_HINDCAST, "date", "area_m2"]],
@@ -92,7 +103,7 @@ def effects_table(problem: Problem, draws: Chain) -> pd.DataFrame:
 
 
 def lengths_table(problem: Problem, draws: Chain) -> pd.DataFrame:
-    """Return the measured and the modelled size frequencies, as shares, of each visit that has any."""
+    """Return the measured and the modelled size frequencies of each visit, as shares."""
     measured = problem.surveyed.observations.lengths.groupby(["unit", "date"])
     visits, tables = problem.rows.iloc[problem.measured_rows], []
     for visit, modelled in zip(visits.itertuples(), draws["by_length"].mean(axis=0), strict=True):

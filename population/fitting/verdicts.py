@@ -30,7 +30,9 @@ def convergence_warnings(problem: Problem, chains: Sequence[Chain]) -> list[str]
         )
     modes = np.array([each["mode"] for each in used])[:, : problem.layout.shared]
     apart = np.ptp(modes, axis=0) / used[0]["mode_sd"][: problem.layout.shared]
-    if names := [prior.name for prior, sds in zip(problem.priors, apart, strict=True) if sds > _APART_SDS]:
+    if names := [
+        prior.name for prior, sds in zip(problem.priors, apart, strict=True) if sds > _APART_SDS
+    ]:
         warnings.append(
             "The fit did not converge on one answer: from two starting points it found values of "
             f"{listing(names)} that differ by up to {apart.max():.1f} standard deviations and fit "

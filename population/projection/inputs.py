@@ -148,7 +148,7 @@ def own_years(
     larval_years: Sequence[int],
     starts: Starts | None = None,
 ) -> list[int]:
-    """Return the year of water for each year of a projection. After surveys, their next is first."""
+    """Return the year of water for each year of a projection, which follows any surveys."""
     order = settings.year_order
     if starts and not order:
         order = sorted(whole_years, key=lambda year: (year < starts.first_year, year))

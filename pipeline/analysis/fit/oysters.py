@@ -52,7 +52,9 @@ def check(inputs: Inputs, ranges: Mapping[str, Range]) -> Estimate:
         cause = "no reef has two surveys of its living oysters"
         if study.fit.until and len(table[table["date"] > pd.Timestamp(study.fit.last_day)]):
             raise InputError(f"{cause} up to {study.fit.until}", "Make it later.", key="fit.until")
-        remedy = "Add surveys; or remove this section, and the plans start from those that there are."
+        remedy = (
+            "Add surveys; or remove this section, and the plans start from those that there are."
+        )
         raise InputError(f"{cause}, so there is no change to fit", remedy, key="fit")
 
     years = len(survey_years(stated.observations, OysterYear(stated.settings.year_start_month)))
@@ -93,7 +95,9 @@ def job(inputs: Inputs, work: Work, ranges: Mapping[str, Range]) -> Job:
             return run_chain(problem, whole, number, draws, study.seed, work.checkpoints, progress)
 
     def finish(results: Sequence[Arrays]) -> Outcome:
-        return _write(problem, whole or problem, [*map(dict, results)], study.seed, work.folder / "fit")
+        return _write(
+            problem, whole or problem, [*map(dict, results)], study.seed, work.folder / "fit"
+        )
 
     return Job(finish, [partial(task, number) for number in range(CHAINS)])
 
@@ -103,7 +107,9 @@ def member_residuals(inputs: Inputs, posterior: Path, members: list[Inputs]) -> 
     assert inputs.study.fit
     ranges, last_day = inputs.study.fit.oyster_ranges, inputs.study.fit.last_day
     problem, stored = Problem(_surveyed(inputs, ranges), last_day), read_dataset(posterior)
-    variances = dict(zip(problem.expected_sds, stored["mode_variances"].values.tolist(), strict=True))
+    variances = dict(
+        zip(problem.expected_sds, stored["mode_variances"].values.tolist(), strict=True)
+    )
     mode = laplace.Estimate(stored["mode"].values.astype(float), variances)
     predicted = []
     for member in members:
@@ -140,7 +146,9 @@ def _range_priors(study: Study, ranges: Mapping[str, Range]) -> list[Prior]:
         if check_range(study, names, span, RANGES_KEY).is_integer:
             raise InputError("is of whole numbers, which cannot be fitted", "Remove it.", key=key)
         if "*" in names or any(name in names for name in (*YEAR_SDS, "neighbour_km")):
-            remedy = "Remove it: name single rates. The sizes of the years' effects are fitted anyway."
+            remedy = (
+                "Remove it: name single rates. The sizes of the years' effects are fitted anyway."
+            )
             raise InputError("cannot be fitted within a range", remedy, key=key)
     return [Prior(names, value_of(span), changes_of(names)) for names, span in ranges.items()]
 
@@ -166,7 +174,11 @@ def _write(
     starts["mode_variances"] = ("sd", draws["mode_variances"], {"long_name": "their variances"})
     write_dataset(starts.assign_attrs(global_attributes("posterior")), folder / "posterior.nc")
 
-    warnings = [*convergence, *skill.warnings, *verdicts.range_warnings(problem, written["settings"])]
+    warnings = [
+        *convergence,
+        *skill.warnings,
+        *verdicts.range_warnings(problem, written["settings"]),
+    ]
     notes = [*warnings, *verdicts.notes(problem, whole), *problem.surveyed.observations.notes]
     findings = [*skill.findings, verdicts.determined_finding(written["settings"])]
     figures = {"converged": not convergence, "steps": [int(each["steps"]) for each in chains]}
@@ -177,11 +189,11 @@ def _past_by_unit(problem: Problem) -> xr.Dataset | None:
     """Return each unit's share harvested, as its reefs' mean by area, and the spat planted."""
     if not (past := problem.inputs.past):
         return None
-    membership = problem.units.membership
+    membership, per_bushel = problem.units.membership, problem.inputs.settings.oysters_per_bushel
     weights = membership * problem.inputs.areas_m2
     by_unit = {
         "harvest_share": past.harvest_share @ weights.T / weights.sum(axis=1),
-        "landed_oysters": past.landings_bushels @ membership.T * problem.inputs.settings.oysters_per_bushel,
+        "landed_oysters": past.landings_bushels @ membership.T * per_bushel,
         "planted_spat": past.planted_spat @ membership.T,
     }
     return xr.Dataset(

@@ -25,10 +25,10 @@ from spatfall.pipeline.stages.population import replicate_seconds
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 from spatfall.pipeline.study.study import Study
 from spatfall.pipeline.study.variants import in_variant
+from spatfall.population.projection.inputs import own_years
 from spatfall.population.projection.management import plans, without_reefs
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.replicate import Totals, totals
-from spatfall.population.projection.inputs import own_years
 
 _TASK_S, _SET_UP_S = 1, 0.02
 _READ_FROM_FILES = ("population.water", "population.reef_areas_m2")
