@@ -102,7 +102,7 @@ def forecast_panels(surveys: pd.DataFrame) -> list[Panel]:
         rows = rows[:: math.ceil(len(rows) / _MOST_DOTS)]
         both = rows[["median", "observed"]].to_numpy()
         axis = from_zero(both.max()) if quantity == MORTALITY else logarithmic(both)
-        panel = Panel(title_of(quantity), f"found, {_density_unit(quantity)}", axis, axis)
+        panel = Panel(f"{title_of(quantity)} found", _density_unit(quantity), axis, axis)
         panel.x_title = "Forecast"
         panel.add_line([axis.least, axis.most], [axis.least, axis.most], "equal")
         is_inside = rows["observed"].between(rows["low"], rows["high"])

@@ -9,6 +9,7 @@ from spatfall.pipeline.report.formatting import MINUS, joined
 from spatfall.pipeline.report.panels import Axis
 from spatfall.population.fitting.skill import in_words
 
+_MOST_NAMED = 4
 _OWN = "population.lengths."
 _MEANINGS = {
     "growth_per_year": "the rate of growth",
@@ -92,7 +93,7 @@ def _figures(value: float, figures: int) -> str:
 
 def effects_rows(effects: pd.DataFrame) -> dict[str, Any]:
     """Prepare each unit's lasting factors, on a log axis for each rate, and say which stand out."""
-    columns, sentences, units = {}, [], effects["reef"].nunique()
+    columns, sentences = {}, []
     for rate, rows in effects.groupby("rate", sort=False):
         by_unit = rows.set_index("reef")[["low", "median", "high"]]
         widest = max(1 / by_unit["low"].min(), by_unit["high"].max(), 1.3)
@@ -106,12 +107,17 @@ def effects_rows(effects: pd.DataFrame) -> dict[str, Any]:
             },
             "ticks": axis.ticks,
         }
-        counts = {"higher": (by_unit["low"] > 1).sum(), "lower": (by_unit["high"] < 1).sum()}
-        if clear := [f"{way} on {count}" for way, count in counts.items() if count]:
-            sentences.append(f"{name} clearly {joined(clear)}")
-    words = f"Of {units:,} units, the fit finds {'; '.join(sentences)}."
+        clear = {
+            "raised": by_unit[by_unit["low"] > 1].sort_values("median", ascending=False),
+            "lowered": by_unit[by_unit["high"] < 1].sort_values("median"),
+        }
+        sentences += [
+            f"Clearly {way} {name}: {joined(part.index, most=_MOST_NAMED)}."
+            for way, part in clear.items()
+            if len(part)
+        ]
     return {
         "columns": columns,
         "names": list(effects["reef"].unique()),
-        "words": words if sentences else "No unit clearly differs from the shared rates.",
+        "words": " ".join(sentences) or "No unit clearly differs from the shared rates.",
     }

@@ -25,8 +25,8 @@ def signed(value: float) -> str:
 
 
 def factor(value: float) -> str:
-    """Format a factor that is near 1: to two decimal places, or to one from 3 upward."""
-    return decimals(value, 2 if value < 3 else 1)
+    """Format a factor that is near 1, to two decimal places."""
+    return decimals(value, 2)
 
 
 def decimals(value: float, places: int = 1) -> str:

@@ -194,7 +194,7 @@ def test_the_settings_that_the_data_left_open_are_named_in_words(shown):
         "The data determined 1 of 3 settings. They could not determine the salinity at which "
         "drills appear or population.shell.half_life_years."
     )
-    assert "spat clearly higher on 1." in shown.inner_text("#fit-effects p")
+    assert shown.inner_text("#fit-effects p").endswith("these. Clearly raised spat: 010.")
 
 
 def test_a_narrow_posterior_keeps_the_figures_that_tell_its_ends_apart():
