@@ -15,6 +15,7 @@ from validation import ROOT, Figure
 
 _ROUNDS = 3
 _IN_PROPORTION = 12  # for ten times the work, with room for a machine's drift
+_SIX_PLANS_OF_AGENTS = ("population.model=agents", "population.scenarios.LRRP=")
 _PLANS = "{closed: {high_relief: all}, fished: {rotation: [all], harvest: {share: 0.3}}}"
 
 
@@ -25,6 +26,7 @@ class Cost(NamedTuple):
 
 def _cost(out: Path, stage: str, *settings: str, workers: int = 1) -> Cost:
     """Of a new process that runs the stage alone, after another has run what it needs."""
+    settings = (*_SIX_PLANS_OF_AGENTS, *settings)
     study = [ROOT / "configs/example.yaml", "--out", out, *(f"--set={each}" for each in settings)]
     command = [sys.executable, "-P", "-m", "spatfall.pipeline.cli", "run", *map(str, study)]
     earlier = {"particles": "hydro", "population": "particles", "report": "population"}[stage]

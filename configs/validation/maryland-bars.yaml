@@ -4,7 +4,7 @@ name: maryland-bars
 title: Maryland's surveyed oyster bars
 assumptions:
   - This shows the method, and is no advice. The stock, the cultch and the plans are assumed, and
-    nothing about the larvae or the oysters is fitted to Maryland's surveys.
+    so is the recruitment. The oysters' other rates are the chesapeake preset's.
   - Each bar is a circle of its charted area. Maryland has about a thousand bars; larvae from the
     others, and those that would settle on them, are left out.
   - The Bay is stratified and this model is not, so larvae cannot ride the bottom current upstream.
@@ -122,10 +122,9 @@ particles:
   time_step_s: 600
 
 population:
-  model: agents
+  model: lengths
   years: 8
   replicates: 10
-  recruitment: {reference_success: 0.37}  # the mean that the larvae's stage finds
   stock: {low_relief_per_m2: 5}  # assumed, over a bar's whole charted area
   shell: {cultch_kg_m2: 1}  # likewise
   water:

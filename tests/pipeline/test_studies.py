@@ -45,7 +45,7 @@ def test_init_gives_a_valid_study_and_overwrites_nothing(spatfall):
     said = spatfall("check", "demo/study.yaml").out
     assert "into runs/demo" in said
     assert "reefs: 10" in said
-    assert "scenarios: 6" in said
+    assert "scenarios: 7" in said
     assert spatfall("init", "demo").status == 2
 
 
