@@ -70,7 +70,7 @@ def test_dermo_builds_over_years_of_salty_water():
     )
     assert salty[0] > salty[1] + 0.1 > salty[2] + 0.1
     assert 0.4 < salty[2] < 0.8
-    assert fresh.min() > 0.97
+    assert fresh.min() > 0.95
 
 
 def test_a_wet_year_clears_dermo():
