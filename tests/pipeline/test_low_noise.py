@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import xarray as xr
-from lengths_cases import AREA_M2, set_up
 
+from lengths_cases import AREA_M2, set_up
 from spatfall.pipeline.analysis.design.low_noise import for_search
 from spatfall.population.lengths.classes import shares_at
 from spatfall.population.projection.management import plans

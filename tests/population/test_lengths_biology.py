@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from lengths_cases import AREA_M2, EVEN_YEARS, PINNED, projected, seasons, set_up
 
+from lengths_cases import AREA_M2, EVEN_YEARS, PINNED, projected, seasons, set_up
 from spatfall.population import PopulationSettings, project
 from spatfall.population.lengths.classes import LENGTH_MM
 from spatfall.population.projection.summary import unaccounted_oysters, unaccounted_shell_kg

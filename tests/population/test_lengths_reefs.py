@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from lengths_cases import AREA_M2, EVEN_YEARS, PINNED, projected, seasons
 
 _CLIMATES = {"chesapeake": (15.5, 12), "gulf": (22, 8)}
