@@ -28,6 +28,11 @@ population:
   water: {salinity: 15, temperature: 20}
   scenarios: {closed: {}}
 """
+SURVEYS = """\
+reef,date,quadrat,gear_m2,spat,seed,market
+A,2001-10-14,1,1,40,50,20
+A,2002-10-14,1,1,30,45,25
+"""
 OFFSET, GROWTH = "population.water.salinity.offset", "population.lengths.growth_per_year"
 HALF_LIFE, DRILLS = "population.shell.half_life_years", "population.lengths.drill_salinity"
 
@@ -36,7 +41,7 @@ HALF_LIFE, DRILLS = "population.shell.half_life_years", "population.lengths.dril
 def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("surveyed")
     (folder / "matrix.csv").write_text("source,destination,probability\nA,A,0.3\n")
-    (folder / "surveys.csv").write_text("These tests do not read it.\n")
+    (folder / "surveys.csv").write_text(SURVEYS)
     (folder / "study.yaml").write_text(STUDY)
     return StudyFile(folder / "study.yaml").study
 
@@ -136,5 +141,5 @@ def test_an_ensemble_is_fitted_to_the_surveys_after_the_oysters_own_fit(
 
 def test_a_range_that_makes_the_oysters_water_invalid_is_refused_before_the_fit(study, tmp_path):
     inputs = Runner(study.changed({"fit.settings": {OFFSET: [-30, 3]}}), tmp_path).inputs()
-    with pytest.raises(InputError, match=f"fit.settings.{OFFSET}: with -30"):
+    with pytest.raises(InputError, match=f"fit.settings.{OFFSET}: with -30: .*salinity"):
         ensemble.check(inputs)

@@ -104,6 +104,7 @@ def _check_oysters_inputs(inputs: Inputs) -> None:
     assert study.fit
     ranges = study.fit.ensemble_ranges
     for names in filter(is_of_oysters, ranges):
+        stated_inputs(inputs)  # so that the study's own fault is not laid to a range
         for end in ranges[names].ends:
             with in_variant(f"{end:g}", f"{RANGES_KEY}.{names}"):
                 at_end = study.changed(changes_for(study, ranges, {names: end}))
