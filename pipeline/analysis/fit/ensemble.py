@@ -137,9 +137,9 @@ def _caveats(study: Study) -> list[str]:
         )
     if study.surveys:
         notes.append(
-            f"For {listing(study.fit.ensemble_ranges)}, the members were compared with the surveys "
-            "with the oysters' rates as fitted under the study's own values. That favours those "
-            "values, and makes the intervals too narrow. Adopt the estimates and fit again, until "
-            "they stay. The hindcast and its skill are those of the study's own values."
+            f"For {listing(study.fit.ensemble_ranges)}, the oysters' rates follow each member only "
+            "to first order, from their fit under the study's own values. If the estimates are far "
+            "from those, adopt them and fit again. The hindcast, its skill and the oysters' rates "
+            "are those of the study's own values."
         )
     return notes
