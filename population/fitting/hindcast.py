@@ -12,7 +12,7 @@ from spatfall.core.arrays import Floats, Ints
 from spatfall.population.fitting.first_surveys import FirstSurvey, to_whole_unit
 from spatfall.population.fitting.rows import Units, selections
 from spatfall.population.lengths.classes import CLASSES, OLDER, PLANTED_SPAT
-from spatfall.population.lengths.effects import Effects
+from spatfall.population.lengths.effects import YEARLY_RATES, Effects
 from spatfall.population.lengths.model import LengthsModel
 from spatfall.population.projection.inputs import ProjectionInputs
 from spatfall.population.projection.management import plan
@@ -94,9 +94,12 @@ class Hindcast:
             days = self._visits.days_of_year.get(year, ())
             stops: dict[int, Callable[[], None]] = {day: partial(visit, year, day) for day in days}
             live_year(run, self._inputs, year, surveys=stops)
-            oysters = state.numbers.sum(axis=1)
             end = ReefStart(
-                oysters, state.boxes.copy(), state.burden.copy(), self._effects.of_reefs
+                state.numbers.sum(axis=1),
+                state.boxes.copy(),
+                state.burden.copy(),
+                self._effects.of_reefs,
+                self._effects.of_years[YEARLY_RATES.index("deaths"), year],
             )
             self.year_ends.append((end, run.cultch_kg.copy()))
         return self

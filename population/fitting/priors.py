@@ -37,6 +37,11 @@ class Prior(NamedTuple):
     """The settings that a value stands for, by their dotted keys under `population`."""
 
 
+DEATHS_TREND = Prior("deaths_trend_per_year", lambda deviate: 0.04 * deviate, lambda value: {})
+"""The drift in ln(mortality rate) through the fitted years, as when oysters grow resistant to a
+disease. The rates are those of the last fitted year, and stay so. It is the first of the priors."""
+
+
 def own_priors(rates: LengthsSettings, held: Collection[str], seen: Collection[str]) -> list[Prior]:
     """Return the priors of the model's rates, but for those `held` or not bearing on `seen`.
 

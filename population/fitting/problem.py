@@ -12,6 +12,7 @@ from spatfall.core.settings.changes import replaced
 from spatfall.population.fitting.first_surveys import FirstSurvey, first_survey, with_every_size
 from spatfall.population.fitting.hindcast import Hindcast, Visits
 from spatfall.population.fitting.priors import (
+    DEATHS_TREND,
     REEF_SDS,
     VISIT_SD,
     EffectsPrior,
@@ -20,9 +21,14 @@ from spatfall.population.fitting.priors import (
     own_priors,
 )
 from spatfall.population.fitting.rows import rows_of, units_of
-from spatfall.population.fitting.sampling_error import SamplingError
+from spatfall.population.fitting.sampling_error import SamplingError, with_level_errors
 from spatfall.population.lengths.classes import share_between, size_classes
-from spatfall.population.lengths.effects import Effects, neighbour_correlation
+from spatfall.population.lengths.effects import (
+    YEARLY_RATES,
+    Effects,
+    lingering,
+    neighbour_correlation,
+)
 from spatfall.population.lengths.presets import YEAR_SDS
 from spatfall.population.lengths.steady import (
     RESTORED_PER_M2,
@@ -68,7 +74,7 @@ class Problem:
         self._visits = Visits(rows, self.years[0])
         self.fitted = np.flatnonzero(rows["is_fitted"])
         """The indices of the rows that are fitted."""
-        self.error = SamplingError.of(rows.iloc[self.fitted])
+        self.error = SamplingError.of(with_level_errors(rows.iloc[self.fitted]))
         self.found = self.error.transform(rows["value"].to_numpy(float)[self.fitted])
         self.measured_rows = _measured_rows(rows, observations.lengths)
         """The index of one row of each visit at which oysters were measured."""
@@ -80,6 +86,7 @@ class Problem:
         self.priors: list[Prior] = like.priors if like else self._priors()
         self.effects_prior = self._effects_prior()
         self.layout = self.effects_prior.layout
+        self._trend_years: int = like._trend_years if like else self.layout.years
 
     @property
     def expected_sds(self) -> dict[str, float]:
@@ -116,6 +123,11 @@ class Problem:
         _, lasting, starting, yearly = self.layout.split(unknowns)
         inputs = inputs or self.inputs_at(unknowns)
         inputs = inputs._replace(transport=transport or inputs.transport)
+        yearly = lingering(yearly, inputs.settings.model_settings.deaths_persistence)
+        years_before = np.maximum(self._trend_years - 1 - np.arange(yearly.shape[1]), 0)
+        yearly[YEARLY_RATES.index("deaths")] -= (
+            DEATHS_TREND.value(unknowns[0]) * years_before[:, None]
+        )
         hindcast = Hindcast(inputs, self.units, self._visits, Effects(yearly, lasting))
         with np.errstate(over="ignore", invalid="ignore"):  # a wild trial step is then refused
             return hindcast.run(self.starts, starting, yearly.shape[1])
@@ -177,7 +189,7 @@ class Problem:
         }
         known = self.rows[self.rows["is_fitted"] | self.rows["is_start"]]
         rates = replaced(settings, self.assumed).model_settings
-        return [*own_priors(rates, held, {*known["kind"], *known["gear"]}), *ranges]
+        return [DEATHS_TREND, *own_priors(rates, held, {*known["kind"], *known["gear"]}), *ranges]
 
     def _effects_prior(self) -> EffectsPrior:
         membership, live = self.units.membership, self.rows[self.rows["kind"] == "live"]

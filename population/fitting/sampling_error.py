@@ -15,6 +15,7 @@ from spatfall.core.arrays import Bools, Floats
 
 _USUAL_VISIT_SD = 0.3  # only shapes the transform
 _LEAST_CULTCH_KG_M2 = 0.02
+_SLOPE_SHRINKAGE = 10  # so that a few estimates set no rule
 _TINY = 1e-12
 
 
@@ -75,3 +76,20 @@ class SamplingError(NamedTuple):
 
     def _log(self, value: Floats) -> Floats:
         return np.log(np.where(self.is_share, self._rate(value), value) + self.least)
+
+
+def with_level_errors(rows: pd.DataFrame) -> pd.DataFrame:
+    """Bring the error of each estimate to what it would be at its unit's usual value.
+
+    An assessment states larger errors for its lower estimates. Weighting by those would discount
+    the bad years, and so forecast too many oysters.
+    """
+    stated = rows[(rows["gear"] == "estimate") & (rows["log_se"] > 0) & (rows["value"] > 0)]
+    logs, keys = np.log(stated[["value", "log_se"]].astype(float)), stated[["quantity", "place"]]
+    value, error = (logs - logs.groupby([*keys.T.values]).transform("mean")).T.values
+    sums = pd.DataFrame({"cross": value * error, "square": value**2}, stated.index)
+    sums = sums.groupby(stated["quantity"]).transform("sum")
+    slope = np.minimum(sums["cross"] / (sums["square"] + _SLOPE_SHRINKAGE), 0)
+    return rows.assign(
+        log_se=(stated["log_se"] * np.exp(-slope * value)).combine_first(rows["log_se"])
+    )

@@ -26,6 +26,7 @@ _STATE_DIMS = {
     "boxes": ("draw", "reef", "low_mm"),
     "dermo_burden": ("draw", "reef"),
     "effects": ("draw", "rate", "reef"),
+    "deaths_effect": ("draw", "reef"),
     "cultch": ("draw", "reef"),
 }
 _MEANINGS = {
@@ -34,6 +35,7 @@ _MEANINGS = {
     "boxes": ("1", "dead oysters whose valves are still joined"),
     "dermo_burden": ("1", "the burden of Dermo, from 0 to 1"),
     "effects": ("1", "the log of the lasting factor on the reef's rate"),
+    "deaths_effect": ("1", "the log of the factor on the deaths of the year that has just ended"),
     "cultch": ("kg", "dead shell"),
 }
 

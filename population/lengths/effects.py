@@ -36,8 +36,22 @@ def neighbour_factor(places_m: Floats, neighbour_km: float) -> Floats:
     return np.linalg.cholesky(correlation + 1e-9 * np.eye(len(places_m)))
 
 
+def lingering(shocks: Floats, persistence: float, before: Floats | None = None) -> Floats:
+    """Turn independent years' effects, (rate, year, reef), into ones whose deaths linger.
+
+    It is a first-order autoregression of the same variance, which goes on from the year `before`.
+    """
+    effects = shocks.copy()
+    deaths = effects[YEARLY_RATES.index("deaths")]
+    for year, shock in enumerate(deaths):
+        if before is not None:
+            deaths[year] = persistence * before + np.sqrt(1 - persistence**2) * shock
+        before = deaths[year]
+    return effects
+
+
 def draw_years(rates: LengthsSettings, neighbours: Floats, years: int, rng_key: int) -> Floats:
-    """Draw the years' effects, (rate, year, reef). Their median is 0.
+    """Draw independent years' effects, (rate, year, reef). Their median is 0.
 
     Each part has a stream of its own, so more years or reefs leave the shared effects as they were.
     """

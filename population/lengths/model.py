@@ -7,7 +7,13 @@ import numpy as np
 from spatfall.core.arrays import Floats
 from spatfall.population.lengths.biology import biology_of
 from spatfall.population.lengths.diagnosis import diagnose, notes
-from spatfall.population.lengths.effects import REEF_RATES, Effects, draw_years, neighbour_factor
+from spatfall.population.lengths.effects import (
+    REEF_RATES,
+    Effects,
+    draw_years,
+    lingering,
+    neighbour_factor,
+)
 from spatfall.population.lengths.state import LengthsState
 from spatfall.population.lengths.steady import holding_its_own
 from spatfall.population.reef.calendar import YEAR_DAYS, OysterYear
@@ -37,11 +43,13 @@ class LengthsModel:
     def empty_reefs(self, rng_key: int) -> LengthsState:
         """Start a replicate without oysters, on reefs that differ only by their years' luck."""
         of_reefs = np.zeros((len(REEF_RATES), len(self._areas_m2)))
-        return self.with_effects(Effects(self.draw_years(rng_key), of_reefs))
+        return self.with_effects(Effects(self._draw_years(rng_key), of_reefs))
 
     def reefs_from(self, start: ReefStart, rng_key: int) -> LengthsState:
         """Start a replicate where a hindcast ended."""
-        state = self.with_effects(Effects(self.draw_years(rng_key), start.effects))
+        state = self.with_effects(
+            Effects(self._draw_years(rng_key, start.deaths_effect), start.effects)
+        )
         state.numbers[:, -1], state.boxes[:] = start.oysters, start.boxes
         state.burden[:] = start.dermo_burden
         return state
@@ -50,10 +58,10 @@ class LengthsModel:
         """Start a replicate without oysters, whose good and bad reefs and years are given."""
         return LengthsState(self.biology, self._areas_m2, effects)
 
-    def draw_years(self, rng_key: int) -> Floats:
-        """Draw the effects of every year of the water, (rate, year, reef)."""
-        years = len(self.biology.water.salinity) // YEAR_DAYS
-        return draw_years(self.biology.rates, self._neighbours, years, rng_key)
+    def _draw_years(self, rng_key: int, deaths_before: Floats | None = None) -> Floats:
+        rates, years = self.biology.rates, len(self.biology.water.salinity) // YEAR_DAYS
+        shocks = draw_years(rates, self._neighbours, years, rng_key)
+        return lingering(shocks, rates.deaths_persistence, deaths_before)
 
     @cached_property
     def _neighbours(self) -> Floats:

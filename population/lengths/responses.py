@@ -68,6 +68,12 @@ def stress_by_temperature(temperature_c: Floats) -> Floats:
     return np.exp(0.15 * (temperature_c - 28))
 
 
+def fresh_water_deaths_per_day(salinity: Floats, rates: LengthsSettings) -> Floats:
+    """Return the mortality rate at 28 °C: the quick deaths of a freshet, and the slow ones."""
+    quick = rates.freshet_deaths_per_day * (1 - logistic(salinity, rates.freshet_salinity, 0.5))
+    return quick + rates.brackish_deaths_per_year / YEAR_DAYS * (1 - logistic(salinity, 6, 1.0))
+
+
 def heat_deaths_per_day(temperature_c: Floats, rates: LengthsSettings) -> Floats:
     """Return the mortality rate from heat, which kills half in three days where it is lethal."""
     return 2 * math.log(2) / 3 * logistic(temperature_c, rates.lethal_temperature_c, 1.5)
@@ -124,8 +130,7 @@ def tabulate(rates: LengthsSettings) -> Responses:
     }
     by_salinity = {
         GROWTH: growth_by_salinity(salinity, rates),
-        FRESHET: rates.freshet_deaths_per_day
-        * (1 - logistic(salinity, rates.freshet_salinity, 0.6)),
+        FRESHET: fresh_water_deaths_per_day(salinity, rates),
         DERMO: suits_dermo,
         PREDATORS: logistic(salinity, rates.drill_salinity, 2.5),
         SPAWNING: spawning_by_salinity(salinity),

@@ -40,6 +40,9 @@ class LengthsSettings(Section):
     that at 8 °C. Assumed."""
     freshet_salinity: Salinity = 2.5
     """The salinity at which that rate is halved. Assumed."""
+    brackish_deaths_per_year: Amount = 0.5
+    """The mortality rate at 28 °C in water that is too fresh to thrive in, though it does not kill
+    outright. It is halved at salinity 6. Assumed."""
     lethal_temperature_c: float = Field(42, ge=25, le=60)
     """The temperature that kills half in three days: at salinity 20, in USGS publication
     70229486."""
@@ -113,6 +116,9 @@ class LengthsSettings(Section):
     """That of the effect which neighbouring reefs share. Assumed."""
     deaths_local_sd: Spread = 0.2
     """That of the effect which is each reef's own. Assumed."""
+    deaths_persistence: float = Field(0.5, ge=0, lt=1)
+    """The correlation of the effect on deaths from one year to the next. Chosen by forecasting
+    Maryland's deaths within 1999 to 2010."""
     neighbour_km: Positive = 30.0
     """The distance over which the neighbours' correlation falls by a factor e. Reefs without
     positions are all close neighbours. Assumed."""

@@ -133,6 +133,8 @@ class ReefStart(NamedTuple):
     dermo_burden: Floats
     effects: Floats
     """How each reef's rates differ for good from the shared ones, (rate, reef)."""
+    deaths_effect: Floats
+    """How its deaths differed in the year that has just ended, some of which lingers."""
 
 
 class SurveyedState(PopulationState, Protocol):
