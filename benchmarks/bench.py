@@ -16,6 +16,7 @@ NEEDS_DATA = {
     "scenarios": False,
     "design": False,
     "scale": False,
+    "many_reefs": False,
     "default_step": True,
 }
 
