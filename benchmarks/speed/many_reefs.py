@@ -1,4 +1,4 @@
-"""A whole study of 500 reefs for 25 years in 200 draws, by the length-structured model. Linux only."""
+"""A whole study of 500 reefs for 25 years in 200 draws, with `model: lengths`. Linux only."""
 
 import json
 import resource

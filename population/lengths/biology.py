@@ -10,6 +10,7 @@ from spatfall.population.lengths.state import Biology, oyster_rows
 from spatfall.population.reef.calendar import YEAR_DAYS
 from spatfall.population.reef.common_settings import CommonSettings
 from spatfall.population.reef.model import DailyWater
+from spatfall.population.reef.years import at_every_reef, without_repeats
 
 _SPIN_UP_YEARS = 5
 
@@ -19,30 +20,30 @@ def biology_of(settings: CommonSettings, water: DailyWater) -> Biology:
     rates, reef_count = settings.model_settings, water["salinity"].shape[1]
     classes, curves = size_classes(rates, settings.shell), tabulate(rates)
     burden = _usual_burden(curves, water)
-    return Biology(
-        rates, classes, curves, _for_kernels(water), burden, oyster_rows(classes, reef_count)
-    )
+    rows = oyster_rows(classes, reef_count)
+    return Biology(rates, classes, curves, _for_kernels(water), burden, rows, {})
 
 
 def average_year(water: DailyWater, *names: str) -> dict[str, Floats]:
     """Return some variables' means over the years, each as (day of the year, reef)."""
-    return {
-        name: water[name].reshape(-1, YEAR_DAYS, water[name].shape[1]).mean(0) for name in names
-    }
+    means = {}
+    for name in names:
+        values = without_repeats(water[name], axis=1)
+        mean = values.reshape(-1, YEAR_DAYS, values.shape[1]).mean(axis=0)
+        means[name] = at_every_reef(mean, water[name].shape[1])
+    return means
 
 
 def _for_kernels(water: DailyWater) -> stepping.Water:
+    given = (water.get(name, np.empty((0, 0))) for name in stepping.Water._fields)
     return stepping.Water(
-        *(
-            np.require(water.get(name, np.empty((0, 0))), float, ["C", "W"])
-            for name in stepping.Water._fields
-        )
+        *(np.require(without_repeats(each, axis=1), float, ["C", "W"]) for each in given)
     )
 
 
 def _usual_burden(curves: Responses, water: DailyWater) -> Floats:
     usual = _for_kernels(average_year(water, "temperature", "salinity"))
-    burden = np.zeros(usual.salinity.shape[1])
+    burden = np.zeros(water["salinity"].shape[1])
     sums = np.empty((len(burden), stepping.SUM_COUNT))
     for _ in range(_SPIN_UP_YEARS):
         stepping.sum_days(curves, usual, 0, YEAR_DAYS, burden, sums)

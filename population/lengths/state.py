@@ -40,6 +40,9 @@ class Biology(NamedTuple):
     """Each reef's burden of Dermo at the start of an average year."""
     rows: Oysters
     """What does not change in the table of oysters, which has a row for each of `numbers`."""
+    summed: dict[tuple[int, int], tuple[Floats, Floats, Floats]]
+    """For each interval that a replicate has lived, the burden before and after it, and its sums.
+    They owe nothing to the oysters, so the next plan or replicate need not work them out."""
 
 
 def oyster_rows(classes: Classes, reef_count: int) -> Oysters:
@@ -70,8 +73,7 @@ class LengthsState:
         self._reefs = stepping.Reefs(
             self.numbers, self.boxes, np.empty(reefs), growth_factor, np.ones(reefs)
         )
-        self._sums = np.zeros((reefs, stepping.SUM_COUNT))
-        self._work = np.zeros((stepping.WORK_ROWS, CLASSES))
+        self._work = np.zeros(stepping.WORK_SIZE)
         self._spat_factor = np.ones(reefs)
         self._larvae_this_year, self._spat_this_year, self._spat_days = np.zeros((3, reefs))
         self._days_since_settling = 0
@@ -93,13 +95,11 @@ class LengthsState:
         if first_day % YEAR_DAYS == 0:
             self._begin_year(first_day // YEAR_DAYS)
         totals = np.empty((stepping.TOTAL_COUNT, len(self.burden)))
-        stepping.sum_days(
-            biology.curves, biology.water, first_day, end_day, self.burden, self._sums
-        )
+        sums = self._sum_days(first_day, end_day)
         stepping.live_interval(
             biology.classes,
             self._reefs,
-            self._sums,
+            sums,
             days,
             rates.background_deaths_per_year * days / YEAR_DAYS,
             0.5 ** (days / rates.box_half_life_days),
@@ -107,7 +107,7 @@ class LengthsState:
             totals,
         )
         self.older_hazard += totals[stepping.OLDER_HAZARD]
-        self._spat_days += self._sums[:, stepping.SPAT_DAYS]
+        self._spat_days += sums[:, stepping.SPAT_DAYS]
         self._days_since_settling += days
         return IntervalTotals(
             deaths=totals[stepping.DEATHS],
@@ -162,6 +162,17 @@ class LengthsState:
             by_length=by_length,
         )
 
+    def _sum_days(self, first_day: int, end_day: int) -> Floats:
+        """Return an interval's sums of daily rates, and carry the burden of Dermo through it."""
+        biology, known = self._biology, self._biology.summed.get((first_day, end_day))
+        if known and (known[0] == self.burden).all():
+            self.burden[:] = known[1]
+            return known[2]
+        before, sums = self.burden.copy(), np.empty((len(self.burden), stepping.SUM_COUNT))
+        stepping.sum_days(biology.curves, biology.water, first_day, end_day, self.burden, sums)
+        biology.summed[first_day, end_day] = before, self.burden.copy(), sums
+        return sums
+
     def _begin_year(self, year: int) -> None:
         self.numbers[:, OLDER] = self.numbers.sum(axis=1)
         self.numbers[:, :OLDER] = 0
@@ -184,7 +195,8 @@ class LengthsState:
         return self._add(settled, _IN_FIRST_CLASS, WILD_SPAT)
 
     def _add(self, number: Floats, shares: Floats, cohort: int) -> Oysters:
-        self.numbers[:, cohort] += number[:, None] * shares
+        for size in shares.nonzero()[0]:
+            self.numbers[:, cohort, size] += number * shares[size]
         each = np.ones(len(number))
         return Oysters(
             reef=np.arange(len(number)),

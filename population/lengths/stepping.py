@@ -1,15 +1,12 @@
-"""The kernels: sum each day's rates over an interval, then grow and kill the oysters once.
-
-Growth is a binomial process. Each of the classes that an oyster has yet to pass is passed at the
-rate K, so its mean length follows von Bertalanffy's curve, and the spread of lengths does not
-depend on how the year is cut into intervals.
-"""
+"""The kernels: sum each day's rates over an interval, then grow and kill the oysters once."""
 
 import math
 from typing import NamedTuple
 
 from spatfall.core.arrays import Floats
-from spatfall.core.compiled.jit import formula, kernel
+from spatfall.core.compiled.jit import formula, kernel, vectorised_kernel
+from spatfall.core.compiled.simd import WIDTH, load_slice, to_tuple
+from spatfall.population.lengths import growth
 from spatfall.population.lengths import responses as by
 from spatfall.population.lengths.classes import CLASSES, COHORTS, OLDER, Classes
 from spatfall.population.lengths.responses import Responses
@@ -20,17 +17,19 @@ SUM_COUNT = 8
 DEATHS, DERMO_DEATHS, DEAD_SHELL_G, GROWN_SHELL_G, EGGS, FILTERED_M3, OLDER_HAZARD = range(7)
 """The rows of an interval's totals, (row, reef)."""
 TOTAL_COUNT = 7
-WORK_ROWS = CLASSES + 4
+WORK_SIZE = 3 * CLASSES + growth.WORK_SIZE
 
 _CROWDING_DEATHS_PER_DAY = 2 / 365
 _M3_A_DAY_PER_ML_A_MINUTE = 1440e-6
 _FIRST_GROWN_CLASS = 10  # 50 mm: a survey's mortality leaves out the deaths of last year's spat
-_NEGLIGIBLE_SHARE = 1e-7
 _FEWEST = 1e-30  # oysters; smaller numbers would slow the arithmetic
 
 
 class Water(NamedTuple):
-    """The daily water, each as (day, reef). The last three have no rows if they are not given."""
+    """The daily water, each as (day, reef), or as (day, 1) if all reefs share it.
+
+    The last three have no rows if they are not given.
+    """
 
     temperature: Floats
     salinity: Floats
@@ -52,6 +51,15 @@ class Reefs(NamedTuple):
     deaths_factor: Floats
 
 
+class _Hazards(NamedTuple):
+    """One reef's hazard at any size over an interval, and the weighted days of those by size."""
+
+    at_any_size: float
+    dermo_days: float
+    drill_days: float
+    crab_days: float
+
+
 @formula
 def _place(table: Floats, value: float) -> tuple[int, float]:
     """Return the row of a table below a value, and the share of the way to the next."""
@@ -65,49 +73,64 @@ def _at(table: Floats, place: tuple[int, float], column: int) -> float:
     return table[row, column] + share * (table[row + 1, column] - table[row, column])
 
 
+@formula
+def _row_at(table: Floats, value: float) -> tuple[float, ...]:
+    """Return a table's columns at a value. It must have eight, which are taken four at a time."""
+    row, share = _place(table, value)
+    below, above = table[row], table[row + 1]
+    left, right = load_slice(below, 0), load_slice(below, WIDTH)
+    left = left + share * (load_slice(above, 0) - left)
+    right = right + share * (load_slice(above, WIDTH) - right)
+    return to_tuple(left) + to_tuple(right)
+
+
+@formula
+def _on(values: Floats, day: int, reef: int) -> float:
+    return values[day, min(reef, values.shape[1] - 1)]
+
+
 @kernel
 def sum_days(
     curves: Responses, water: Water, first_day: int, end_day: int, burden: Floats, sums: Floats
 ) -> None:
     """Sum the daily rates of an interval, and carry each reef's `burden` of Dermo through it."""
     sums[:] = 0.0
-    by_t, by_s = curves.temperature, curves.salinity
     for day in range(first_day, end_day):
+        by_t = _row_at(curves.temperature, water.temperature[day, 0] - by.COLDEST_C)
         for reef in range(len(burden)):
-            t = _place(by_t, water.temperature[day, reef] - by.COLDEST_C)
-            s = _place(by_s, water.salinity[day, reef])
-            stress, dermo_warmth = _at(by_t, t, by.FRESHET), _at(by_t, t, by.DERMO)
-            deaths = stress * _at(by_s, s, by.FRESHET) + _at(by_t, t, by.HEAT)
+            if water.temperature.shape[1] > 1:
+                by_t = _row_at(curves.temperature, water.temperature[day, reef] - by.COLDEST_C)
+            by_s = _row_at(curves.salinity, _on(water.salinity, day, reef))
+            stress, dermo_warmth = by_t[by.FRESHET], by_t[by.DERMO]
+            deaths = stress * by_s[by.FRESHET] + by_t[by.HEAT]
             feeding = submerged = pumping = thriving = 1.0
             if len(water.oxygen):
-                oxygen = _place(curves.oxygen, water.oxygen[day, reef])
+                oxygen = _place(curves.oxygen, _on(water.oxygen, day, reef))
                 feeding *= _at(curves.oxygen, oxygen, by.FEEDING)
                 deaths += stress * _at(curves.oxygen, oxygen, by.SUFFOCATION)
             if len(water.tss):
-                solids = _place(curves.solids, water.tss[day, reef] / by.SOLIDS_UNIT_MG_L)
+                solids = _place(curves.solids, _on(water.tss, day, reef) / by.SOLIDS_UNIT_MG_L)
                 pumping = _at(curves.solids, solids, by.FEEDING)
                 thriving = _at(curves.solids, solids, by.THRIVING)
             if len(water.exposure):
-                submerged -= water.exposure[day, reef]
-                deaths += _at(by_t, t, by.AIR) * water.exposure[day, reef] ** 6
+                exposure = _on(water.exposure, day, reef)
+                submerged -= exposure
+                deaths += by_t[by.AIR] * exposure**6
             feeding *= submerged
 
-            infection = curves.dermo_infection_per_day * dermo_warmth * _at(by_s, s, by.DERMO)
-            clearance = _at(by_s, s, by.CLEARANCE)
-            burden[reef] = (burden[reef] + infection) / (1 + infection + clearance)
-            hunting = submerged * _at(by_t, t, by.PREDATORS)
+            infection = curves.dermo_infection_per_day * dermo_warmth * by_s[by.DERMO]
+            carried = (burden[reef] + infection) / (1 + infection + by_s[by.CLEARANCE])
+            burden[reef] = carried
+            hunting = submerged * by_t[by.PREDATORS]
 
-            growing, pumping = feeding * thriving, feeding * pumping
-            sums[reef, GROWTH] += growing * _at(by_t, t, by.GROWTH) * _at(by_s, s, by.GROWTH)
+            sums[reef, GROWTH] += feeding * thriving * by_t[by.GROWTH] * by_s[by.GROWTH]
             sums[reef, WATER_DEATHS] += deaths
-            sums[reef, DERMO_DAYS] += burden[reef] ** 2 * dermo_warmth
+            sums[reef, DERMO_DAYS] += carried**2 * dermo_warmth
             sums[reef, CRAB_DAYS] += hunting
-            sums[reef, DRILL_DAYS] += hunting * _at(by_s, s, by.PREDATORS)
-            sums[reef, SPAWNS] += _at(by_t, t, by.SPAWNING) * _at(by_s, s, by.SPAWNING)
-            sums[reef, FILTERED] += (
-                pumping * _at(by_t, t, by.FILTRATION) * _at(by_s, s, by.FILTRATION)
-            )
-            sums[reef, SPAT_DAYS] += submerged * _at(by_s, s, by.SPAT)
+            sums[reef, DRILL_DAYS] += hunting * by_s[by.PREDATORS]
+            sums[reef, SPAWNS] += by_t[by.SPAWNING] * by_s[by.SPAWNING]
+            sums[reef, FILTERED] += feeding * pumping * by_t[by.FILTRATION] * by_s[by.FILTRATION]
+            sums[reef, SPAT_DAYS] += submerged * by_s[by.SPAT]
 
 
 @kernel
@@ -125,54 +148,65 @@ def live_interval(
 
     `background_deaths` is the hazard, and `boxes_kept` the share of boxes left, over the interval.
     """
-    totals[:] = 0.0
-    passing, survival, dermo_share = work[: CLASSES + 1], work[-1], work[-2]
-    dead = work[-3]
+    survival, dermo_share = work[:CLASSES], work[CLASSES : 2 * CLASSES]
+    dead, for_growth = work[2 * CLASSES : 3 * CLASSES], work[3 * CLASSES :]
+    new_boxes_kept = math.sqrt(boxes_kept)
     for reef in range(len(sums)):
         numbers, factor = reefs.numbers[reef], reefs.deaths_factor[reef]
         crowding = _sum_over(numbers, classes.surface_m2) / reefs.crowded_m2[reef]
-        at_any_size = (
+        hazards = _Hazards(
             factor * (background_deaths + sums[reef, WATER_DEATHS])
-            + _CROWDING_DEATHS_PER_DAY * days * crowding**2
+            + _CROWDING_DEATHS_PER_DAY * days * crowding**2,
+            factor * sums[reef, DERMO_DAYS],
+            factor * sums[reef, DRILL_DAYS],
+            sums[reef, CRAB_DAYS],
         )
-        older = older_hazard = 0.0
-        for size in range(CLASSES):
-            dermo = factor * sums[reef, DERMO_DAYS] * classes.dermo_deaths[size]
-            drills = factor * sums[reef, DRILL_DAYS] * classes.drill_deaths[size]
-            crabs = sums[reef, CRAB_DAYS] * classes.crab_deaths[size]
-            hazard = at_any_size + dermo + drills + crabs
-            survival[size] = math.exp(-hazard / 2)
-            dermo_share[size] = dermo / (hazard + _FEWEST)
-            counted = (numbers[OLDER, size] + _FEWEST) * (size >= _FIRST_GROWN_CLASS)
-            older += counted
-            older_hazard += counted * hazard
-        totals[OLDER_HAZARD, reef] = older_hazard / older
+        totals[OLDER_HAZARD, reef] = _risks(classes, hazards, numbers, survival, dermo_share)
 
-        dead[:] = 0.0
-        _die(numbers, survival, dead)
+        _die(numbers, survival, dead, False)
         shell_g = _sum_over(numbers, classes.shell_g)
-        _grow(
-            numbers,
-            reefs.growth_factor[reef] * sums[reef, GROWTH] / (1 + crowding),
-            classes.last_growing,
-            passing,
-        )
+        rate = reefs.growth_factor[reef] * sums[reef, GROWTH] / (1 + crowding)
+        growth.grow(numbers, rate, classes.last_growing, for_growth)
         totals[GROWN_SHELL_G, reef] = _sum_over(numbers, classes.shell_g) - shell_g
         totals[EGGS, reef] = sums[reef, SPAWNS] * _sum_over(numbers, classes.eggs_per_spawn)
         filtered_ml_min = sums[reef, FILTERED] * _sum_over(numbers, classes.filtration_size)
         totals[FILTERED_M3, reef] = _M3_A_DAY_PER_ML_A_MINUTE * filtered_ml_min
-        _die(numbers, survival, dead)
+        _die(numbers, survival, dead, True)
 
-        new_boxes_kept = math.sqrt(boxes_kept)
-        for size in range(CLASSES):
-            totals[DEATHS, reef] += dead[size]
-            totals[DERMO_DEATHS, reef] += dead[size] * dermo_share[size]
-            totals[DEAD_SHELL_G, reef] += dead[size] * classes.shell_g[size]
-            boxes = boxes_kept * reefs.boxes[reef, size] + new_boxes_kept * dead[size]
-            reefs.boxes[reef, size] = boxes if boxes > _FEWEST else 0.0
+        totals[DEATHS, reef], totals[DERMO_DEATHS, reef], totals[DEAD_SHELL_G, reef] = _make_boxes(
+            dead, dermo_share, classes.shell_g, reefs.boxes[reef], boxes_kept, new_boxes_kept
+        )
+
+
+@vectorised_kernel
+def _risks(
+    classes: Classes, hazards: _Hazards, numbers: Floats, survival: Floats, dermo_share: Floats
+) -> float:
+    """Fill in each class's survival of half the interval, and return the older oysters' hazard."""
+    older = older_hazard = 0.0
+    for size in range(CLASSES):
+        dermo = hazards.dermo_days * classes.dermo_deaths[size]
+        drills = hazards.drill_days * classes.drill_deaths[size]
+        crabs = hazards.crab_days * classes.crab_deaths[size]
+        hazard = hazards.at_any_size + dermo + drills + crabs
+        survival[size] = _surviving(hazard / 2)
+        dermo_share[size] = dermo / (hazard + _FEWEST)
+        counted = (numbers[OLDER, size] + _FEWEST) * (size >= _FIRST_GROWN_CLASS)
+        older += counted
+        older_hazard += counted * hazard
+    return older_hazard / older
 
 
 @formula
+def _surviving(hazard: float) -> float:
+    """Return exp(-hazard) to within 1e-13, by arithmetic that can be vectorised."""
+    part, series = hazard / 64, 1.0
+    for order in range(8, 0, -1):
+        series = 1 + series * (part * (1 / order))
+    return 1 / series**64
+
+
+@vectorised_kernel
 def _sum_over(numbers: Floats, trait: Floats) -> float:
     total = 0.0
     for size in range(CLASSES):
@@ -180,45 +214,28 @@ def _sum_over(numbers: Floats, trait: Floats) -> float:
     return total
 
 
-@formula
-def _die(numbers: Floats, survival: Floats, dead: Floats) -> None:
-    for cohort in range(COHORTS):
-        for size in range(CLASSES):
+@vectorised_kernel
+def _die(numbers: Floats, survival: Floats, dead: Floats, is_second_half: bool) -> None:
+    for size in range(CLASSES):
+        died = dead[size] if is_second_half else 0.0
+        for cohort in range(COHORTS):
             left = numbers[cohort, size] * survival[size]
             left = left if left > _FEWEST else 0.0
-            dead[size] += numbers[cohort, size] - left
+            died += numbers[cohort, size] - left
             numbers[cohort, size] = left
+        dead[size] = died
 
 
-@formula
-def _grow(numbers: Floats, growth: float, last: int, passing: Floats) -> None:
-    """Move oysters up by a binomial number of classes. `growth` is K times the interval.
-
-    `passing[n, size]` becomes the chance that an oyster of that size passes n classes.
-    """
-    stays, odds = math.exp(-growth), math.expm1(growth)
-    passing[0, last] = 1.0
-    for size in range(last - 1, -1, -1):
-        passing[0, size] = passing[0, size + 1] * stays
-    most, beyond = 0, 1 - passing[0, 0]
-    while beyond > _NEGLIGIBLE_SHARE and most < last:
-        for size in range(last - most):
-            passing[most + 1, size] = passing[most, size] * (
-                (last - size - most) * odds / (most + 1)
-            )
-        most += 1
-        beyond -= passing[most, 0]
-
-    moving = passing[CLASSES]
-    for cohort in range(COHORTS):
-        present = 0.0
-        for size in range(last):
-            moving[size] = numbers[cohort, size]
-            present += moving[size]
-        if present == 0:
-            continue
-        for passed in range(1, most + 1):
-            for size in range(last + 1 - passed):
-                numbers[cohort, size] -= moving[size] * passing[passed, size]
-            for size in range(last + 1 - passed):
-                numbers[cohort, size + passed] += moving[size] * passing[passed, size]
+@vectorised_kernel
+def _make_boxes(
+    dead: Floats, dermo_share: Floats, shell_g: Floats, boxes: Floats, kept: float, new_kept: float
+) -> tuple[float, float, float]:
+    """Add the dead to the boxes, and return their number, that from Dermo, and their shell."""
+    deaths = dermo_deaths = dead_g = 0.0
+    for size in range(CLASSES):
+        deaths += dead[size]
+        dermo_deaths += dead[size] * dermo_share[size]
+        dead_g += dead[size] * shell_g[size]
+        left = kept * boxes[size] + new_kept * dead[size]
+        boxes[size] = left if left > _FEWEST else 0.0
+    return deaths, dermo_deaths, dead_g

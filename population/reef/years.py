@@ -90,9 +90,10 @@ def at_every_reef(values: Floats, reefs: int) -> Floats:
     return values if values.shape[1] == reefs else np.broadcast_to(values, (len(values), reefs))
 
 
-def without_repeats(values: Floats) -> Floats:
-    """Return a view of an array with each axis along which it is broadcast cut to length 1."""
-    return values[tuple(slice(None) if stride else slice(1) for stride in values.strides)]
+def without_repeats(values: Floats, axis: int | None = None) -> Floats:
+    """Return a view of an array in which `axis`, or else any, is cut to length 1 if broadcast."""
+    is_cut = [not stride and axis in (None, at) for at, stride in enumerate(values.strides)]
+    return values[tuple(slice(1 if each else None) for each in is_cut)]
 
 
 def reuse_note(years: list[int], water: xr.Dataset) -> list[str]:
