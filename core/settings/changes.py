@@ -21,6 +21,7 @@ _EXPECTED_BY_ERROR = {
     "list_type": "a list",
 }
 _NUMBER_ERRORS = ("int_parsing", "float_parsing")
+_LONG_TABLE = 20
 _Settings = TypeVar("_Settings", bound=Section)
 
 
@@ -37,6 +38,7 @@ def changed(settings: _Settings, changes: Mapping[str, Any], folder: Path = Path
                 with faults.gathering():
                     for key in list(_expand_wildcards(data, split_key(name), name.strip())):
                         assign(data, key, deepcopy(value), name.strip())
+    _reuse_unchanged(settings, settings.model_dump(exclude_unset=True, by_alias=True), data)
     try:
         return type(settings).model_validate(data, context={"folder": folder})
     except ValidationError as error:
@@ -62,6 +64,16 @@ def replaced(settings: _Settings, values: Mapping[str, Any]) -> _Settings:
     for name, value in values.items():
         settings = with_value(settings, split_key(name), value)
     return settings
+
+
+def _reuse_unchanged(settings: Section, before: dict[str, Any], after: Any) -> None:
+    """Put back in `after` each long table of sections that is as it was, to spare checking it."""
+    for key in before.keys() & after.keys() if isinstance(after, dict) else ():
+        own = vars(settings).get(key)
+        if isinstance(own, Section):
+            _reuse_unchanged(own, before[key], after[key])
+        elif isinstance(own, dict) and len(own) > _LONG_TABLE and after[key] == before[key]:
+            after[key] = dict(own)
 
 
 def _expand_wildcards(data: Any, key: Key, name: str) -> Iterator[Key]:

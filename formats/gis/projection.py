@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from pyproj import CRS, Proj, Transformer
@@ -121,13 +122,18 @@ def _transform(source: CRS, target: CRS, x: Floats, y: Floats) -> tuple[Floats, 
             "longitude and latitude",
             "Set crs to the system that they are in, or to local for plain metres.",
         )
-    points = Transformer.from_crs(source, target, always_xy=True).transform(x.tolist(), y.tolist())
+    points = _transformer(source.srs, target.srs).transform(x.tolist(), y.tolist())
     if not np.isfinite(points).all():
         raise InputError(
             f"coordinates near {x.flat[0]:g}, {y.flat[0]:g} make no sense in {source.name} here",
             "Check crs, and that longitude or easting comes first.",
         )
     return np.array(points[0]), np.array(points[1])
+
+
+@lru_cache(maxsize=16)  # making one takes far longer than a reef's outline does to convert
+def _transformer(source: str, target: str) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
 
 
 def _look_swapped(x: Floats, y: Floats) -> bool:

@@ -109,13 +109,13 @@ def write_dataset(dataset: xr.Dataset, path: Path) -> None:
             encoding[str(name)] = {"units": TIME_UNITS, "dtype": "float64", "_FillValue": None}
         elif variable.dtype.kind in "fiu" and variable.ndim:
             encoding[str(name)] = {"_FillValue": None}
-            if _is_worth_compressing(variable.values):
+            if is_worth_compressing(variable.values):
                 encoding[str(name)] |= {"zlib": True, "complevel": 1}
     with LIBRARY_LOCK, atomic_write(path) as partial, reporting_write_errors(path):
         dataset.to_netcdf(partial, engine="netcdf4", encoding=encoding)
 
 
-def _is_worth_compressing(values: np.ndarray) -> bool:
+def is_worth_compressing(values: np.ndarray) -> bool:
     """Try compressing a sample: numbers that use all their digits shrink slowly, by a quarter."""
     if values.size < _TRIAL_VALUES:
         return True
@@ -125,11 +125,16 @@ def _is_worth_compressing(values: np.ndarray) -> bool:
 
 
 @contextmanager
-def open_result(path: Path) -> Iterator[xr.Dataset]:
-    """Open one of our own NetCDF files lazily, and check its format version."""
+def open_result(path: Path, *, keeps_values: bool = True) -> Iterator[xr.Dataset]:
+    """Open one of our own NetCDF files lazily, and check its format version.
+
+    Unless it `keeps_values`, a variable is read anew at each use, and takes no memory between.
+    """
     with _reporting_damage(path), decompressed(path) as plain, LIBRARY_LOCK:
         try:
-            dataset = xr.open_dataset(plain, engine="netcdf4", decode_timedelta=False)
+            dataset = xr.open_dataset(
+                plain, engine="netcdf4", decode_timedelta=False, cache=keeps_values
+            )
         except (OSError, ValueError) as error:
             raise unreadable_error(path, error) from None
         with dataset:

@@ -34,8 +34,8 @@ def budgets_section(population: xr.Dataset) -> dict[str, pd.DataFrame]:
     for name, (stores, gains, losses) in _BUDGETS.items():
         columns = {
             "start": sum(by_plan(population[store].isel(time=0)) for store in stores),
-            **{gain: by_plan(population[gain].sum("time")) for gain in gains},
-            **{loss: -by_plan(population[loss].sum("time")) for loss in losses},
+            **{gain: by_plan(population[gain].sum("time", skipna=False)) for gain in gains},
+            **{loss: -by_plan(population[loss].sum("time", skipna=False)) for loss in losses},
             "end": sum(by_plan(population[store].isel(time=-1)) for store in stores),
         }
         tables[name] = pd.DataFrame(columns)

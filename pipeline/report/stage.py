@@ -1,5 +1,6 @@
 """The report stage, which reads the earlier stages' files and writes the page."""
 
+from contextlib import ExitStack
 from itertools import takewhile
 
 from spatfall.core.atomic import write_text
@@ -7,7 +8,7 @@ from spatfall.core.provenance import Provenance, recording, with_short_names
 from spatfall.formats.gis.projection import Projection
 from spatfall.formats.gis.reef_areas import reef_projection
 from spatfall.formats.gis.reefs import Outlines, read_reefs
-from spatfall.formats.output.netcdf import read_dataset
+from spatfall.formats.output.netcdf import open_result, read_dataset
 from spatfall.pipeline.report.larvae import read_behaviour
 from spatfall.pipeline.report.page import render
 from spatfall.pipeline.report.results import BehaviourResults, StageTables, StudyResults
@@ -31,14 +32,18 @@ def job(inputs: Inputs, work: Work) -> Job:
 
 
 def _write(inputs: Inputs, work: Work) -> Outcome:
-    results = read_results(inputs)
-    for name, text in render(results).items():
-        write_text(work.folder / name, text)
+    with ExitStack() as open_files:
+        results = read_results(inputs, open_files)
+        for name, text in render(results).items():
+            write_text(work.folder / name, text)
     return Outcome([], list(results.reefs.notes) if results.reefs else [])
 
 
-def read_results(inputs: Inputs) -> StudyResults:
-    """Read what the report shows from the stages that come before it."""
+def read_results(inputs: Inputs, open_files: ExitStack | None = None) -> StudyResults:
+    """Read what the report shows from the stages that come before it.
+
+    The oysters' file may be too large to hold, so it is left unread among any `open_files`.
+    """
     study = inputs.study
     earlier = takewhile(lambda stage: stage.name != "report", stages_of(study))
     records = {stage.name: inputs.record(stage.name) for stage in earlier}
@@ -53,7 +58,11 @@ def read_results(inputs: Inputs) -> StudyResults:
         environment = gather_inputs(inputs)
         water = environment.water
         given_matrix = None if study.particles else environment.probability
-        population = read_dataset(inputs.path("population/population.nc"))
+        path = inputs.path("population/population.nc")
+        if open_files is None:
+            population = read_dataset(path)
+        else:
+            population = open_files.enter_context(open_result(path, keeps_values=False))
     elif reefs:
         water = inputs.reef_water
 

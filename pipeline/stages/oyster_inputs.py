@@ -14,6 +14,7 @@ from spatfall.formats.output.netcdf import open_result, read_dataset
 from spatfall.pipeline.stages import oyster_water
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_surveys import check_surveyed_years, from_surveys, read_surveys
+from spatfall.pipeline.stages.readings import Reading
 from spatfall.pipeline.stages.reef_exposure import with_exposure
 from spatfall.population.fitting.rows import survey_years
 from spatfall.population.projection.checks import checked_areas
@@ -27,6 +28,8 @@ from spatfall.population.projection.starts import Starts
 from spatfall.population.reef.calendar import OysterYear
 from spatfall.population.reef.years import in_every_year, whole_years_of
 from spatfall.population.surveys.monitoring.observations import Observations
+
+_KEPT = "_stated_oysters_reading"  # so that every stage does not read hundreds of series anew
 
 
 class StatedInputs(NamedTuple):
@@ -121,6 +124,14 @@ def gather_inputs(inputs: Inputs, with_starts: bool = True) -> OysterInputs:
 
 def stated_inputs(inputs: Inputs) -> StatedInputs:
     """Read and check the inputs that the study states. No earlier stage need have run."""
+    study, reading = vars(inputs).get(_KEPT, (None, None))
+    if study is not inputs.study:  # a copy of the inputs may have other oysters
+        reading = Reading(lambda: _read_stated(inputs))
+        vars(inputs)[_KEPT] = inputs.study, reading
+    return reading.use()
+
+
+def _read_stated(inputs: Inputs) -> StatedInputs:
     study, settings = inputs.study, inputs.study.population
     assert settings
     calendar = OysterYear(settings.year_start_month)

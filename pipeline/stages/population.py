@@ -6,35 +6,33 @@ from contextlib import suppress
 from functools import partial
 from itertools import product
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from spatfall.core.errors import InputError, counted, under_key
 from spatfall.core.tasks import Progress
 from spatfall.formats.output.csv_files import write_csv
-from spatfall.formats.output.netcdf import write_dataset
+from spatfall.formats.output.netcdf import open_result
 from spatfall.pipeline.stages.baseline_recruitment import BaselineRecruitment
-from spatfall.pipeline.stages.finite import require_finite
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.pipeline.stages.oyster_warnings import expected_warnings, found_warnings
+from spatfall.pipeline.stages.population_file import as_task_result, write_population
 from spatfall.pipeline.stages.release_times import expected_years
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 from spatfall.population.projection.census import census_tables
 from spatfall.population.projection.management import plans
 from spatfall.population.projection.models import MODELS
-from spatfall.population.projection.outputs import OUTPUTS, UNKNOWN_WITHOUT_AGES
-from spatfall.population.projection.project import as_dataset
+from spatfall.population.projection.outputs import OUTPUTS
 from spatfall.population.projection.replicate import Replicate, replicate
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.projection.summary import (
     budget_warnings,
     crowding_warnings,
+    oyster_balance,
     plan_summary,
     reef_summary,
-    unaccounted_oysters,
-    unaccounted_shell_kg,
+    shell_balance,
 )
 from spatfall.population.projection.unused import unused_settings
 from spatfall.population.projection.variance import anova, final_bushels, has_spread
@@ -43,7 +41,7 @@ from spatfall.population.reef.years import reuse_note, water_years
 
 _SECONDS_PER_YEAR = 2e-3  # of the time loop, whatever the model
 _SHORTEST_TASK_S, _LONGEST_TASK_S, _ENOUGH_TASKS = 0.25, 30, 64
-_BY_RUN = Replicate._fields[1:]
+_LARGEST_TASK_BYTES = 100e6
 
 
 def check(inputs: Inputs) -> Estimate:
@@ -96,23 +94,15 @@ def job(inputs: Inputs, work: Work) -> Job:
             progress(len(done) / len(block))
             with under_key("population"):
                 done.append(replicate(projection, plan, seed, number))
-        outputs = {name: [each.outputs[name] for each in done] for name in done[0].outputs}
-        return outputs | {name: [getattr(each, name) for each in done] for name in _BY_RUN}
+        return as_task_result(done)
 
     def finish(results: Sequence[Arrays]) -> Outcome:
-        done = [
-            Replicate({name: block[name][index] for name in OUTPUTS}, *by_run)
-            for block in results
-            for index, by_run in enumerate(zip(*(block[name] for name in _BY_RUN), strict=True))
-        ]
-        result = as_dataset(projection, list(named_plans), done)
-        by_plan = np.array_split(np.array([each.spawned for each in done]), len(named_plans))
-        del done
-        require_finite(result, "the oysters", UNKNOWN_WITHOUT_AGES)
-        spawned = np.mean(by_plan, axis=1)
-        warnings = found_warnings(inputs, oysters, projection, result, spawned)
-        warnings += held.warnings if held else []
-        return _write(result, settings, oysters.notes, warnings, work)
+        path = work.folder / "population/population.nc"
+        spawned = write_population(path, projection, list(named_plans), results)
+        with open_result(path, keeps_values=False) as result:
+            warnings = found_warnings(inputs, oysters, projection, result, spawned)
+            warnings += held.warnings if held else []
+            return _write(result, settings, oysters.notes, warnings, work)
 
     blocks = _blocks(settings, len(projection.reef_names))
     return Job(finish, [partial(task, block) for block in blocks])
@@ -129,7 +119,8 @@ def _blocks(settings: PopulationSettings, reefs: int) -> list[range]:
     runs = len(settings.scenarios) * settings.distinct_replicates
     total_s = runs * replicate_seconds(settings, reefs)
     wanted = max(min(total_s / _SHORTEST_TASK_S, _ENOUGH_TASKS), total_s / _LONGEST_TASK_S)
-    count = min(runs, math.ceil(wanted))
+    total_bytes = runs * 8 * reefs * (len(OUTPUTS) * 12 * settings.years + reefs)
+    count = min(runs, math.ceil(max(wanted, total_bytes / _LARGEST_TASK_BYTES)))
     return [range(runs * index // count, runs * (index + 1) // count) for index in range(count)]
 
 
@@ -146,17 +137,14 @@ def _write(
         analysis = anova(result)
         tables["comparisons"] = analysis.pairs
         figures["anova"] = {key: getattr(analysis, key) for key in ("f", "degrees_of_freedom", "p")}
-    write_dataset(result, work.folder / "population/population.nc")
     for name, table in tables.items():
         write_csv(work.folder / f"population/{name}.csv", table, digits=10)
     for name, table in census_tables(result).items():
         write_csv(work.folder / f"population/{name}.csv", table, digits=5)
-    budgets = {
-        "oysters": {"error": unaccounted_oysters(result)},
-        "shell_kg": {"error": unaccounted_shell_kg(result)},
-    }
+    balances = oyster_balance(result), shell_balance(result)
+    budgets = {"oysters": {"error": balances[0].error}, "shell_kg": {"error": balances[1].error}}
     crowding = crowding_warnings(result, settings.oysters_per_bushel)
-    warnings = [*budget_warnings(result), *doubts, *crowding]
+    warnings = [*budget_warnings(*balances), *doubts, *crowding]
     notes = [*warnings, *result.attrs["notes"].splitlines(), *notes]
     return Outcome(_findings(tables["summary"], settings.years), notes, budgets, figures, warnings)
 

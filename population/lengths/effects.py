@@ -1,5 +1,6 @@
 """Good and bad reefs and years: the random effects on spat, deaths and growth."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +33,15 @@ def neighbour_factor(places_m: Floats, neighbour_km: float) -> Floats:
     """Return a matrix that turns independent normal deviates into neighbours' effects."""
     if not np.ptp(places_m, axis=0).any():
         return np.ones((len(places_m), 1))
-    correlation = neighbour_correlation(places_m, neighbour_km)
-    return np.linalg.cholesky(correlation + 1e-9 * np.eye(len(places_m)))
+    return _cholesky(np.asarray(places_m, float).tobytes(), neighbour_km)
+
+
+@lru_cache(maxsize=1)  # every draw has the same reefs
+def _cholesky(places: bytes, neighbour_km: float) -> Floats:
+    correlation = neighbour_correlation(np.frombuffer(places).reshape(-1, 2), neighbour_km)
+    factor = np.linalg.cholesky(correlation + 1e-9 * np.eye(len(correlation)))
+    factor.flags.writeable = False
+    return factor
 
 
 def lingering(shocks: Floats, persistence: float, before: Floats | None = None) -> Floats:

@@ -14,9 +14,7 @@ def shell_cover(surface_m2: Floats, areas_m2: Floats, half_cover_m2_m2: float) -
     Deep shell hides what lies below it, so the share saturates, as in Moore et al. (2018).
     """
     half_m2 = half_cover_m2_m2 * areas_m2
-    return np.divide(
-        surface_m2, surface_m2 + half_m2, out=np.zeros_like(half_m2), where=half_m2 > 0
-    )
+    return surface_m2 / np.where(half_m2 > 0, surface_m2 + half_m2, np.inf)
 
 
 def beverton_holt(arriving: Floats, earlier: Floats | float, capacity: Floats) -> Floats:
@@ -26,4 +24,4 @@ def beverton_holt(arriving: Floats, earlier: Floats | float, capacity: Floats) -
     they come.
     """
     crowd = (capacity + earlier) * (capacity + earlier + arriving)
-    return np.divide(arriving * capacity**2, crowd, out=np.zeros_like(crowd), where=crowd > 0)
+    return arriving * capacity**2 / np.where(crowd > 0, crowd, np.inf)

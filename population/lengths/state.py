@@ -197,15 +197,10 @@ class LengthsState:
     def _add(self, number: Floats, shares: Floats, cohort: int) -> Oysters:
         for size in shares.nonzero()[0]:
             self.numbers[:, cohort, size] += number * shares[size]
-        each = np.ones(len(number))
-        return Oysters(
-            reef=np.arange(len(number)),
-            number=number,
-            length_mm=each * (shares @ LENGTH_MM),
-            shell_g=each * (shares @ self._biology.classes.shell_g),
-            dry_tissue_g=each * (shares @ _DRY_TISSUE_G),
-            is_spat=each * (cohort != OLDER) > 0,
-        )
+        traits = np.array([LENGTH_MM, self._biology.classes.shell_g, _DRY_TISSUE_G]) @ shares
+        length_mm, shell_g, dry_tissue_g = np.repeat(traits[:, None], len(number), axis=1)
+        is_spat = np.full(len(number), cohort != OLDER)
+        return Oysters(np.arange(len(number)), number, length_mm, shell_g, dry_tissue_g, is_spat)
 
 
 _IN_FIRST_CLASS = shares_at(0)

@@ -167,10 +167,10 @@ def live_interval(
         shell_g = _sum_over(numbers, classes.shell_g)
         rate = reefs.growth_factor[reef] * sums[reef, GROWTH] / (1 + crowding)
         growth.grow(numbers, rate, classes.last_growing, for_growth)
-        totals[GROWN_SHELL_G, reef] = _sum_over(numbers, classes.shell_g) - shell_g
-        totals[EGGS, reef] = sums[reef, SPAWNS] * _sum_over(numbers, classes.eggs_per_spawn)
-        filtered_ml_min = sums[reef, FILTERED] * _sum_over(numbers, classes.filtration_size)
-        totals[FILTERED_M3, reef] = _M3_A_DAY_PER_ML_A_MINUTE * filtered_ml_min
+        grown_g, eggs, filtration = _grown_sums(classes, numbers)
+        totals[GROWN_SHELL_G, reef] = grown_g - shell_g
+        totals[EGGS, reef] = sums[reef, SPAWNS] * eggs
+        totals[FILTERED_M3, reef] = _M3_A_DAY_PER_ML_A_MINUTE * sums[reef, FILTERED] * filtration
         _die(numbers, survival, dead, True)
 
         totals[DEATHS, reef], totals[DERMO_DEATHS, reef], totals[DEAD_SHELL_G, reef] = _make_boxes(
@@ -212,6 +212,18 @@ def _sum_over(numbers: Floats, trait: Floats) -> float:
     for size in range(CLASSES):
         total += (numbers[0, size] + numbers[1, size] + numbers[2, size]) * trait[size]
     return total
+
+
+@vectorised_kernel
+def _grown_sums(classes: Classes, numbers: Floats) -> tuple[float, float, float]:
+    """Sum the shell, the eggs of a spawn and the size term of filtration, in one pass."""
+    shell_g = eggs = filtration = 0.0
+    for size in range(CLASSES):
+        oysters = numbers[0, size] + numbers[1, size] + numbers[2, size]
+        shell_g += oysters * classes.shell_g[size]
+        eggs += oysters * classes.eggs_per_spawn[size]
+        filtration += oysters * classes.filtration_size[size]
+    return shell_g, eggs, filtration
 
 
 @vectorised_kernel

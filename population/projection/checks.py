@@ -90,6 +90,8 @@ def _in_order(values: Labelled, axis: str, names: list[str]) -> Labelled:
 
 
 def _with_text_labels(values: Labelled, axis: str) -> Labelled:
+    if values[axis].dtype.kind == "U":
+        return values
     return values.assign_coords({axis: [str(name) for name in values[axis].values]})
 
 

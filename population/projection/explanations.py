@@ -28,7 +28,7 @@ def explain(
     """
     names = ["stock", "market_bushels", "recruits", "outside_recruits", "seeded", "deaths"]
     names += ["dermo_deaths", "harvested", "mean_length", "cultch", "live_shell"]
-    means = result[names].mean("replicate")
+    means = result[names].mean("replicate", skipna=False)
     return [
         *_no_spawning(means, spawned, water),
         *(() if _is_explained(water) else _no_recruits(means, spawned, inputs)),

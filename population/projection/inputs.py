@@ -113,10 +113,11 @@ def projection_inputs(
     if year_order is not None:
         years = water_years(whole_years, larval_years, settings.years, year_order, calendar)
     daily, past = days_in_turn(water, years, calendar), None
-    if "year" in probability.dims:
+    if "year" in probability.dims and probability.values.strides[0]:
         shares = probability.sel(year=years).values
-    else:
-        shares = np.broadcast_to(probability.values, (len(years), *probability.shape))
+    else:  # one matrix serves every year
+        shares = np.broadcast_to(probability.values, (len(larval_years), len(names), len(names)))[0]
+        shares = np.broadcast_to(shares, (len(years), *shares.shape))
     if history is not None:
         past = past_actions(history, areas, range(first_year, first_year + len(years)))
         areas = areas.copy(data=np.where(past.habitat_m2[0] > 0, past.habitat_m2[0], areas))

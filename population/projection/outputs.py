@@ -56,7 +56,21 @@ _share_at_least = formula(share_at_least)
 
 def sum_by_reef(oysters: Oysters, values: Floats, reefs: int) -> Floats:
     """Return each reef's sum of `values`, which has one for each row of `oysters`."""
-    return np.bincount(oysters.reef, values, reefs).astype(float, copy=False)
+    sums = np.zeros(reefs)
+    _add_by_reef(oysters.reef, np.asarray(values, float), sums)
+    return sums
+
+
+@kernel
+def _add_by_reef(reef: Ints, values: Floats, sums: Floats) -> None:
+    """Add as `np.bincount` does, but keep the sum in a register while the reef stays the same."""
+    row = 0
+    while row < len(reef):
+        column, total = reef[row], sums[reef[row]]
+        while row < len(reef) and reef[row] == column:
+            total += values[row]
+            row += 1
+        sums[column] = total
 
 
 def record_stock(oysters: Oysters, market: Market, record: Floats) -> None:

@@ -7,11 +7,13 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from spatfall.core.arrays import Floats
+from spatfall.population.projection.harvesting import harvest_shares
 from spatfall.population.projection.inputs import ProjectionInputs
 from spatfall.population.projection.management import Plan
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.outputs import OUTPUTS, ROW, Market, record_stock, sum_by_reef
 from spatfall.population.projection.overflow import check_outputs, overflow_error
+from spatfall.population.projection.timetables import Settling
 from spatfall.population.reef import shell
 from spatfall.population.reef.calendar import YEAR_DAYS
 from spatfall.population.reef.model import (
@@ -57,7 +59,7 @@ class ReplicateRun:
         record_count = outputs_a_year * settings.years + 1
         self._records = np.zeros((record_count, len(OUTPUTS), self._reef_count))
         self.outputs: dict[str, Floats] = {name: self._records[:, ROW[name]] for name in OUTPUTS}
-        self.natal_recruits = np.zeros((self._reef_count, self._reef_count))
+        self._settlings: list[Settling] = []
         self.spawned = np.zeros((settings.years, self._reef_count))
         self.censuses: list[Census] = []
 
@@ -152,11 +154,16 @@ class ReplicateRun:
         else:
             arriving = (spawned[:, None] * transport.matrix(year, day)).sum(axis=0)
             settled = self._settle(arriving)
-        if self._traces_spat:
-            by_natal_reef = spawned[:, None] * transport.matrix(year, day)
-            by_natal_reef *= settled / np.where(arriving > _FEWEST_TRACED, arriving, np.inf)
-            self.natal_recruits += by_natal_reef
-            self._add_to_outputs(spat_produced=by_natal_reef.sum(axis=1))
+        if not self._traces_spat:
+            return
+        success = settled / np.where(arriving > _FEWEST_TRACED, arriving, np.inf)
+        self._settlings.append(Settling(year, day, spawned, success))
+        self._add_to_outputs(spat_produced=spawned * transport.leaving(success, year, day))
+
+    @property
+    def natal_recruits(self) -> Floats:
+        """The recruits so far by their origin, (natal reef, reef), if spat are traced."""
+        return self._inputs.transport.by_origin(self._settlings)
 
     def settle_outside_spat(self) -> None:
         """Settle the spat that come from beyond the study's reefs."""
@@ -177,11 +184,10 @@ class ReplicateRun:
         """Take the year's harvest of oysters and cultch, cut where it must be shell-neutral."""
         plan, oysters = self._plan, self._population.oysters()
         reef, cultch_kg = oysters.reef, plan.cultch_share[year] * self.cultch_kg
-        spat_share, older_share, min_length_mm = self._harvest_rule(year, oysters)
-        if not (spat_share.any() or older_share.any() or cultch_kg.any()):
+        rule = self._harvest_rule(year, oysters)
+        if not (np.any(rule[:2]) or cultch_kg.any()):
             return
-        is_legal = share_at_least(oysters.length_mm, oysters.width_mm, min_length_mm[reef])
-        shares = np.where(oysters.is_spat, spat_share[reef], older_share[reef]) * is_legal
+        shares, market_share = harvest_shares(oysters, rule, self._market.length_mm)
         if plan.is_shell_neutral[year].any():
             wanted = self._sum_by_reef(oysters._replace(number=shares * oysters.number))
             allowed = shell.shell_neutral_cut(
@@ -191,8 +197,7 @@ class ReplicateRun:
             )
             cut = np.where(plan.is_shell_neutral[year], allowed, 1)
             shares, cultch_kg = shares * cut[reef], cultch_kg * cut
-        is_market = share_at_least(oysters.length_mm, oysters.width_mm, self._market.length_mm)
-        taken = self._remove(oysters, shares, np.minimum(is_market / (is_legal + 1e-300), 1))
+        taken = self._remove(oysters, shares, market_share)
         self.cultch_kg -= cultch_kg
         self._add_to_outputs(
             harvested=taken.number,

@@ -1,9 +1,12 @@
 """The figures by which scenarios and reefs are compared, and the balance of oysters and shell."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from spatfall.core.arrays import Floats
 from spatfall.core.errors import listing
 
 HOLDS_WITHIN = 0.05
@@ -35,7 +38,7 @@ def reef_summary(population: xr.Dataset) -> pd.DataFrame:
     more than 1, and a sink less.
     """
     figures = _summary_values(population)
-    flows = population[["spat_produced", "recruits"]].sum("time")
+    flows = population[["spat_produced", "recruits"]].sum("time", skipna=False)
     figures["spat_produced"], figures["recruits"] = flows["spat_produced"], flows["recruits"]
     table = figures.mean("replicate").reset_coords(drop=True).to_dataframe(["scenario", "reef"])
 
@@ -48,7 +51,8 @@ def reef_summary(population: xr.Dataset) -> pd.DataFrame:
 def crowding_warnings(population: xr.Dataset, oysters_per_bushel: float) -> list[str]:
     """Warn of plans under which a reef holds more oysters or shell than a real one could."""
     per_m2 = (
-        population[["market_bushels", "stock", "cultch"]].mean("replicate") / population["area"]
+        population[["market_bushels", "stock", "cultch"]].mean("replicate", skipna=False)
+        / population["area"]
     )
     most = per_m2.max(["time", "reef"]).reset_coords(drop=True).to_dataframe()
     of_all_sizes = f"where dense restored reefs hold about {_CROWDED_PER_M2:,} of all sizes"
@@ -74,28 +78,37 @@ def crowding_warnings(population: xr.Dataset, oysters_per_bushel: float) -> list
     return warnings
 
 
+class Balance(NamedTuple):
+    """How far a budget fails to close, and the most that was held, on any reef in any month."""
+
+    error: float
+    most_held: float
+
+
+def oyster_balance(population: xr.Dataset) -> Balance:
+    """Set the change in the oysters against those that settle, are planted, die and are taken."""
+    return _balance(population, ["stock"], ["recruits", "seeded"], ["deaths", "harvested"])
+
+
+def shell_balance(population: xr.Dataset) -> Balance:
+    """Set the change in live and dead shell, in kg, against its gains and its losses."""
+    gains, losses = ["shell_grown", "shell_planted"], ["shell_decayed", "shell_harvested"]
+    return _balance(population, ["live_shell", "cultch"], gains, losses)
+
+
 def unaccounted_oysters(population: xr.Dataset) -> float:
     """Return the largest error in the balance of oysters, on any reef in any month."""
-    gained = population["recruits"] + population["seeded"]
-    return _largest_imbalance(
-        population["stock"], gained - population["deaths"] - population["harvested"]
-    )
+    return oyster_balance(population).error
 
 
 def unaccounted_shell_kg(population: xr.Dataset) -> float:
     """Return the largest error in the balance of live and dead shell, on any reef in any month."""
-    gained = population["shell_grown"] + population["shell_planted"]
-    lost = population["shell_decayed"] + population["shell_harvested"]
-    return _largest_imbalance(population["live_shell"] + population["cultch"], gained - lost)
+    return shell_balance(population).error
 
 
-def budget_warnings(population: xr.Dataset) -> list[str]:
+def budget_warnings(oysters: Balance, shell: Balance) -> list[str]:
     """Warn if the oysters or the shell do not balance, which is a fault in the model."""
-    shell_kg = population["live_shell"] + population["cultch"]
-    budgets = {
-        "oysters": (unaccounted_oysters(population), float(population["stock"].max())),
-        "kg of shell": (unaccounted_shell_kg(population), float(shell_kg.max())),
-    }
+    budgets = {"oysters": oysters, "kg of shell": shell}
     return [
         f"The budget misses by {error:,.3g} {what}, so the population model has a fault. Do not "
         "trust these results."
@@ -110,7 +123,7 @@ def _contribution(population: xr.Dataset) -> xr.DataArray:
     Spat count if they live to the new year, which they do as often as others on the reef where they
     settle.
     """
-    means = population[["stock", "spat", "recruits", "seeded"]].mean("replicate")
+    means = population[["stock", "spat", "recruits", "seeded"]].mean("replicate", skipna=False)
     ends = means.isel(time=slice(12, None, 12)).sum("time")
     flows, began = means.sum("time"), means["stock"].isel(time=slice(0, -1, 12)).sum("time")
     arrived, held = flows["recruits"] + flows["seeded"], began + flows["seeded"]
@@ -119,15 +132,27 @@ def _contribution(population: xr.Dataset) -> xr.DataArray:
     return (ends["stock"] - spat_survival * flows["recruits"] + offspring) / held.where(held > 0)
 
 
-def _largest_imbalance(held: xr.DataArray, causes: xr.DataArray) -> float:
-    return float(abs(held.diff("time") - causes).max(skipna=False))
+def _balance(
+    population: xr.Dataset, stores: list[str], gains: list[str], losses: list[str]
+) -> Balance:
+    def total(names: list[str]) -> Floats:
+        first, *others = (population[name] for name in names)
+        return sum((each.transpose(*first.dims).values for each in others), first.values)
+
+    time = population[stores[0]].get_axis_num("time")
+    held = np.moveaxis(total(stores), time, 0)
+    most_held, missing = float(held.max()), np.diff(held, axis=0)
+    del held
+    missing -= np.moveaxis(total(gains), time, 0)[1:]
+    missing += np.moveaxis(total(losses), time, 0)[1:]
+    return Balance(float(np.abs(missing, out=missing).max()), most_held)
 
 
 def _summary_values(population: xr.Dataset) -> xr.Dataset:
     """Return the values that the summaries hold, by scenario, replicate and reef."""
     first, last = (population.isel(time=at, drop=True) for at in (0, -1))
     flows = ["harvest_bushels", "shell_planted", "shell_harvested", "water_filtered"]
-    total = population[flows].sum("time")
+    total = population[flows].sum("time", skipna=False)
     days = (population.sizes["time"] - 1) * 365 / 12
     late_years = min(LATE_YEARS, (population.sizes["time"] - 1) // 12)
     late = population.isel(time=-1 - 12 * late_years, drop=True)

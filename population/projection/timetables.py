@@ -1,5 +1,6 @@
 """The history and the larvae's releases, laid out for the years of a projection."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,17 @@ def past_actions(history: xr.Dataset, areas_m2: xr.DataArray, years: range) -> P
     return PastActions(**unstated | {name: by_year(name) for name in unstated if name in history})
 
 
+class Settling(NamedTuple):
+    """The larvae that settled on one day of a projection."""
+
+    year: int
+    day: int
+    spawned: Floats
+    """The larvae from each reef, (source,)."""
+    success: Floats
+    """The share of those arriving at each reef that became spat, (destination,)."""
+
+
 class Transport:
     """The share of each reef's larvae that reach each reef, by the year and the day of settling."""
 
@@ -46,17 +58,34 @@ class Transport:
 
     def matrix(self, year: int, day: int) -> Floats:
         """Return the matrix, (source, destination), of the larvae that settle on a day."""
-        if self._mix is None:
-            return self._matrices[year]
-        weights = self._mix[year, day]
-        return sum(weights[at] * self._matrices[at] for at in np.flatnonzero(weights))
+        return sum(weight * self._matrices[at] for at, weight in self._parts(year, day))
 
     def arriving(self, spawned: Floats, year: int, day: int) -> Floats:
         """Return the larvae that reach each reef, of those `spawned` on each."""
+        return sum(weight * (spawned @ self._matrices[at]) for at, weight in self._parts(year, day))
+
+    def leaving(self, success: Floats, year: int, day: int) -> Floats:
+        """Return the share of each reef's larvae that become spat, given each reef's `success`."""
+        return sum(weight * (self._matrices[at] @ success) for at, weight in self._parts(year, day))
+
+    def by_origin(self, settlings: list[Settling]) -> Floats:
+        """Return the spat of some settlings, (source, destination), with a product a matrix."""
+        by_matrix = defaultdict(list)
+        for year, day, spawned, success in settlings:
+            for at, weight in self._parts(year, day):
+                by_matrix[at].append((weight * spawned, success))
+        spat = np.zeros(self._matrices.shape[1:])
+        for at, pairs in by_matrix.items():
+            spawned, success = np.moveaxis(pairs, 1, 0)
+            spat += self._matrices[at] * (spawned.T @ success)
+        return spat
+
+    def _parts(self, year: int, day: int) -> list[tuple[int, float]]:
+        """List the index and the weight of each matrix that serves a day."""
         if self._mix is None:
-            return spawned @ self._matrices[year]
+            return [(year if self._matrices.strides[0] else 0, 1.0)]
         weights = self._mix[year, day]
-        return sum(weights[at] * (spawned @ self._matrices[at]) for at in np.flatnonzero(weights))
+        return [(at, weights[at]) for at in np.flatnonzero(weights).tolist()]
 
 
 def by_nearest_release(

@@ -195,7 +195,7 @@ MISHAPS = {
 }
 
 
-@pytest.mark.parametrize("during", ["replicate", "as_dataset"], ids=["a task", "the finish"])
+@pytest.mark.parametrize("during", ["replicate", "write_population"], ids=["a task", "the finish"])
 @pytest.mark.parametrize("said", MISHAPS)
 def test_a_mishap_in_a_run_is_one_error_and_leaves_no_result(spatfall, study, said, during):
     usual = getattr(population, during)

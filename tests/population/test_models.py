@@ -16,7 +16,7 @@ import xarray as xr
 from spatfall.core.sources import imported_sources, source_of
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.settings import PopulationSettings
-from spatfall.population.projection.summary import budget_warnings
+from spatfall.population.projection.summary import budget_warnings, oyster_balance, shell_balance
 
 STUDY = """\
 name: new
@@ -65,8 +65,9 @@ def test_a_new_model_is_one_folder_and_one_entry(tmp_path):
     assert result["stock"].isel(time=-1).values == pytest.approx(
         result["stock"].isel(time=0).values * np.exp(-0.25 * 2)
     )
-    assert budget_warnings(result) == []
-    (warning,) = budget_warnings(result.assign(deaths=result["deaths"] / 2))
+    assert budget_warnings(oyster_balance(result), shell_balance(result)) == []
+    faulty = result.assign(deaths=result["deaths"] / 2)
+    (warning,) = budget_warnings(oyster_balance(faulty), shell_balance(faulty))
     assert "oysters, so the population model has a fault" in warning
     stages = json.loads((out / "manifest.json").read_text("utf-8"))["stages"]
     assert stages["population"]["budgets"]["shell_kg"]["error"] < 1e-6
