@@ -173,6 +173,8 @@ def _notes(study: Study, drawn: list[Draw]) -> list[str]:
     count, years = len(drawn[0].values), sorted({year for each in drawn for year in each.years})
     model = MODELS[study.population.model]
     varied = [model.randomness] if model.is_stochastic else []
+    if study.surveys:
+        varied.append("the draw of the fit's posterior" if study.fit else "the surveys' error")
     if len({tuple(each.years) for each in drawn}) > 1:
         manner = "order" if study.uncertainty.years == "shuffle" else "order and mix"
         varied.append(f"the {manner} of the years {listing(years)}")
