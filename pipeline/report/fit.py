@@ -17,7 +17,7 @@ from spatfall.population.fitting.skill_baselines import MORTALITY
 
 _CLEARLY_BETTER = 0.95  # times a plain forecast's RMSE
 _BEATS_BOTH, _BEATS_NO_CHANGE = "Beats both", "Beats only “no change”"
-_LEVEL, _WORSE = "No better than “no change”", "Worse than “no change”"
+_LEVEL, _WORSE = "Level with “no change”", "Worse than “no change”"
 
 
 def fit_section(results: StudyResults, downloads: Downloads) -> dict[str, Any]:
@@ -52,6 +52,8 @@ def oysters_fit(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
         "words": _describe_skill(held_out, held_out_years),
         "fitted_years": _years(surveys.loc[~is_held_out, "year"]),
         "held_out_years": held_out_years,
+        "last_year": surveys["year"].max(),
+        "goes_on": hindcast["year"].max() > surveys["year"].max(),
         "units": hindcast["reef"].nunique(),
         "gears": set(surveys["gear"]),
         "held_out": held_out,
@@ -119,7 +121,7 @@ def _describe_skill(held_out: list[dict[str, Any]], years: str) -> str:
     phrases = {
         _BEATS_BOTH: "beats both “no change” and “average rates” for {}",
         _BEATS_NO_CHANGE: "beats “no change” but not clearly “average rates” for {}",
-        _LEVEL: "is no better than “no change” for {}",
+        _LEVEL: "is not clearly better than “no change” for {}",
         _WORSE: "is worse than “no change” for {}",
     }
     clauses = [
@@ -127,7 +129,9 @@ def _describe_skill(held_out: list[dict[str, Any]], years: str) -> str:
         for verdict, phrase in phrases.items()
         if (names := [row["name"] for row in held_out if row["verdict"] == verdict])
     ]
-    return f"On the surveys of {years}, which were held out, the model {'. It '.join(clauses)}."
+    text = f"On the surveys of {years}, which were held out, the model {'. It '.join(clauses)}."
+    beaten = [row["name"] for row in held_out if row["average_rates"] < row["rmse"]]
+    return f"{text} “Average rates” has less error for {joined(beaten)}." if beaten else text
 
 
 def _water_rows(scores: pd.DataFrame) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """The hindcast beside the surveys: in total, unit by unit, and by size."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,14 @@ _AMOUNTS = ["median", "low", "high", "observed"]
 _LEADING = ("market", "oysters")
 
 
+class _Timeline(NamedTuple):
+    """The axis that charts through time share, and the positions at which its shadings begin."""
+
+    years: Axis
+    held_out_from: float | None
+    unsurveyed_from: float | None
+
+
 def title_of(quantity: str) -> str:
     """Return a quantity's name as a heading."""
     words = in_words(quantity)
@@ -33,6 +41,7 @@ def total_panels(totals: pd.DataFrame, hindcast: pd.DataFrame) -> dict[str, Any]
     areas_m2 = hindcast[is_seen | ~has_survey].groupby(["quantity", "year"])["area_m2"].sum()
     units, panels = hindcast["reef"].nunique(), []
     is_partial = bool((totals["reefs"] < units).any())
+    timeline = _timeline(totals.assign(x=totals["year"]), 5)
     for quantity in in_order(totals["quantity"]):
         rows = totals[totals["quantity"] == quantity].sort_values("year")
         rows = rows.assign(x=rows["year"], when=rows["year"].astype(str), is_start=False)
@@ -44,8 +53,7 @@ def total_panels(totals: pd.DataFrame, hindcast: pd.DataFrame) -> dict[str, Any]
         else:
             size, unit = _whole_unit(quantity, rows[["median", "observed"]].max(axis=None))
             rows[_AMOUNTS] /= size
-        years = of_years(totals["year"].min(), totals["year"].max(), 5)
-        panels.append(_through_time(title_of(quantity), unit, rows, years, _first_held_out(rows)))
+        panels.append(_through_time(title_of(quantity), unit, rows, timeline))
     return {
         "panels": panels,
         "is_partial": is_partial,
@@ -65,27 +73,28 @@ def unit_panels(surveys: pd.DataFrame, hindcast: pd.DataFrame) -> list[dict[str,
     # The usual day of the survey lies on its year's tick, so that October is not read as next year.
     x = dates.dt.year + dates.dt.day_of_year / 366
     rows = rows.assign(x=x - (x - rows["year"]).median(), when=rows["date"]).sort_values("x")
-    years = of_years(rows["x"].min(), rows["x"].max())
-    held_out_from = _first_held_out(rows)
+    timeline = _timeline(rows, 3)
 
     names = list(hindcast["reef"].unique())
     if len(names) > UNITS_IN_VIEW:
         weight = surveys.groupby("reef").agg(visits=("date", "nunique"), m2=("area_m2", "max"))
-        names = list(weight.sort_values(["visits", "m2"], ascending=False).index[:MOST_UNITS])
+        rank = weight.sort_values(["visits", "m2"], ascending=False).index
+        in_view, folded = set(rank[:UNITS_IN_VIEW]), set(rank[UNITS_IN_VIEW:MOST_UNITS])
+        names = [name for part in (in_view, folded) for name in names if name in part]
     by_series = dict(iter(rows.groupby(["quantity", "reef"])))
     quantities = sorted(in_order(surveys["quantity"]), key=lambda name: name not in _LEADING)
 
     def titles(quantity: str, name: str) -> tuple[str, str]:
-        return (name, "") if len(names) > 1 else (title_of(quantity), _density_unit(quantity))
+        if len(names) == 1:
+            return title_of(quantity), _density_unit(quantity)
+        return _unit_title(name), ""
 
     return [
         {
             "title": title_of(quantity),
             "unit": _density_unit(quantity),
             "panels": [
-                _through_time(
-                    *titles(quantity, name), by_series[quantity, name], years, held_out_from
-                )
+                _through_time(*titles(quantity, name), by_series[quantity, name], timeline)
                 for name in names
                 if (quantity, name) in by_series
             ],
@@ -135,19 +144,19 @@ def length_panels(lengths: pd.DataFrame) -> dict[str, Any]:
             panel(year, counted(part.groupby(["reef", "date"]).ngroups, "survey"), part)
             for (year, _), part in rows.groupby(["year", "held_out"])
         ],
-        "by_unit": [panel(name, part["date"].iloc[0], part) for name, part in by_unit[:MOST_UNITS]],
+        "by_unit": [
+            panel(_unit_title(name), part["date"].iloc[0], part)
+            for name, part in by_unit[:MOST_UNITS]
+        ],
         "units": len(by_unit),
     }
 
 
-def _through_time(
-    title: str, unit: str, rows: pd.DataFrame, years: Axis, held_out_from: float | None
-) -> Panel:
+def _through_time(title: str, unit: str, rows: pd.DataFrame, timeline: _Timeline) -> Panel:
     central = rows[["median", "observed"]].max(axis=None)
     most = max(central, min(rows["high"].max(), _BAND_ROOM * central))
-    panel = Panel(title, unit, years, from_zero(most))
-    if held_out_from is not None:
-        panel.held_out_from = max(float(years.positions(held_out_from)), 0)
+    panel = Panel(title, unit, timeline.years, from_zero(most))
+    panel.held_out_from, panel.unsurveyed_from = timeline.held_out_from, timeline.unsurveyed_from
     panel.add_area(rows["x"], rows["low"], rows["high"], "band")
     panel.add_line(rows["x"], rows["median"], "model")
     seen = rows.dropna(subset="observed")
@@ -157,12 +166,24 @@ def _through_time(
     return panel
 
 
-def _first_held_out(rows: pd.DataFrame) -> float | None:
-    """Return the x that parts the fitted rows from the held-out ones, if there are any."""
-    if not rows["held_out"].any():
-        return None
-    first = rows.loc[rows["held_out"], "x"].min()
-    return float((first + rows.loc[rows["x"] < first, "x"].to_numpy().max(initial=first - 1)) / 2)
+def _timeline(rows: pd.DataFrame, ticks: int) -> _Timeline:
+    """Part the fitted rows from the held-out ones, and those from the years after all surveys."""
+    x, is_seen = rows["x"], rows["observed"].notna()
+    years = of_years(x.min(), x.max(), ticks)
+
+    def start_of(is_later: pd.Series) -> float | None:
+        if not is_later.any():
+            return None
+        first = x[is_later].min()
+        before = x[x < first].to_numpy().max(initial=first - 1)
+        return max(float(years.positions((first + before) / 2)), 0)
+
+    held_out_from = start_of(rows["held_out"]) if (rows["held_out"] & is_seen).any() else None
+    return _Timeline(years, held_out_from, start_of(rows["year"] > rows["year"][is_seen].max()))
+
+
+def _unit_title(name: str) -> str:
+    return f"Unit {name}" if name.isdecimal() else name  # or it reads as part of an axis
 
 
 def _tip(when: str, row: Any) -> str:

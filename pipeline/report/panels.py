@@ -74,7 +74,9 @@ class Panel:
     y: Axis
     x_title: str = ""
     held_out_from: float | None = None
-    """The position from which the background is shaded."""
+    """The position from which the background is shaded as held out."""
+    unsurveyed_from: float | None = None
+    """The position from which it is shaded as beyond the last survey."""
     areas: list[tuple[str, str]] = field(default_factory=list)
     lines: list[tuple[str, str]] = field(default_factory=list)
     dots: list[tuple[float, float, str, str]] = field(default_factory=list)

@@ -149,6 +149,7 @@ def test_the_fit_follows_the_answer_and_its_warnings_lead_the_page(shown):
     assert 'worse than "no change" for natural mortality' in first
     answer = shown.inner_text("#answer-section")
     assert "“average rates” for wild spat and market oysters. It is worse than" in answer
+    assert "“Average rates” has less error for natural mortality." in answer
     verdicts = each(shown, "#fit-skill .verdict", "each.innerText")
     assert verdicts == ["Beats both", "Beats both", "Worse than “no change”"]
 
@@ -162,7 +163,7 @@ def test_no_sentence_denies_the_fit(shown):
 
 def test_a_dot_lies_at_its_density_and_held_out_ones_on_the_shading(shown):
     panel = shown.locator("#fit-units .panel").first
-    assert panel.locator("b").inner_text() == "010"
+    assert panel.locator("b").inner_text() == "Unit 010"
     dots, ticks, shade = panel.evaluate(
         """panel => {
           const middle = each => { const box = each.getBBox(); return [box.x + box.width / 2, box.y + box.height / 2] }
@@ -215,7 +216,16 @@ def test_of_very_many_units_the_best_surveyed_come_first():
     market = fit_charts.unit_panels(tables["surveys"], tables["hindcast"])[0]
     visits = tables["surveys"].groupby("reef")["date"].nunique()
     in_order = [visits[panel.title] for panel in market["panels"]]
-    assert len(in_order) == 45 and in_order == sorted(in_order, reverse=True)
+    assert len(in_order) == 45 and min(in_order[:40]) >= max(in_order[40:]) < max(in_order)
+
+
+def test_the_years_after_the_last_survey_are_not_shaded_as_held_out():
+    tables, _ = made_up(["A", "B"], until=2005)
+    for name in ("surveys", "hindcast", "totals"):
+        tables[name].loc[tables[name]["year"] > 2008, "observed"] = np.nan
+    fit = oysters_fit(tables | {"surveys": tables["surveys"].dropna(subset="observed")})
+    for panel in (fit["totals"]["panels"][0], fit["by_unit"][0]["panels"][0]):
+        assert [panel.held_out_from, panel.unsurveyed_from] == pytest.approx([50, 80], abs=0.1)
 
 
 def test_with_nothing_held_out_nothing_is_shaded_or_called_a_test():
