@@ -9,7 +9,7 @@ from typing import Any
 from spatfall.core.errors import InputError
 from spatfall.core.settings.changes import replaced
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.pipeline.stages.oyster_inputs import OysterInputs, gather_inputs
+from spatfall.pipeline.stages.oyster_inputs import OysterInputs, gather_inputs, started
 from spatfall.pipeline.study.study import Study
 from spatfall.pipeline.study.variants import varied
 from spatfall.population.projection.models import MODELS
@@ -25,11 +25,15 @@ class BaselineRecruitment:
         self._baseline = baseline
         self._known: dict[str, Any] = {}
 
-    def held_in(self, oysters: OysterInputs, study: Study) -> OysterInputs:
-        """Return the `oysters` of a variant, `study`, with the baseline's recruitment.
+    def gather(self, variant: Inputs) -> OysterInputs:
+        """Gather the inputs of a variant's oysters, with the baseline's recruitment.
 
         Values that the variant gives, or fits, stay its own.
         """
+        oysters = gather_inputs(variant, with_starts=False)
+        return started(self._held_in(oysters, variant.study), variant)
+
+    def _held_in(self, oysters: OysterInputs, study: Study) -> OysterInputs:
         settings = oysters.settings
         keys = MODELS[settings.model].assumed_keys
         lacking = [key for key in keys if getattr(settings.model_settings, key) is None]

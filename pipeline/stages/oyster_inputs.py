@@ -110,7 +110,12 @@ def gather_inputs(inputs: Inputs, with_starts: bool = True) -> OysterInputs:
         stated.settings, stated.areas_m2, water, probability, notes, stated.history, releases,
         stated.observations,
     )  # fmt: skip
-    if not (with_starts and oysters.observations):
+    return started(oysters, inputs) if with_starts else oysters
+
+
+def started(oysters: OysterInputs, inputs: Inputs) -> OysterInputs:
+    """Return the oysters' inputs with the states in which any surveys leave the reefs."""
+    if not oysters.observations:
         return oysters
     if inputs.study.fit:
         return oysters._replace(starts=Starts(read_dataset(inputs.path("fit/posterior.nc"))))
@@ -119,7 +124,7 @@ def gather_inputs(inputs: Inputs, with_starts: bool = True) -> OysterInputs:
     starts, of_start = from_surveys(
         oysters.settings, of_hindcast, oysters.observations, inputs.study.seed
     )
-    return oysters._replace(starts=starts, notes=[*notes, *of_start])
+    return oysters._replace(starts=starts, notes=[*oysters.notes, *of_start])
 
 
 def stated_inputs(inputs: Inputs) -> StatedInputs:

@@ -79,9 +79,8 @@ def check(inputs: Inputs) -> Estimate:
 
 def job(inputs: Inputs, work: Work) -> Job:
     """Return a task for each block of replicates, and the step that writes their results."""
-    oysters, seed = gather_inputs(inputs), inputs.study.seed
     held = BaselineRecruitment(inputs.baseline()) if inputs.baseline else None
-    oysters = held.held_in(oysters, inputs.study) if held else oysters
+    oysters, seed = held.gather(inputs) if held else gather_inputs(inputs), inputs.study.seed
     settings = oysters.settings
     with under_key("population"):
         projection = oysters.projection_inputs()

@@ -123,6 +123,40 @@ def test_a_variant_of_another_model_takes_the_recruitment_of_the_baseline_under_
     assert few < 0.1 * usual
 
 
+SURVEYS = "surveys: {file: surveys.csv, gear_m2: 1}\n"
+DESIGN = "design: {budget: {reefs: 1}, rotation_years: 2, searches: 1, tries: 20}\n"
+
+
+def write_surveys(folder):
+    rows = [
+        f"{reef},{year}-10-15,{60 + 40 * (year % 2) + 9 * at},{50 - 5 * at},{20 + year % 3}\n"
+        for at, reef in enumerate("ABC")
+        for year in range(2015, 2019)
+    ]
+    (folder / "surveys.csv").write_text("reef,date,spat,small,market\n" + "".join(rows))
+
+
+def test_a_variant_that_starts_from_surveys_is_not_made_up_for_either(tmp_path):
+    write_surveys(tmp_path)
+    variants = "experiment: {variants: {own: {population.connectivity: few.csv}}}\n"
+    out = run(write_study(tmp_path, SURVEYS + variants))
+    assert recruits(out / "variants/own") < 0.1 * recruits(out)
+
+
+def test_design_and_sensitivity_start_from_a_fit(tmp_path):
+    write_surveys(tmp_path)
+    shares = "population.scenarios.fished.harvest.share"
+    ranges = f"{{{shares}: [0, 0.9], population.shell.half_life_years: [2, 3]}}"
+    more = f"fit: {{draws: 20}}\nsensitivity: {{samples: 4, replicates: 1, ranges: {ranges}}}\n"
+    out = run(write_study(tmp_path, SURVEYS + DESIGN + more), until="sensitivity")
+    found = pd.read_csv(out / "design/plans.csv", index_col="plan")
+    searched = found["final_market_bushels_in_search"]
+    assert searched["closed"] > searched["best_stock"] > searched["fished"] > 0
+    assert any("the surveys allow" in note for note in record(out, "design")["notes"])
+    runs = pd.read_csv(out / "sensitivity/runs.csv")
+    assert runs.groupby(shares)["final_market_bushels fished"].mean().is_monotonic_decreasing
+
+
 def test_the_printed_recruitment_pins_the_result(analysed, tmp_path):
     note = next(each for each in record(analysed)["notes"] if "Recruitment is assumed" in each)
     stated = note.split("So ")[1].split(". The")[0].split(" and ")
@@ -133,8 +167,7 @@ def test_the_printed_recruitment_pins_the_result(analysed, tmp_path):
 def test_a_search_takes_the_plans_harvest_and_average_years(analysed, tmp_path):
     found = yaml.safe_load((analysed / "design/scenarios.yaml").read_text())
     assert all(each["harvest"] == {"share": 0.4, "min_length_mm": 76} for each in found.values())
-    design = "design: {budget: {reefs: 1}, rotation_years: 2, searches: 1, tries: 20}\n"
-    other_seed = run(write_study(tmp_path, design), "seed=5", until="design")
+    other_seed = run(write_study(tmp_path, DESIGN), "seed=5", until="design")
     one, other = (
         pd.read_csv(out / "design/plans.csv", index_col="plan").loc["fished"]
         for out in (analysed, other_seed)

@@ -34,6 +34,7 @@ def test_it_starts_from_the_mean_of_the_posterior():
                 "boxes": (("draw", "reef", "length"), 0 * oysters),
                 "cultch": (("draw", "reef"), np.full((len(per_m2), 1), 5.0 * AREA_M2)),
                 "dermo_burden": (("draw", "reef"), np.zeros((len(per_m2), 1))),
+                "deaths_effect": (("draw", "reef"), np.zeros((len(per_m2), 1))),
                 "effects": (("draw", "rate", "reef"), np.zeros((len(per_m2), 3, 1))),
             },
             {"setting": ["lengths.spat_year_sd"]},

@@ -70,7 +70,7 @@ def test_dermo_builds_over_years_of_salty_water():
     )
     assert salty[0] > salty[1] + 0.1 > salty[2] + 0.1
     assert 0.4 < salty[2] < 0.8
-    assert fresh.min() > 0.95
+    assert fresh[2] == pytest.approx(fresh[0], abs=0.005)
 
 
 def test_a_wet_year_clears_dermo():
@@ -215,7 +215,7 @@ def test_neighbours_share_their_good_and_bad_years():
     model = set_up(
         {}, matrix=np.eye(3), places_m=places_m, years=200, lengths=spreads | PINNED
     ).model
-    effects = np.concatenate([model.draw_years(key)[0] for key in range(50)])
+    effects = np.concatenate([model.empty_reefs(key)._effects.of_years[0] for key in range(50)])
     shared, near, local = np.square([*spreads.values()])
     expected = [shared + near + local, shared + near / np.e, shared]
     assert np.cov(effects.T)[0] == pytest.approx(expected, abs=0.04)

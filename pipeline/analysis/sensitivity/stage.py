@@ -66,7 +66,7 @@ def job(inputs: Inputs, work: Work) -> Job:
     def inputs_of(label: str) -> Inputs:
         found = inputs.variants[label]() if label else inputs
         if settings.has_oysters:
-            gather_inputs(found)  # reads the water once, for all that share it
+            gather_inputs(found, with_starts=False)  # reads the water once, for all that share it
         return found
 
     def task(block: list[Sample], progress: Progress) -> Arrays:
@@ -110,9 +110,9 @@ def _outputs(
             {"population.replicates": settings.replicates}
         )
         with in_variant(label_of(sample.of_oysters), RANGES_KEY):
-            oysters = gather_inputs(inputs.with_oysters_of(study))
+            oysters = recruitment.gather(inputs.with_oysters_of(study))
             with under_key("population"):
-                result = _project(recruitment.held_in(oysters, study), study.seed)
+                result = _project(oysters, study.seed)
             found |= plan_summary(result).unstack().to_dict()
     return found
 
