@@ -24,6 +24,7 @@ TIME_UNITS = "seconds since 1970-01-01 00:00:00"
 ROUNDING_STEP = "rounding_step"
 """The attribute of a variable whose values each stand for the nearest multiple of it."""
 _TRIAL_VALUES = 4096
+_SMALL_CACHE_BYTES = 2_000_000  # the library keeps one for each variable that has been read
 
 LIBRARY_LOCK = threading.RLock()
 """The lock to hold while a file is open, since the NetCDF library is not thread-safe."""
@@ -131,12 +132,17 @@ def open_result(path: Path, *, keeps_values: bool = True) -> Iterator[xr.Dataset
     Unless it `keeps_values`, a variable is read anew at each use, and takes no memory between.
     """
     with _reporting_damage(path), decompressed(path) as plain, LIBRARY_LOCK:
+        usual_cache = netCDF4.get_chunk_cache()
         try:
+            if not keeps_values:
+                netCDF4.set_chunk_cache(_SMALL_CACHE_BYTES)
             dataset = xr.open_dataset(
                 plain, engine="netcdf4", decode_timedelta=False, cache=keeps_values
             )
         except (OSError, ValueError) as error:
             raise unreadable_error(path, error) from None
+        finally:
+            netCDF4.set_chunk_cache(*usual_cache)
         with dataset:
             version = dataset.attrs.get("spatfall_format")
             if version is None:

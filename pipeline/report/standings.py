@@ -133,7 +133,7 @@ class Standings:
 
 def shell_kg(population: xr.Dataset) -> xr.DataArray:
     """Return the live and dead shell on all reefs together."""
-    return population["live_shell"].sum("reef") + population["cultch"].sum("reef")
+    return sum(population[name].sum("reef", skipna=False) for name in ("live_shell", "cultch"))
 
 
 def _varied(results: StudyResults, draws: pd.DataFrame, plans: Standings) -> str:

@@ -153,6 +153,7 @@ def _read_stated(inputs: Inputs) -> StatedInputs:
             dropped = inputs.reefs.dropped if study.hydro else ()
             with faults.gathering(), under_key("population.history"):
                 history = read_history(settings, names, areas.values, dropped)
+                _check_habitat(settings, history)
         observations, surveyed = None, range(0)
         if study.surveys:
             with faults.gathering():
@@ -188,6 +189,15 @@ def _tracked_matrices(inputs: Inputs, calendar: OysterYear) -> Matrices:
     """Return the matrix of each release, and of each of the oysters' years that has any."""
     with open_result(inputs.path("particles/releases.nc")) as file:
         return pooled_by_year(file["probability"].load(), file["released"].load(), calendar)
+
+
+def _check_habitat(settings: PopulationSettings, history: xr.Dataset) -> None:
+    model = MODELS[settings.model]
+    if "habitat_m2" in history and not model.follows_surveys:
+        assert settings.history
+        cause = f"it gives habitat by year, but under {model.title} a reef's area cannot change"
+        remedy = "Remove that column, or set population.model: lengths."
+        raise InputError(cause, remedy, settings.history.file)
 
 
 def _check_reefs_named(settings: PopulationSettings, names: list[str]) -> None:

@@ -19,6 +19,7 @@ from spatfall.pipeline.stages.year_start import year_start_warnings
 from spatfall.population.projection.checks import checked_water
 from spatfall.population.projection.doubts import WaterYears, matrix_warnings
 from spatfall.population.projection.explanations import explain
+from spatfall.population.projection.history_warnings import unmet_landings, unreached_years
 from spatfall.population.projection.inputs import ProjectionInputs
 from spatfall.population.projection.management import plans
 from spatfall.population.projection.settings import PopulationSettings
@@ -36,7 +37,7 @@ def expected_warnings(inputs: Inputs, stated: StatedInputs, years: list[int]) ->
     warnings = [*expected_exposure(inputs).warnings] if inputs.study.hydro else []
     if inputs.study.hydro and inputs.hydro_is_current and not stated.water.own_years:
         water = xr.merge([inputs.reef_water, water], join="inner") if inputs.carried else water
-    moments = _releases_in(settings.connectivity)
+    moments = _releases_in(settings.connectivity, stated.releases)
     if inputs.study.particles:
         with suppress(InputError):  # the larvae's own check reports it
             moments += map(from_seconds, expected_releases(inputs).seconds)
@@ -56,6 +57,10 @@ def expected_warnings(inputs: Inputs, stated: StatedInputs, years: list[int]) ->
         warnings += of_water.season_warnings(_days_of_year(moments))
     if stated.probability is not None:
         warnings += _of_matrix(stated.probability, years)
+    if stated.history and not stated.observations:  # with surveys, the first year comes later
+        warnings += unreached_years(
+            stated.history, range(min(years), min(years) + len(years)), False
+        )
     return warnings + _of_plans(settings, stated.areas_m2)
 
 
@@ -70,7 +75,9 @@ def found_warnings(
     settings, years = oysters.settings, projection.water_years
     of_water = WaterYears(settings, checked_water(oysters.water, oysters.areas_m2), years)
     tracked = inputs.path("particles/connectivity.nc") if inputs.study.particles else None
-    releases = _releases_in(tracked or settings.connectivity)
+    releases = _releases_in(tracked or settings.connectivity, oysters.releases)
+    named_plans, history = plans(settings, projection.reef_names), oysters.history
+    projected = range(projection.first_year, projection.first_year + len(years))
     return [
         *(measured_exposure(inputs).warnings if inputs.study.hydro else ()),
         *year_start_warnings(inputs.study, of_water),
@@ -78,7 +85,9 @@ def found_warnings(
         *of_water.season_warnings(_days_of_year(releases)),
         *_of_matrix(oysters.probability, years),
         *_of_plans(settings, oysters.areas_m2),
-        *explain(result, spawned, projection, plans(settings, projection.reef_names), of_water),
+        *(unreached_years(history, projected, bool(projection.starts)) if history else ()),
+        *unmet_landings(result, projection, named_plans),
+        *explain(result, spawned, projection, named_plans, of_water),
     ]
 
 
@@ -86,8 +95,10 @@ def _is_fitted(inputs: Inputs) -> bool:
     return bool(inputs.study.fit and inputs.study.surveys)
 
 
-def _releases_in(matrix: Path | None) -> list[datetime]:
-    """Return the times of the releases behind a matrix, which only a connectivity.nc holds."""
+def _releases_in(matrix: Path | None, releases: xr.DataArray | None) -> list[datetime]:
+    """Return the times of `releases`, or else of those behind a connectivity.nc."""
+    if releases is not None:
+        return list(releases["release"].to_index())
     if not (matrix and is_netcdf(matrix)):
         return []
     with open_result(matrix) as file:

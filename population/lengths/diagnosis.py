@@ -25,9 +25,14 @@ def diagnose(settings: CommonSettings, water: DailyWater) -> Diagnosis:
         water[name].reshape(-1, YEAR_DAYS, water[name].shape[1])
         for name in ("temperature", "salinity")
     )
-    by_warmth = responses.spawns_per_day(temperature, rates)
-    spawns = (by_warmth * responses.spawning_by_salinity(salinity)).sum(axis=1)
-    is_unsuited = by_warmth.sum(axis=1) < _FEWEST_SPAWNS
+    spawns, if_salty = np.empty((2, len(temperature), temperature.shape[2]))
+    season = np.zeros(YEAR_DAYS)
+    for year, warmth in enumerate(temperature):  # a year at a time, to spare memory
+        by_warmth = responses.spawns_per_day(warmth, rates)
+        spawns[year] = (by_warmth * responses.spawning_by_salinity(salinity[year])).sum(axis=0)
+        if_salty[year] = by_warmth.sum(axis=0)
+        season += by_warmth.mean(axis=1) / len(temperature)
+    is_unsuited = if_salty < _FEWEST_SPAWNS
     is_cold = is_unsuited & (temperature.mean(axis=1) < rates.spawning_temperature_c)
     obstacles = [
         Obstacle(
@@ -42,7 +47,6 @@ def diagnose(settings: CommonSettings, water: DailyWater) -> Diagnosis:
             "Check the salinity.",
         ),
     ]
-    season = by_warmth.mean(axis=(0, 2))
     return Diagnosis(
         spawning_days=season > max(0.25 * season.max(), _FEWEST_SPAWNS / YEAR_DAYS),
         season_remedy="change population.lengths.spawning_temperature_c",

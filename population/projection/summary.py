@@ -135,6 +135,11 @@ def _contribution(population: xr.Dataset) -> xr.DataArray:
 def _balance(
     population: xr.Dataset, stores: list[str], gains: list[str], losses: list[str]
 ) -> Balance:
+    if population.sizes.get("scenario", 1) > 1:  # a plan at a time, to spare memory
+        by_plan = (population.isel(scenario=[at]) for at in range(population.sizes["scenario"]))
+        balances = [_balance(each, stores, gains, losses) for each in by_plan]
+        return Balance(*np.max(balances, axis=0).tolist())
+
     def total(names: list[str]) -> Floats:
         first, *others = (population[name] for name in names)
         return sum((each.transpose(*first.dims).values for each in others), first.values)

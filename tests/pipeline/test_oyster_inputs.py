@@ -12,8 +12,10 @@ from spatfall.formats.output.netcdf import global_attributes, write_dataset
 from spatfall.pipeline.stages import population
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import gather_inputs
+from spatfall.pipeline.stages.work import Work
 from spatfall.pipeline.study.file import StudyFile
 from spatfall.population.projection.checks import checked_areas, checked_water
+from spatfall.population.projection.project import project
 
 STUDY = """\
 name: alone
@@ -103,3 +105,50 @@ def test_a_release_needs_every_source_but_a_date_that_only_labels_does_not(input
     oysters = gather_inputs(inputs())
     assert oysters.releases is None
     assert oysters.probability.values.tolist() == [[0.1, 0], [0.2, 0]]
+
+
+def finished(inputs):
+    job = population.job(inputs, Work(Path("out"), Path("out")))
+    results = [task(lambda share: None) for task in job.tasks]
+    return job.finish([{name: np.array(each) for name, each in one.items()} for one in results])
+
+
+def test_only_a_model_whose_reefs_can_change_takes_habitat(inputs):
+    Path("past.csv").write_text("reef,year,habitat_m2\nA,2005,300\n")
+    given = "population.history={file: past.csv}"
+    with pytest.raises(InputError, match="a reef's area cannot change"):
+        population.check(inputs(given))
+    assert (
+        gather_inputs(inputs(given, "population.model=lengths")).history["habitat_m2"].max() == 300
+    )
+
+
+def test_history_that_is_not_carried_out_is_warned_of(inputs):
+    Path("past.csv").write_text("reef,year,landings_bushels\nA,2005,1\nB,2006,9000\nA,2007,1\n")
+    given = "population.history={file: past.csv}", "population.model=lengths"
+    (late,) = [each for each in population.check(inputs(*given)).warnings if "history" in each]
+    assert "gives for 2007 never take place, since the plans run from 2005 to 2006" in late
+    (unmet,) = [
+        each
+        for each in finished(inputs(*given, "population.years=3")).warnings
+        if "history" in each
+    ]
+    assert "cannot be met on reef B in 2006: " in unmet and "of 9,000 bushels" in unmet
+
+
+@pytest.mark.parametrize("model", ["lengths", "energy_flow"])
+def test_a_file_written_in_pieces_is_the_whole_projection(inputs, monkeypatch, model):
+    monkeypatch.setattr(population, "_blocks", lambda *_: blocks)
+    blocks = [range(2), range(2, 5), range(5, 6)] if model == "lengths" else [range(2)]
+    given = inputs(
+        f"population.model={model}",
+        "population.replicates=3",
+        "population.water.chlorophyll=9",
+        "population.scenarios.fished={rotation: [all]}",
+    )
+    finished(given)
+    oysters = gather_inputs(given)
+    whole = project(*oysters[:4], seed=given.study.seed)
+    stored = xr.load_dataset("out/population/population.nc")
+    xr.testing.assert_allclose(stored, whole, rtol=1e-6)
+    assert stored["stock"].attrs == whole["stock"].attrs and stored.attrs == whole.attrs

@@ -31,7 +31,7 @@ from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.replicate import Totals, totals
 
 _TASK_S, _SET_UP_S = 1, 0.02
-_READ_FROM_FILES = ("population.water", "population.reef_areas_m2")
+_READ_FROM_FILES = ("population.water", "population.reef_areas_m2", "population.history")
 _PHRASES = {
     "final_market_bushels": "{:,.0f} market bushels at the end ({:,.0f} to {:,.0f})",
     "total_harvest_bushels": "{:,.0f} bushels harvested ({:,.0f} to {:,.0f})",
@@ -79,7 +79,8 @@ def job(inputs: Inputs, work: Work) -> Job:
             settings=without_reefs(changed.population, inputs.reefs.dropped if study.hydro else [])
         )
         keys = (name.strip() for names in changes for name in names.split(","))
-        if any(key.startswith(_READ_FROM_FILES) for key in keys):
+        converts_landings = ("population.oysters_per_bushel",) if settings.history else ()
+        if any(key.startswith(_READ_FROM_FILES + converts_landings) for key in keys):
             of_draw = gather_inputs(inputs.with_oysters_of(changed))
         with under_key("population"):
             projection = of_draw.projection_inputs(draw.years)
