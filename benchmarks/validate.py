@@ -8,6 +8,7 @@ NEEDS_DATA = {
     "theory": False,
     "open_boundary": False,
     "larval_theory": False,
+    "simulated_surveys": False,
     "noaa_tide": True,
     "shinnecock": True,
     "pamlico": True,

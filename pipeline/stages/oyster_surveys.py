@@ -18,7 +18,11 @@ def read_surveys(study: Study, reef_names: list[str]) -> Observations:
     from spatfall.population.surveys.monitoring.reading import read_observations  # heavy
 
     assert study.surveys and study.population
-    observations = read_observations(study.surveys, reef_names, study.population.market_length_mm)
+    market_mm, last_day = (
+        study.population.market_length_mm,
+        study.fit.last_day if study.fit else None,
+    )
+    observations = read_observations(study.surveys, reef_names, market_mm, last_day)
     table = observations.table
     last = table[table["kind"] == "live"].groupby("unit")["date"].max()
     if last.empty:

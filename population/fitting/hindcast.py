@@ -22,6 +22,7 @@ from spatfall.population.reef.calendar import YEAR_DAYS
 from spatfall.population.reef.model import ReefStart
 from spatfall.population.reef.scenarios import Scenario
 
+_SPAT_MM = 35  # no survey takes longer oysters for spat
 _SMALLEST = 1e-9  # m² or bushels, on a unit that has none
 
 
@@ -36,6 +37,8 @@ class Visits:
         self.of_gear = rows.groupby("gear").indices
         kind, counted = rows["kind"].to_numpy(), selections(rows)
         self.is_mortality = kind == "mortality"
+        is_spat = rows["cohort"].isin(["spat", "wild_spat"]) | (rows["high_mm"] <= _SPAT_MM)
+        self.is_spat = is_spat.to_numpy() & (kind == "live")
         # What a row takes from a unit's living oysters, boxes and cultch, laid end to end.
         self.weights = np.column_stack(
             [
@@ -58,7 +61,9 @@ class Hindcast:
     def __init__(
         self, inputs: ProjectionInputs, units: Units, visits: Visits, effects: Effects
     ) -> None:
-        """Take the effects by unit."""
+        """Take the effects by unit, with all of `LASTING` as those of the reefs."""
+        *of_rates, spat_seen = effects.of_reefs
+        effects, self._seen = effects._replace(of_reefs=np.array(of_rates)), np.exp(spat_seen)
         self._inputs, self._units, self._visits = inputs, units, visits
         self._effects = Effects(*(each[..., units.of_reef] for each in effects))
         model = cast(LengthsModel, inputs.model)
@@ -144,6 +149,7 @@ class Hindcast:
         living = state.numbers.reshape(len(cultch_kg), -1)
         held = (membership @ np.column_stack([living, state.boxes, cultch_kg]))[place]
         self.amount[at] = np.einsum("rc,rc->r", held, visits.weights[at])
+        self.amount[at] *= self._seen[place] ** visits.is_spat[at]
         self.by_length[at] = held[:, : living.shape[1]].reshape(len(at), -1, CLASSES).sum(axis=1)
         shell_kg = held[:, -1] + self.by_length[at] @ self._biology.classes.shell_g / 1000
         self._bushels[at] = shell_kg / self._biology.rates.shell_kg_per_bushel

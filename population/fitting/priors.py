@@ -15,7 +15,15 @@ from spatfall.population.lengths.effects import REEF_RATES, YEARLY_RATES
 from spatfall.population.lengths.presets import PRIOR_LOG_SD
 from spatfall.population.lengths.settings import LengthsSettings
 
-REEF_SDS = {"spat_reef_sd": 0.7, "deaths_reef_sd": 0.3, "growth_reef_sd": 0.15}
+LASTING = (*REEF_RATES, "spat_seen")
+"""The lasting effects of a unit. The last is on the spat that its surveys report, over those that
+the older oysters imply: spat are easily missed, and an assessment may credit them to planting."""
+REEF_SDS = {
+    "spat_reef_sd": 0.7,
+    "deaths_reef_sd": 0.3,
+    "growth_reef_sd": 0.15,
+    "spat_seen_reef_sd": 0.2,
+}
 """How far the logs of reefs' rates are expected to differ for good. Assumed."""
 VISIT_SD = 0.2
 """The expected error of a visit beyond its stated one, on the scale of logs. Assumed."""
@@ -74,7 +82,7 @@ class Layout(NamedTuple):
     @property
     def first_year_block(self) -> int:
         """The number of blocks before those of the years, which go by year and then by rate."""
-        return len(REEF_RATES) + self.start_blocks
+        return len(LASTING) + self.start_blocks
 
     @property
     def blocks(self) -> int:
@@ -93,7 +101,7 @@ class Layout(NamedTuple):
     def split(self, unknowns: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Return the shared deviates; and the lasting, starting and yearly effects, by unit."""
         blocks = unknowns[self.shared :].reshape(-1, self.units)
-        lasting, starting, yearly = np.split(blocks, [len(REEF_RATES), self.first_year_block])
+        lasting, starting, yearly = np.split(blocks, [len(LASTING), self.first_year_block])
         by_rate = yearly.reshape(-1, len(YEARLY_RATES), self.units).transpose(1, 0, 2)
         return unknowns[: self.shared], lasting, starting, by_rate
 
@@ -110,8 +118,8 @@ class EffectsPrior(NamedTuple):
     def patterns(self, block: int) -> dict[str, Floats]:
         """Return a block's patterns by the name of their standard deviation. A start has none."""
         apart = np.eye(self.layout.units)
-        if block < len(REEF_RATES):
-            return {f"{REEF_RATES[block]}_reef_sd": apart}
+        if block < len(LASTING):
+            return {f"{LASTING[block]}_reef_sd": apart}
         if block < self.layout.first_year_block:
             return {}
         rate = YEARLY_RATES[(block - self.layout.first_year_block) % len(YEARLY_RATES)]
@@ -121,7 +129,7 @@ class EffectsPrior(NamedTuple):
     def covariance(self, block: int, variances: dict[str, float]) -> Floats:
         """Return a block's covariance between the units."""
         if not (patterns := self.patterns(block)):
-            return np.diag(self.start_sd[block - len(REEF_RATES)] ** 2)
+            return np.diag(self.start_sd[block - len(LASTING)] ** 2)
         jitter = _JITTER * np.eye(self.layout.units)
         return sum((variances[name] * pattern for name, pattern in patterns.items()), jitter)
 

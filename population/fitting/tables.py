@@ -9,7 +9,7 @@ from scipy import stats
 
 from spatfall.core.arrays import Floats
 from spatfall.population.fitting.posterior import Chain
-from spatfall.population.fitting.priors import PRIOR_WEIGHT
+from spatfall.population.fitting.priors import LASTING, PRIOR_WEIGHT
 from spatfall.population.fitting.problem import Problem, visit_sd_name
 from spatfall.population.fitting.sampling_error import SamplingError
 from spatfall.population.lengths.classes import CLASSES, LOW_MM
@@ -98,9 +98,9 @@ def settings_table(problem: Problem, draws: Chain) -> pd.DataFrame:
 
 
 def effects_table(problem: Problem, draws: Chain) -> pd.DataFrame:
-    """Return the lasting factor on each unit's spat, deaths and growth."""
+    """Return the lasting factor on each unit's spat, deaths and growth, and on the spat seen."""
     factors = np.exp(np.quantile(draws["lasting"], list(LEVELS.values()), axis=0))
-    index = pd.MultiIndex.from_product([problem.units.names, REEF_RATES], names=["reef", "rate"])
+    index = pd.MultiIndex.from_product([problem.units.names, LASTING], names=["reef", "rate"])
     return pd.DataFrame(factors.T.reshape(-1, len(LEVELS)), index, list(LEVELS)).reset_index()
 
 

@@ -51,12 +51,13 @@ def eggs_per_spawn(length_mm: Floats) -> Floats:
 
 def size_classes(rates: LengthsSettings, shell: Shell) -> Classes:
     """Work out the traits of every class. How each risk follows length is assumed."""
+    is_prone = 1 / (1 + (rates.dermo_length_mm / LENGTH_MM) ** 8)
     return Classes(
         shell_g=shell.mass_g(LENGTH_MM),
         surface_m2=live_surface_m2(LENGTH_MM),
         eggs_per_spawn=eggs_per_spawn(LENGTH_MM),
         filtration_size=filtration.published_size_term(dry_tissue_g(LENGTH_MM)),
-        dermo_deaths=rates.dermo_deaths_per_year / YEAR_DAYS / (1 + (40 / LENGTH_MM) ** 4),
+        dermo_deaths=rates.dermo_deaths_per_year / YEAR_DAYS * is_prone,
         crab_deaths=rates.crab_deaths_per_year / YEAR_DAYS * np.exp(-LENGTH_MM / 30),
         drill_deaths=rates.drill_deaths_per_year / YEAR_DAYS / (1 + (LENGTH_MM / 60) ** 3),
         last_growing=rates.asymptotic_length_mm // CLASS_MM - 1,

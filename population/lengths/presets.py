@@ -15,6 +15,7 @@ PRIOR_LOG_SD = {
     "dermo_infection_per_year": 0.7,
     "dermo_clearance_per_year": 0.7,
     "dermo_salinity": 0.25,
+    "dermo_length_mm": 0.2,
     "dermo_salinity_range": 0.4,
     "crab_deaths_per_year": 0.7,
     "drill_deaths_per_year": 1.0,

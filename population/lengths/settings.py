@@ -62,6 +62,9 @@ class LengthsSettings(Section):
     """The rate at which the burden falls in fresh water. Assumed."""
     dermo_salinity: Salinity = 12.0
     """The salinity at which it builds and falls at half those rates: Ragone and Burreson (1993)."""
+    dermo_length_mm: float = Field(40, gt=0, le=LONGEST_MM)
+    """The shell length at which it kills at half the full rate: Solinger et al. (2022) spare
+    shorter oysters."""
     dermo_salinity_range: Positive = 2.0
     """The width of that logistic response. Assumed."""
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 
 import pandas as pd
 
@@ -38,11 +39,15 @@ _NEEDED_FOR = {
 
 
 def read_observations(
-    settings: MonitoringSettings, reef_names: list[str] | None, market_length_mm: float
+    settings: MonitoringSettings,
+    reef_names: list[str] | None,
+    market_length_mm: float,
+    last_day: date | None = None,
 ) -> Observations:
     """Read the surveys, and refuse any that name an unknown reef or lack their gear or date.
 
-    With `reef_names` None, as when a file is inspected, every name is taken for a reef.
+    With `reef_names` None, as when a file is inspected, every name is taken for a reef. Samples
+    after `last_day` have no part in the errors of the rest.
     """
     with outside_keys(), under_key("surveys"), _in_a_studys_words():
         if settings.spat_length_mm >= market_length_mm:
@@ -57,7 +62,7 @@ def read_observations(
         _refuse_unseen_values(context)
         context.reefs.refuse_unseen_names()
         notes = merged_notes({name: contents.notes for name, contents in files.items()})
-        table, lengths = _joined(list(files.values()), notes)
+        table, lengths = _joined(list(files.values()), notes, last_day)
         _refuse_needless_settings(context)
     members = context.reefs.members
     units = {unit: members.get(unit, [unit]) for unit in table["unit"].unique()}
@@ -84,7 +89,9 @@ def _in_a_studys_words() -> Iterator[None]:
         raise
 
 
-def _joined(files: list[FileContents], notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _joined(
+    files: list[FileContents], notes: list[str], last_day: date | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Make the table and the lengths of `Observations` from those of all the files."""
     sampled = [each for contents in files for each in contents.sampled if len(each.found)]
     parts = [each.found for each in sampled]
@@ -100,7 +107,9 @@ def _joined(files: list[FileContents], notes: list[str]) -> tuple[pd.DataFrame, 
         found = rows[~is_estimate]
         named = found[found["name"].notna()].drop_duplicates(["name", "date", "file"])
         _refuse_repeats(named, ["name", "date"], "sample")
-        table, lengths = pool_visits(found, pd.concat(each.lengths for each in sampled), notes)
+        table, lengths = pool_visits(
+            found, pd.concat(each.lengths for each in sampled), notes, last_day
+        )
         tables.append(table)
     table = pd.concat(each[list(COLUMNS)] for each in tables if len(each))
     table = table.astype({"unit": "str", "gear": "str", "date": "datetime64[ns]", "samples": int})

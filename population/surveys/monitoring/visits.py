@@ -1,5 +1,7 @@
 """Pooling the samples of one unit within a few days into one visit."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
@@ -26,9 +28,12 @@ def visit_numbers(samples: pd.DataFrame) -> Ints:
 
 
 def pool_visits(
-    found: pd.DataFrame, lengths: pd.DataFrame, notes: list[str]
+    found: pd.DataFrame, lengths: pd.DataFrame, notes: list[str], last_day: date | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Sum what samples found into `Observations.table` and `.lengths`, and add to the `notes`."""
+    """Sum what samples found into `Observations.table` and `.lengths`, and add to the `notes`.
+
+    Visits after `last_day` are held out of a fit, so the patchiness owes nothing to them.
+    """
     found = found.assign(visit=visit_numbers(found)).reset_index(drop=True)
     samples = found.drop_duplicates(_SAMPLE)
     dates = samples.groupby("visit")["date"]
@@ -42,7 +47,8 @@ def pool_visits(
 
     found["patchiness"], estimated, assumed = np.nan, [], []
     for (gear, quantity, kind), own in found.groupby(["gear", "quantity", "kind"], sort=False):
-        patchiness = pooled_patchiness(own, are_counts=kind != "cultch")
+        known = own[own["date"] <= pd.Timestamp(last_day)] if last_day else own
+        patchiness = pooled_patchiness(known, are_counts=kind != "cultch")
         found.loc[own.index, "patchiness"] = patchiness or ASSUMED_PATCHINESS
         name = f"{quantity} ({gear})" if found["gear"].nunique() > 1 else quantity
         if patchiness:
