@@ -65,7 +65,7 @@ def census_section(plans: Standings, downloads: Downloads) -> dict[str, Any] | N
 def _sizes(title: str, per_m2: xr.DataArray) -> Panel:
     low_mm, most = per_m2["low_mm"].values, per_m2.max("scenario").values
     longest = low_mm[most >= _RARE * most.max()].max(initial=low_mm[0]) + 2 * CLASS_MM
-    labels = {mm: f"{mm}" for mm in range(0, longest + 1, 25) if mm >= low_mm[0]}
+    labels = {float(mm): f"{mm}" for mm in range(0, longest + 1, 25) if mm >= low_mm[0]}
     sizes = Axis(low_mm[0], longest, labels)
     panel = Panel(title, "per m² in each 5 mm", sizes, from_zero(1), "Shell length (mm)")
     return _plan_lines(panel, low_mm + CLASS_MM / 2, per_m2)

@@ -46,11 +46,12 @@ def oysters_fit(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     """Prepare the scores, the charts and the units' effects of a fit to surveys."""
     surveys, hindcast = (tables[name].astype({"quantity": str}) for name in ("surveys", "hindcast"))
     totals, skill = (tables[name].astype({"quantity": str}) for name in ("totals", "skill"))
-    held_out, is_held_out = _skill_rows(skill, HELD_OUT), surveys["held_out"]
-    held_out_years = _years(surveys.loc[is_held_out, "year"])
+    held_out = _skill_rows(skill, HELD_OUT)
+    fitted_years, held_out_years = _periods(surveys)
     return {
         "words": _describe_skill(held_out, held_out_years),
-        "fitted_years": _years(surveys.loc[~is_held_out, "year"]),
+        "fitted_years": fitted_years,
+        "is_yearly": fit_charts.is_yearly(surveys),
         "held_out_years": held_out_years,
         "last_year": surveys["year"].max(),
         "goes_on": hindcast["year"].max() > surveys["year"].max(),
@@ -68,10 +69,13 @@ def oysters_fit(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     }
 
 
-def _years(years: pd.Series) -> str:
-    if years.empty:
-        return ""
-    return " to ".join(dict.fromkeys(map(str, (years.min(), years.max()))))
+def _periods(surveys: pd.DataFrame) -> list[str]:
+    """Name the fitted and the held-out period, by months if they share a year."""
+    dates, is_held_out = pd.to_datetime(surveys["date"]), surveys["held_out"]
+    fitted, held_out = dates[~is_held_out], dates[is_held_out]
+    spelling = "%B %Y" if fitted.dt.year.isin(held_out.dt.year).any() else "%Y"
+    spans = ([part.min(), part.max()] if len(part) else [] for part in (fitted, held_out))
+    return [" to ".join(dict.fromkeys(f"{day:{spelling}}" for day in span)) for span in spans]
 
 
 def _skill_rows(skill: pd.DataFrame, period: str) -> list[dict[str, Any]]:

@@ -16,6 +16,7 @@ from spatfall.population.projection.census import CLASS_MM
 UNITS_IN_VIEW, MOST_UNITS = 40, 240
 _MOST_DOTS = 1500
 _BAND_ROOM = 2.5  # times the largest median or survey, beyond which a band runs off its chart
+_SEASON_YEARS = 0.35
 _AMOUNTS = ["median", "low", "high", "observed"]
 _LEADING = ("market", "oysters")
 
@@ -34,8 +35,15 @@ def title_of(quantity: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def is_yearly(surveys: pd.DataFrame) -> bool:
+    """Tell whether the surveys keep to one season, which the charts put on its year's tick."""
+    season = _decimal_years(surveys) - surveys["year"]
+    return bool(season.max() - season.min() < _SEASON_YEARS)
+
+
 def total_panels(totals: pd.DataFrame, hindcast: pd.DataFrame) -> dict[str, Any]:
-    """Chart each quantity over all the units. If these differ between years, it is a density."""
+    """Chart each surveyed quantity over all the units: as a density, if these differ by year."""
+    totals = totals[totals["observed"].notna().groupby(totals["quantity"]).transform("any")]
     is_seen = hindcast["observed"].notna()
     has_survey = is_seen.groupby([hindcast["quantity"], hindcast["year"]]).transform("any")
     areas_m2 = hindcast[is_seen | ~has_survey].groupby(["quantity", "year"])["area_m2"].sum()
@@ -69,10 +77,10 @@ def unit_panels(surveys: pd.DataFrame, hindcast: pd.DataFrame) -> list[dict[str,
     """
     unsurveyed = hindcast[hindcast["observed"].isna()].assign(is_start=False)
     rows = _as_density(pd.concat([surveys, unsurveyed], ignore_index=True))
-    dates = pd.to_datetime(rows["date"])
-    # The usual day of the survey lies on its year's tick, so that October is not read as next year.
-    x = dates.dt.year + dates.dt.day_of_year / 366
-    rows = rows.assign(x=x - (x - rows["year"]).median(), when=rows["date"]).sort_values("x")
+    x = _decimal_years(rows)
+    if is_yearly(surveys):  # or October would be read as the next year
+        x -= (x - rows["year"]).median()
+    rows = rows.assign(x=x, when=rows["date"]).sort_values("x")
     timeline = _timeline(rows, 3)
 
     names = list(hindcast["reef"].unique())
@@ -180,6 +188,11 @@ def _timeline(rows: pd.DataFrame, ticks: int) -> _Timeline:
 
     held_out_from = start_of(rows["held_out"]) if (rows["held_out"] & is_seen).any() else None
     return _Timeline(years, held_out_from, start_of(rows["year"] > rows["year"][is_seen].max()))
+
+
+def _decimal_years(rows: pd.DataFrame) -> pd.Series:
+    dates = pd.to_datetime(rows["date"])
+    return dates.dt.year + dates.dt.day_of_year / 366
 
 
 def _unit_title(name: str) -> str:

@@ -228,6 +228,18 @@ def test_the_years_after_the_last_survey_are_not_shaded_as_held_out():
         assert [panel.held_out_from, panel.unsurveyed_from] == pytest.approx([50, 80], abs=0.1)
 
 
+def test_surveys_in_several_seasons_lie_on_their_own_dates():
+    tables, _ = made_up(["A"])
+    surveys = tables["surveys"]
+    spring = surveys[surveys["year"] == 2008].assign(date="2008-04-01", held_out=False)
+    fit = oysters_fit(tables | {"surveys": pd.concat([surveys, spring], ignore_index=True)})
+    panel = fit["by_unit"][0]["panels"][0]
+    (at,) = (x for x, *_, tip in panel.dots if tip.startswith("2008-04-01"))
+    assert at == pytest.approx(panel.x.positions(2008.25), abs=0.2)
+    assert fit["fitted_years"] == "October 2001 to April 2008"
+    assert fit["held_out_years"] == "October 2008 to October 2010"
+
+
 def test_with_nothing_held_out_nothing_is_shaded_or_called_a_test():
     fit = oysters_fit(made_up(["A"], until=2010)[0])
     assert "not tested" in fit["words"] and not fit["held_out"] and not fit["forecasts"]
