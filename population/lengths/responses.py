@@ -34,6 +34,8 @@ THRIVING = 1
 """The column by solids that growth takes. `FEEDING` is the other."""
 
 _DAYS_BETWEEN_SPAWNS = 45
+SPAWNS_A_SEASON = 120 / _DAYS_BETWEEN_SPAWNS
+"""The spawns in the season for which `spat_capacity_per_m2` is stated."""
 _ANOXIA_DEATHS_PER_DAY = 0.1
 _ORDINARY_SOLIDS_MG_L = 15.0
 

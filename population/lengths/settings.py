@@ -87,8 +87,9 @@ class LengthsSettings(Section):
     """The spat that an egg would yield if its larva reached a reef, and shell were no limit. By
     default it is set so that the starting stock would hold its own."""
     spat_capacity_per_m2: Positive | None = None
-    """The spat that a m² of reef, covered in shell, keeps in a median year of salty water, however
-    many larvae come (Beverton and Holt's asymptote). By default it is set likewise."""
+    """The spat that a m² of reef, covered in shell, keeps from 120 warm days of salty water in a
+    median year, however many larvae come (Beverton and Holt's asymptote).
+    By default it is set likewise."""
     larval_surplus: Positive = 3.0
     """Where those two are set by default, how many times that capacity the starting stock's larvae
     could fill. The greater, the less spat depend on the stock. Assumed."""

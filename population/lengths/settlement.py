@@ -17,11 +17,10 @@ def shell_cover(surface_m2: Floats, areas_m2: Floats, half_cover_m2_m2: float) -
     return surface_m2 / np.where(half_m2 > 0, surface_m2 + half_m2, np.inf)
 
 
-def beverton_holt(arriving: Floats, earlier: Floats | float, capacity: Floats) -> Floats:
-    """Return the survivors of those `arriving`, after the `earlier` arrivals of the same year.
+def beverton_holt(arriving: Floats, capacity: Floats, earlier: Floats | float = 0) -> Floats:
+    """Return the survivors of those `arriving`, after any `earlier` arrivals.
 
-    The year's survivors are L·K/(L + K), of L arrivals with a capacity K, in however many parts
-    they come.
+    Of L arrivals, L·K/(L + K) survive with a capacity K, in however many parts they come.
     """
     crowd = (capacity + earlier) * (capacity + earlier + arriving)
     return arriving * capacity**2 / np.where(crowd > 0, crowd, np.inf)

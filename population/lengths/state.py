@@ -19,12 +19,13 @@ from spatfall.population.lengths.classes import (
     shares_at,
 )
 from spatfall.population.lengths.effects import Effects
-from spatfall.population.lengths.responses import Responses
+from spatfall.population.lengths.responses import SPAWNS_A_SEASON, Responses
 from spatfall.population.lengths.settings import CLASS_MM, LengthsSettings
 from spatfall.population.lengths.settlement import CULTCH_M2_KG, beverton_holt, shell_cover
 from spatfall.population.reef.calendar import YEAR_DAYS
 from spatfall.population.reef.model import Census, IntervalTotals, Oysters
 
+_SHORTEST_SEASON = 1e-30
 _SMALLEST_AREA_M2 = 1e-3
 _SHORTEST_BOX_MM = 25
 
@@ -75,8 +76,8 @@ class LengthsState:
         )
         self._work = np.zeros(stepping.WORK_SIZE)
         self._spat_factor = np.ones(reefs)
-        self._larvae_this_year, self._spat_this_year, self._spat_days = np.zeros((3, reefs))
-        self._days_since_settling = 0
+        self._spat_this_year = np.zeros(reefs)
+        self._since_settling = np.zeros((reefs, stepping.SUM_COUNT))
         self.set_ground(areas_m2, np.zeros(reefs, bool))
 
     def set_ground(self, areas_m2: Floats, is_high_relief: Bools) -> None:
@@ -107,8 +108,7 @@ class LengthsState:
             totals,
         )
         self.older_hazard += totals[stepping.OLDER_HAZARD]
-        self._spat_days += sums[:, stepping.SPAT_DAYS]
-        self._days_since_settling += days
+        self._since_settling += sums
         return IntervalTotals(
             deaths=totals[stepping.DEATHS],
             dead_shell_g=totals[stepping.DEAD_SHELL_G],
@@ -121,15 +121,15 @@ class LengthsState:
     def settle(self, larvae: Floats, cultch_kg: Floats) -> Oysters:
         """Set the larvae of the days since the last settling, and return the spat that they make.
 
-        They saturate on the shell, and then survive by the water and the year.
+        They saturate on the shell, whose capacity is spread over the warm season, and then survive
+        by the water and the year.
         """
-        covered_m2 = self._covered_m2(cultch_kg)
-        capacity = (self._biology.rates.spat_capacity_per_m2 or 0.0) * covered_m2
-        with_room = beverton_holt(larvae, self._larvae_this_year, capacity)
-        survival = self._spat_days / self._days_since_settling * self._relief_factor
-        self._larvae_this_year += larvae
-        self._spat_days[:] = self._days_since_settling = 0
-        return self._add_spat(with_room * survival, covered_m2)
+        covered_m2, sums = self._covered_m2(cultch_kg), self._since_settling
+        season = np.maximum(sums[:, stepping.SEASON], _SHORTEST_SEASON)
+        per_m2 = (self._biology.rates.spat_capacity_per_m2 or 0.0) * season / SPAWNS_A_SEASON
+        survival = sums[:, stepping.SET] / season * self._relief_factor
+        sums[:] = 0
+        return self._add_spat(beverton_holt(larvae, per_m2 * covered_m2) * survival, covered_m2)
 
     def settle_from_outside(self, spat: Floats, cultch_kg: Floats) -> Oysters:
         """Set those of some spat from beyond the study that find shell, and return them."""
@@ -176,7 +176,7 @@ class LengthsState:
     def _begin_year(self, year: int) -> None:
         self.numbers[:, OLDER] = self.numbers.sum(axis=1)
         self.numbers[:, :OLDER] = 0
-        self._larvae_this_year[:] = self._spat_this_year[:] = 0
+        self._spat_this_year[:] = 0
         factors = np.exp(self._effects.of_years[:, year] + self._effects.of_reefs[:2])
         self._spat_factor, self._reefs.deaths_factor[:] = factors
 
@@ -190,7 +190,7 @@ class LengthsState:
     def _add_spat(self, in_median_year: Floats, covered_m2: Floats) -> Oysters:
         spat = in_median_year * self._spat_factor
         room = self._biology.rates.most_spat_per_m2 * covered_m2
-        settled = beverton_holt(spat, self._spat_this_year, room)
+        settled = beverton_holt(spat, room, self._spat_this_year)
         self._spat_this_year += spat
         return self._add(settled, _IN_FIRST_CLASS, WILD_SPAT)
 

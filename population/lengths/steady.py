@@ -23,7 +23,7 @@ from spatfall.population.reef.common_settings import CommonSettings
 from spatfall.population.reef.model import DailyWater
 
 GOOD_SALINITY = (11.0, 22.0)
-GOOD_WARMEST_MONTH_C = (23.0, 31.0)
+GOOD_WARMEST_MONTH_C = (20.0, 31.0)
 RESTORED_PER_M2 = 50.0
 """The stock that is taken where a study starts with no oysters: the Chesapeake's target."""
 
@@ -42,6 +42,8 @@ class SteadyReef(NamedTuple):
     """The surface of the living shell, and of the cultch that the deaths keep up."""
     spat_survival: float
     """The water's factor on the spat that find room."""
+    seasons: float
+    """The length of the warm season, over that for which the capacity is stated."""
     by_month: Floats
     """The oysters at the end of each month, (month, cohort, class)."""
 
@@ -64,7 +66,7 @@ def steady_reef(settings: CommonSettings, year: DailyWater, per_m2: float) -> St
     state = LengthsState(biology, np.ones(1), Effects(np.zeros((2, 1, 1)), np.zeros((3, 1))))
     ends = OysterYear(settings.year_start_month).month_end_days
     months = [slice(first, end) for first, end in zip([0, *ends], ends, strict=False)]
-    spat_by_month, spat_survival = _season(rates, year, months)
+    spat_by_month, spat_survival, seasons = _season(rates, year, months)
 
     recruits, by_month = per_m2, np.zeros((len(months), COHORTS, CLASSES))
     for _ in range(_YEARS):
@@ -82,7 +84,12 @@ def steady_reef(settings: CommonSettings, year: DailyWater, per_m2: float) -> St
     living_m2 = spat_by_month @ by_month[:, OLDER] @ biology.classes.surface_m2
     surface_m2 = living_m2 + CULTCH_M2_KG * cultch_kg
     return SteadyReef(
-        recruits / per_m2, eggs / per_m2, surface_m2 / per_m2, spat_survival, by_month / per_m2
+        recruits / per_m2,
+        eggs / per_m2,
+        surface_m2 / per_m2,
+        spat_survival,
+        seasons,
+        by_month / per_m2,
     )
 
 
@@ -107,7 +114,7 @@ def holding_its_own(
     if not arriving.any():
         arriving = _USUAL_SUCCESS * eggs
     needed = steady.recruits * stock[arriving > 0].sum()
-    eggs_per_m2 = arriving.sum() / covered_m2.sum() / rates.larval_surplus
+    eggs_per_m2 = arriving.sum() / (steady.seasons * covered_m2.sum()) / rates.larval_surplus
 
     def values(log_capacity: float) -> dict[str, float]:
         capacity = math.exp(log_capacity)
@@ -122,21 +129,20 @@ def holding_its_own(
 
     def surplus(log_capacity: float) -> float:
         per_egg, capacity = values(log_capacity).values()
-        spat = by_year * beverton_holt(per_egg * arriving, 0, capacity * covered_m2)
-        settled = beverton_holt(spat, 0, rates.most_spat_per_m2 * covered_m2)
+        spat = by_year * beverton_holt(per_egg * arriving, capacity * steady.seasons * covered_m2)
+        settled = beverton_holt(spat, rates.most_spat_per_m2 * covered_m2)
         return np.average(settled.sum(axis=1), weights=weights) - needed
 
-    low, high = math.log(1e-6), math.log(_MOST_CAPACITY * rates.most_spat_per_m2)
+    low, high = math.log(1e-6), math.log(_MOST_CAPACITY * rates.most_spat_per_m2 / steady.seasons)
     found = values(brentq(surplus, low, high) if surplus(low) < 0 < surplus(high) else high)
     return {key: value for key, value in found.items() if getattr(rates, key) is None}
 
 
-def _season(rates: LengthsSettings, year: DailyWater, months: list[slice]) -> tuple[Floats, float]:
-    """Return each month's share of the year's spat, and their mean survival in its water."""
-    temperature, salinity = year["temperature"][:, 0], year["salinity"][:, 0]
-    daily = responses.spawns_per_day(temperature, rates) * responses.spawning_by_salinity(salinity)
-    larvae = rates.larval_surplus * np.array([daily[month].sum() for month in months]) / daily.sum()
-    with_room = beverton_holt(larvae, larvae.cumsum() - larvae, np.ones(len(months)))
-    suits = responses.spat_by_salinity(salinity, rates)
-    spat = with_room * [suits[month].mean() for month in months]
-    return spat / spat.sum(), spat.sum() / with_room.sum()
+def _season(
+    rates: LengthsSettings, year: DailyWater, months: list[slice]
+) -> tuple[Floats, float, float]:
+    """Return each month's share of the spat, their mean survival, and the season's length."""
+    spawns = responses.spawns_per_day(year["temperature"][:, 0], rates)
+    daily = spawns * responses.spat_by_salinity(year["salinity"][:, 0], rates)
+    spat = np.array([daily[month].sum() for month in months])
+    return spat / spat.sum(), spat.sum() / spawns.sum(), spawns.sum() / responses.SPAWNS_A_SEASON

@@ -11,9 +11,10 @@ from spatfall.population.lengths import responses as by
 from spatfall.population.lengths.classes import CLASSES, COHORTS, OLDER, Classes
 from spatfall.population.lengths.responses import Responses
 
-GROWTH, WATER_DEATHS, DERMO_DAYS, CRAB_DAYS, DRILL_DAYS, SPAWNS, FILTERED, SPAT_DAYS = range(8)
-"""The columns of an interval's sums, (reef, column). Days are weighted by how fully they count."""
-SUM_COUNT = 8
+GROWTH, WATER_DEATHS, DERMO_DAYS, CRAB_DAYS, DRILL_DAYS, SPAWNS, FILTERED, SEASON, SET = range(9)
+"""The columns of an interval's sums, (reef, column). Days are weighted by how fully they count.
+`SEASON` is the spawns that its warmth allows, and `SET` is those times the survival of new spat."""
+SUM_COUNT = 9
 DEATHS, DERMO_DEATHS, DEAD_SHELL_G, GROWN_SHELL_G, EGGS, FILTERED_M3, OLDER_HAZARD = range(7)
 """The rows of an interval's totals, (row, reef)."""
 TOTAL_COUNT = 7
@@ -130,7 +131,8 @@ def sum_days(
             sums[reef, DRILL_DAYS] += hunting * by_s[by.PREDATORS]
             sums[reef, SPAWNS] += by_t[by.SPAWNING] * by_s[by.SPAWNING]
             sums[reef, FILTERED] += feeding * pumping * by_t[by.FILTRATION] * by_s[by.FILTRATION]
-            sums[reef, SPAT_DAYS] += submerged * by_s[by.SPAT]
+            sums[reef, SEASON] += by_t[by.SPAWNING]
+            sums[reef, SET] += by_t[by.SPAWNING] * submerged * by_s[by.SPAT]
 
 
 @kernel
