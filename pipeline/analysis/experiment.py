@@ -1,18 +1,21 @@
 """The experiment stage, which tabulates the variants side by side."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from spatfall.core.errors import counted
+from spatfall.core.errors import counted, listing
 from spatfall.formats.output.csv_files import read_csv, write_csv
 from spatfall.formats.output.netcdf import read_dataset
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.work import Estimate, Job, Outcome, Work
-from spatfall.pipeline.study.sections.experiment import AS_WRITTEN
+from spatfall.pipeline.study.sections.experiment import AS_WRITTEN, Changes
+from spatfall.pipeline.study.study import Study
 
 _MOST_FINDINGS = 12
+_OF_THE_PAST = ("hydro", "particles", "population.water", "population.connectivity")
 
 
 def check(inputs: Inputs) -> Estimate:
@@ -48,7 +51,26 @@ def _write(inputs: Inputs, work: Work) -> Outcome:
     ]
     if len(rows) > _MOST_FINDINGS:
         findings.append(f"All {len(rows)} are in experiment/variants.csv.")
-    return Outcome(list(filter(None, findings)))
+    warnings = _refit_warnings(inputs.study, changes)
+    return Outcome(list(filter(None, findings)), warnings, warnings=warnings)
+
+
+def _refit_warnings(study: Study, changes: Mapping[str, Changes]) -> list[str]:
+    """Warn of variants whose own fit may make up for their other water or larvae."""
+    refitted = [
+        label
+        for label, changed in changes.items()
+        if any(
+            key.strip().startswith(_OF_THE_PAST) for names in changed for key in names.split(",")
+        )
+    ]
+    if not (study.fit and study.surveys and refitted):
+        return []
+    return [
+        f"The water or larvae of variant {listing(refitted)} are fitted anew to the same surveys, "
+        "and the rates make up for much of any change in the surveyed years. To see what the "
+        "change itself would do, make it only in later years, or remove the fit."
+    ]
 
 
 def _as_text(value: Any) -> str:

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 import yaml
 
+from spatfall.pipeline.analysis.experiment import _refit_warnings
 from spatfall.pipeline.analysis.ranges import uncertainty_ranges
 from spatfall.pipeline.runner import Runner
 from spatfall.pipeline.study.example import EXAMPLE
@@ -155,6 +156,15 @@ def test_design_and_sensitivity_start_from_a_fit(tmp_path):
     assert any("the surveys allow" in note for note in record(out, "design")["notes"])
     runs = pd.read_csv(out / "sensitivity/runs.csv")
     assert runs.groupby(shares)["final_market_bushels fished"].mean().is_monotonic_decreasing
+
+
+def test_a_variant_whose_fit_makes_up_for_its_water_is_warned_of(tmp_path):
+    write_surveys(tmp_path)
+    study = StudyFile(write_study(tmp_path, SURVEYS + "fit: {}\n")).study
+    changes = {"dry": {"population.water.salinity": 20}, "long": {"population.years": 9}}
+    (warning,) = _refit_warnings(study, changes)
+    assert "variant dry are" in warning
+    assert not _refit_warnings(study.changed({"fit": None}), changes)
 
 
 def test_the_printed_recruitment_pins_the_result(analysed, tmp_path):
