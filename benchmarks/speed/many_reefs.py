@@ -88,6 +88,7 @@ def _cpu_seconds() -> float:
 
 
 def figures(out: Path) -> list[Figure]:
+    """Time the whole study, once a small one has compiled the kernels."""
     _run(write_study(out / "few-reefs", reefs=3, draws=20))  # compiles
     study = write_study(out / "many-reefs")
     began, cpu_before = time.monotonic(), _cpu_seconds()

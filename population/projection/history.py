@@ -25,6 +25,8 @@ from spatfall.population.surveys.yearly import YearlyTable
 
 
 class _Variable(NamedTuple):
+    """A variable of the history, with the most that a table may give."""
+
     long_name: str
     unit: str
     most: float

@@ -1,6 +1,7 @@
 """The columns that say what a row's values are: station, parameter, unit, datum, depth, layer."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -145,7 +146,12 @@ def filled_cells(table: Table, column: str) -> list[str]:
 
 
 def _named(table: Table, pattern: str) -> list[str]:
-    return [each for each in table.header if re.fullmatch(pattern, "".join(heading_words(each)))]
+    return list(_matching(tuple(table.header), pattern))
+
+
+@lru_cache(maxsize=64)  # a table with a column for each reef is searched for each
+def _matching(header: tuple[str, ...], pattern: str) -> tuple[str, ...]:
+    return tuple(each for each in header if re.fullmatch(pattern, "".join(heading_words(each))))
 
 
 def _holds_measurements(table: Table, column: str) -> bool:
