@@ -15,6 +15,7 @@ _NONE_FOUND = 0.3  # the oysters that are taken to be in samples that held none
 _PRIOR_OYSTERS = 5  # the weight of the model's own sizes beside those measured
 _LEAST_SD, _MOST_SD, _ASSUMED_CULTCH_SD = 0.15, 1.0, 0.5
 _LEAST_CULTCH_KG_M2 = 0.005
+_TILTS = 4
 
 
 class FirstSurvey(NamedTuple):
@@ -72,13 +73,16 @@ def first_survey(visit: pd.DataFrame, lengths: pd.DataFrame, usual: Floats) -> F
     """Spread the groups of one unit's survey over the size classes.
 
     Within a group, sizes are as measured, or else as in `usual`: a steady reef in that month, by
-    cohort and class. Sizes that the survey left out are in proportion to the rest.
+    cohort and class, bent toward the counts. Sizes that the survey left out are in proportion to
+    the rest.
     """
     gear = min(visit.loc[visit["kind"] == "live", "gear"], key=_GEARS.index)
     live, boxes = (
         visit[(visit["kind"] == kind) & (visit["gear"] == gear)] for kind in ("live", "boxes")
     )
     sizes, counted = _sizes(usual, lengths), selections(live)
+    if lengths.empty and (live["cohort"] == "any").all():
+        sizes = _tilted(sizes, live, counted)
     living = _spread(live, counted * sizes)
     left_out = np.maximum(1 - counted.sum(axis=0), 0)
     living += living.sum((1, 2))[:, None, None] * left_out * usual / (usual * (1 - left_out)).sum()
@@ -113,6 +117,23 @@ def _sizes(usual: Floats, lengths: pd.DataFrame) -> Floats:
     at = np.minimum(np.searchsorted(LOW_MM, lengths["low_mm"].to_numpy(float)), CLASSES - 1)
     measured = np.bincount(at, lengths["count"].to_numpy(float), CLASSES)
     return usual * (measured / usual.sum(axis=0) + _PRIOR_OYSTERS / usual.sum())
+
+
+def _tilted(sizes: Floats, groups: pd.DataFrame, counted: Floats) -> Floats:
+    """Bend the sizes toward the groups' counts, by a factor that has no step at a group's edge.
+
+    Where spat abound and none is of market size, those in between are mostly just past spat.
+    """
+    found = _spread(groups, counted).sum((1, 2))
+    for _ in range(_TILTS):
+        by_length = (counted * sizes).sum(axis=1)
+        expected = by_length.sum(axis=1)
+        centre_mm = by_length @ LENGTH_MM / expected
+        order = np.argsort(centre_mm)
+        sizes = sizes * np.exp(
+            np.interp(LENGTH_MM, centre_mm[order], np.log(found / expected)[order])
+        )
+    return sizes
 
 
 def _spread(groups: pd.DataFrame, weights: Floats) -> Floats:
