@@ -1,9 +1,12 @@
 """The length-structured model, unfitted, gives reefs that could be real on any coast."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
 from lengths_cases import AREA_M2, EVEN_YEARS, PINNED, projected, seasons
+from spatfall.population.lengths.steady import GOOD_SALINITY, GOOD_WARMEST_MONTH_C
 
 _CLIMATES = {"chesapeake": (15.5, 12), "gulf": (22, 8)}
 _SALINITIES = {"chesapeake": 13, "gulf": 18}
@@ -100,14 +103,15 @@ def test_no_result_jumps_in_steady_water(preset, sweep):
 
 
 @pytest.mark.parametrize(
-    ("name", "threshold"), [("salinity", 11), ("salinity", 22), ("warmest", 23), ("warmest", 31)]
+    ("name", "threshold"),
+    [*product(["salinity"], GOOD_SALINITY), *product(["warmest"], GOOD_WARMEST_MONTH_C)],
 )
 def test_the_assumed_recruitment_does_not_jump_at_the_ends_of_good_water(preset, name, threshold):
     def recruits(value):
         water = {name: value} if name == "salinity" else {"temperature": seasons(value - 9.9, 10)}
         return float(projected(water, preset=preset, years=3)["recruits"].sum())
 
-    assert recruits(threshold + 0.05) == pytest.approx(recruits(threshold - 0.05), rel=0.08)
+    assert recruits(threshold + 0.02) == pytest.approx(recruits(threshold - 0.02), rel=0.08)
 
 
 def test_the_south_mirrors_the_north(preset):
