@@ -171,11 +171,17 @@ def steps_to_mode(
 
 
 def _downhill(model: LinearModel, step: Floats) -> Floats | None:
-    """Return the unknowns after the longest part of a step that lowers the misfit, if any does."""
-    problem = model.problem
-    now = model.misfit(problem.found - model.predicted, model.unknowns)
+    """Return the unknowns after the part of a step that lowers the misfit most, if any does.
+
+    With noisy counts a whole step often overshoots, and yet gains a little: it would zigzag.
+    """
+    problem, best = model.problem, None
+    least = model.misfit(problem.found - model.predicted, model.unknowns)
     for share in _SHARES_TRIED:
         trial = model.unknowns + share * step
-        if model.misfit(problem.found - problem.predicted(problem.hindcast(trial)), trial) < now:
-            return trial
-    return None
+        misfit = model.misfit(problem.found - problem.predicted(problem.hindcast(trial)), trial)
+        if misfit < least:
+            best, least = trial, misfit
+        elif best is not None:
+            break
+    return best
