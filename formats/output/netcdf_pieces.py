@@ -37,7 +37,7 @@ def writing_pieces(path: Path, frame: xr.Dataset, split: tuple[str, str]) -> Ite
                     if name not in file.variables:
                         _create(file, variable, *split)
                     at = tuple(places.get(str(axis), slice(None)) for axis in variable.dims)
-                    file[name][at] = variable.values
+                    file[str(name)][at] = variable.values
 
             yield write
 
@@ -45,14 +45,14 @@ def writing_pieces(path: Path, frame: xr.Dataset, split: tuple[str, str]) -> Ite
 def _create(file: netCDF4.Dataset, variable: xr.DataArray, outer: str, inner: str) -> None:
     """Declare a variable as `write_dataset` would, judging its compression by its first piece."""
     is_compressed = is_worth_compressing(variable.values)
-    chunks = {axis: len(file.dimensions[axis]) for axis in variable.dims}
+    chunks = {axis: len(file.dimensions[axis]) for axis in map(str, variable.dims)}
     others = math.prod(size for axis, size in chunks.items() if axis not in (outer, inner))
     most = {outer: 1, inner: max(1, _CHUNK_BYTES // (variable.dtype.itemsize * others))}
-    sizes = [min(size, most.get(str(axis), size)) for axis, size in chunks.items()]
+    sizes = [min(size, most.get(axis, size)) for axis, size in chunks.items()]
     stored = file.createVariable(
-        variable.name,
+        str(variable.name),
         variable.dtype,
-        variable.dims,
+        list(chunks),
         zlib=is_compressed,
         complevel=1,
         chunksizes=sizes if is_compressed else None,

@@ -133,7 +133,8 @@ class Standings:
 
 def shell_kg(population: xr.Dataset) -> xr.DataArray:
     """Return the live and dead shell on all reefs together."""
-    return sum(population[name].sum("reef", skipna=False) for name in ("live_shell", "cultch"))
+    live, dead = (population[name].sum("reef", skipna=False) for name in ("live_shell", "cultch"))
+    return live + dead
 
 
 def _varied(results: StudyResults, draws: pd.DataFrame, plans: Standings) -> str:

@@ -221,7 +221,8 @@ def _by_year_and_reef(
 ) -> xr.Dataset:
     """Lay the sound rows out, and refuse amounts that their reef's habitat cannot take."""
     is_sound = ~sheet.is_faulty & (reefs >= EVERY_REEF)
-    span = np.arange(years[is_sound].min(), years[is_sound].max() + 1) if is_sound.any() else []
+    known = years[is_sound]
+    span = np.arange(known.min(), known.max() + 1) if known.size else known
     shape, at_year = (len(span), len(reef_names)), np.searchsorted(span, years)
 
     def rows_that_give(names: Collection[str]) -> Ints:

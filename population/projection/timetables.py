@@ -1,6 +1,7 @@
 """The history and the larvae's releases, laid out for the years of a projection."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -58,15 +59,15 @@ class Transport:
 
     def matrix(self, year: int, day: int) -> Floats:
         """Return the matrix, (source, destination), of the larvae that settle on a day."""
-        return sum(weight * self._matrices[at] for at, weight in self._parts(year, day))
+        return self._mixed(year, day, lambda matrix: matrix)
 
     def arriving(self, spawned: Floats, year: int, day: int) -> Floats:
         """Return the larvae that reach each reef, of those `spawned` on each."""
-        return sum(weight * (spawned @ self._matrices[at]) for at, weight in self._parts(year, day))
+        return self._mixed(year, day, lambda matrix: spawned @ matrix)
 
     def leaving(self, success: Floats, year: int, day: int) -> Floats:
         """Return the share of each reef's larvae that become spat, given each reef's `success`."""
-        return sum(weight * (self._matrices[at] @ success) for at, weight in self._parts(year, day))
+        return self._mixed(year, day, lambda matrix: matrix @ success)
 
     def by_origin(self, settlings: list[Settling]) -> Floats:
         """Return the spat of some settlings, (source, destination), with a product a matrix."""
@@ -76,9 +77,13 @@ class Transport:
                 by_matrix[at].append((weight * spawned, success))
         spat = np.zeros(self._matrices.shape[1:])
         for at, pairs in by_matrix.items():
-            spawned, success = np.moveaxis(pairs, 1, 0)
-            spat += self._matrices[at] * (spawned.T @ success)
+            sources, destinations = np.moveaxis(np.array(pairs), 1, 0)
+            spat += self._matrices[at] * (sources.T @ destinations)
         return spat
+
+    def _mixed(self, year: int, day: int, use: Callable[[Floats], Floats]) -> Floats:
+        first, *others = (weight * use(self._matrices[at]) for at, weight in self._parts(year, day))
+        return sum(others, first)
 
     def _parts(self, year: int, day: int) -> list[tuple[int, float]]:
         """List the index and the weight of each matrix that serves a day."""
