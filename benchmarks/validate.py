@@ -16,6 +16,7 @@ NEEDS_DATA = {
     "chesapeake_tide": True,
     "chesapeake": True,
     "delaware": True,
+    "maryland": True,
 }
 
 if __name__ == "__main__":

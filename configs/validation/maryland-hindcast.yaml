@@ -133,10 +133,24 @@ particles:
   settling:
     hard_bottom: {<<: *bars, only: *not_assessed, outside_mesh: drop}
 
+surveys:
+  file: ${SPATFALL_DATA}/maryland/assessment_1999_2010.csv
+  date: 11-01  # assumed: the dredge survey runs through October and November
+
+fit: {until: 2010, draws: 400}
+
 population:
-  model: agents
-  years: 18
-  replicates: 1
+  model: lengths
+  preset: literature  # the chesapeake preset is this study's result
+  years: 6
+  history:
+    file: ${SPATFALL_DATA}/maryland/management_1999_2016.csv
+    seed_length_mm: 25  # the table counts planted spat as they are in autumn
+  planting_day: 304  # and so just before the survey
+  harvest_day: 334  # the winter's harvest, all taken after the survey
+  shell: {half_life_years: 50}  # assumed: the table's habitat already shrinks as shell is lost
+  recruitment:
+    outside_spat_per_m2: {86: 10, all: 0}  # assumed, for Smith Creek; its reef effect rescales it
   water:
     temperature: &surface
       samples: {file: "${SPATFALL_DATA}/maryland/surface_1984_2016.csv.gz"}
@@ -160,4 +174,5 @@ population:
     first_year: 1999
     last_year: 2016
   scenarios:
-    closed: {title: No harvest}
+    as_managed: {title: Harvest and plantings as they were}
+    closed: {title: "The same plantings, without harvest", actions: [{reefs: all, close: true}]}

@@ -25,6 +25,7 @@ PRIOR_LOG_SD = {
     "half_cover_m2_m2": 1.0,
     "spat_salinity": 0.3,
     "spat_salinity_range": 0.4,
+    "brackish_spat_ratio": 1.0,
     "box_half_life_days": 0.5,
     "tow_catchability": 0.8,
     "bushel_catchability": 0.4,

@@ -99,7 +99,8 @@ def spawning_by_salinity(salinity: Floats) -> Floats:
 
 def spat_by_salinity(salinity: Floats, rates: LengthsSettings) -> Floats:
     """Return the survival of larvae and new spat, over that in salty water."""
-    return logistic(salinity, rates.spat_salinity, rates.spat_salinity_range)
+    is_salty = logistic(salinity, rates.spat_salinity, rates.spat_salinity_range)
+    return (rates.brackish_spat_ratio + is_salty) / (rates.brackish_spat_ratio + 1)
 
 
 def filtration_by_solids(solids_mg_l: Floats) -> Floats:

@@ -96,11 +96,12 @@ class LengthsSettings(Section):
     half_cover_m2_m2: Positive = 0.5
     """The surface of shell, for each m² of reef, that gives half that capacity. Assumed: about
     3 kg of cultch."""
-    spat_salinity: Salinity = 11.0
-    """The salinity at which half as many new spat survive as in salty water. Assumed: Kjelland et
-    al. (2015) halve fecundity there."""
-    spat_salinity_range: Positive = 3.0
+    spat_salinity: Salinity = 13.0
+    """The salinity at which the survival of larvae and new spat rises most steeply. Assumed."""
+    spat_salinity_range: Positive = 2.0
     """The width of that logistic response. Assumed."""
+    brackish_spat_ratio: Amount = 0.15
+    """The spat that survive well below that salinity, for each that salty water adds. Assumed."""
     most_spat_per_m2: Positive = 3000.0
     """The spat that a m², covered in shell, has room for in the best of years. Assumed."""
     high_relief_spat_factor: Positive = 3.0
