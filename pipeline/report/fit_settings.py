@@ -16,6 +16,9 @@ _MEANINGS = {
     "growth_salinity": "the salinity that halves growth",
     "background_deaths_per_year": "the background mortality",
     "freshet_salinity": "the salinity at which freshets kill",
+    "brackish_deaths_per_year": "the mortality in brackish water",
+    "deaths_trend_per_year": "the yearly drift in ln(mortality) through the fitted years",
+    "dermo_length_mm": "the length from which Dermo kills",
     "dermo_deaths_per_year": "the mortality from Dermo",
     "dermo_infection_per_year": "how fast Dermo builds",
     "dermo_clearance_per_year": "how fast fresh water clears Dermo",
@@ -33,7 +36,7 @@ _MEANINGS = {
     "tow_catchability": "the share that a tow catches",
     "bushel_catchability": "the dredge’s catch of oysters against shell",
 }
-_RATES = {"spat": "spat", "deaths": "mortality", "growth": "growth"}
+_RATES = {"spat": "spat", "deaths": "mortality", "growth": "growth", "spat_seen": "spat seen"}
 _SCALES = {
     "year": "the good and bad years for {} that all reefs share",
     "neighbour": "the good and bad years for {} that neighbours share",
@@ -61,7 +64,13 @@ def settings_rows(settings: pd.DataFrame) -> dict[str, Any]:
     of_spread = [row for row in rows if row["meaning"] and row["setting"].endswith("_sd")]
     of_rates = [row for row in rows if row not in of_spread]
     undetermined = [row["meaning"] or row["setting"] for row in of_rates if not row["determined"]]
+    surprising = [
+        row["meaning"]
+        for row in of_rates
+        if row["meaning"] and not row["prior_low"] <= row["median"] <= row["prior_high"]
+    ]
     return {
+        "surprising_words": joined(surprising, most=len(surprising)),
         "rates": of_rates,
         "spreads": of_spread,
         "undetermined": len(undetermined),

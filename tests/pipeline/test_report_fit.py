@@ -69,7 +69,7 @@ def made_up(names, until=2007, surveyed=1.0):
     totals = totals.reset_index()
     is_mean = totals["quantity"] == "natural_mortality"
     totals[AMOUNTS] = totals[AMOUNTS].div(totals["reefs"].where(is_mean, 1), axis=0)
-    effects = pd.MultiIndex.from_product([names, ["spat", "deaths", "growth"]])
+    effects = pd.MultiIndex.from_product([names, ["spat", "deaths", "growth", "spat_seen"]])
     effects = effects.to_frame(index=False, name=["reef", "rate"]).assign(median=1.05)
     effects.loc[0, "median"] = 2.5
     sizes = pd.DataFrame({"low_mm": np.arange(0, 200, 5)})
@@ -195,7 +195,13 @@ def test_the_settings_that_the_data_left_open_are_named_in_words(shown):
         "The data determined 1 of 3 settings. They could not determine the salinity at which "
         "drills appear or population.shell.half_life_years."
     )
-    assert shown.inner_text("#fit-effects p").endswith("these. Clearly raised spat: 010.")
+    assert shown.inner_text("#fit-effects p").endswith("no oyster. Clearly raised spat: 010.")
+
+
+def test_a_rate_that_left_its_prior_is_named_even_if_not_determined():
+    assert not settings_rows(SETTINGS)["surprising_words"]
+    moved = SETTINGS[1:2].assign(median=12, low=9, high=15)
+    assert settings_rows(moved)["surprising_words"] == "the salinity at which drills appear"
 
 
 def test_a_narrow_posterior_keeps_the_figures_that_tell_its_ends_apart():
