@@ -38,9 +38,9 @@ class Prior(NamedTuple):
     """A setting that all reefs share, and that the fit estimates."""
 
     name: str
-    """Its key in the study."""
+    """The setting's key in the study."""
     value: Callable[[float], float]
-    """Its value at a standard normal deviate."""
+    """The setting's value at a standard normal deviate."""
     changes: Callable[[float], dict[str, Any]]
     """The settings that a value stands for, by their dotted keys under `population`."""
 

@@ -64,7 +64,7 @@ class Problem:
     def __init__(
         self, surveyed: Surveyed, last_day: date | None = None, like: "Problem | None" = None
     ) -> None:
-        """With `like`, the shared settings have the priors of that other problem."""
+        """Set the problem up. With `like`, the shared settings have that problem's priors."""
         settings, inputs, observations, _ = self.surveyed = surveyed
         self.years = range(inputs.first_year, inputs.first_year + len(inputs.water_years))
         self.units = units_of(observations, inputs.reef_names)
@@ -97,7 +97,7 @@ class Problem:
 
     @property
     def held_sds(self) -> set[str]:
-        """Those of them that the study gives, and that are not estimated."""
+        """The standard deviations that the study gives, and that are not estimated."""
         return self.surveyed.settings.model_settings.model_fields_set & set(YEAR_SDS)
 
     def values(self, unknowns: Floats) -> dict[str, Any]:
