@@ -59,7 +59,7 @@ def estuary(
     """Lay out reefs 8 km apart along a gradient of salinity, in wet and dry years, some fished."""
     names, days = [f"R{number}" for number in range(reefs)], np.arange(365 * years + years)
     times = pd.date_range(f"{FIRST_YEAR}-01-01", periods=len(days))
-    season = np.cos(2 * np.pi * (times.dayofyear.to_numpy() - 205) / 365)
+    season = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 205) / 365)
     dryness = np.interp(days, 365 * np.arange(years) + 180, random.normal(0, 2.5, years))
     salinity = np.maximum(np.linspace(9, 21, reefs) + (dryness + 1.5 * season)[:, None], 0.5)
     water = xr.Dataset(

@@ -1,5 +1,6 @@
 """A study's surveys: reading them, checking them against its years, and starting from them."""
 
+import pandas as pd
 import xarray as xr
 
 from spatfall.core.errors import InputError, listing
@@ -51,7 +52,7 @@ def check_surveyed_years(
         )
     if history is None or "habitat_m2" not in history:
         return
-    habitat = history["habitat_m2"].transpose("year", "reef").to_pandas()
+    habitat: pd.DataFrame = history["habitat_m2"].transpose("year", "reef").to_pandas()
     habitat = habitat.reindex(habitat.index.union(surveyed)).ffill()
     for unit, day in observations.table[["unit", "date"]].drop_duplicates().to_numpy():
         year = calendar.containing(day.year, day.month)

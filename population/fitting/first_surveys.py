@@ -96,7 +96,9 @@ def first_survey(visit: pd.DataFrame, lengths: pd.DataFrame, usual: Floats) -> F
         cultch_sd = np.hypot(row.log_se, _LEAST_SD)
     first = visit.iloc[0]
     return FirstSurvey(
-        *(int(first[name]) for name in ("place", "year", "day")),
+        int(first["place"]),
+        int(first["year"]),
+        int(first["day"]),
         gear,
         living,
         left_out[PLANTED_SPAT],

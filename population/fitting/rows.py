@@ -60,7 +60,7 @@ def rows_of(
     """
     seen = observations.table.assign(year=_years(observations.table["date"], calendar))
     dates = seen["date"].dt
-    seen["day"] = calendar.day(dates.dayofyear - (dates.is_leap_year & (dates.dayofyear > 59)))
+    seen["day"] = calendar.day(dates.day_of_year - (dates.is_leap_year & (dates.day_of_year > 59)))
 
     quantities = _quantities(seen, market_length_mm)
     keys = ["unit", "year", "quantity"]

@@ -52,6 +52,8 @@ class SamplingError(NamedTuple):
         shape = self._shape**2
         poisson = shape / (1 + shape * (expected + 3 / 8))
         slope_squared = np.where(self.is_count, poisson * expected**2 / (expected + 3 / 8), 1)
+        # The transform of a rare count varies less, but is not let vanish, for one may be found.
+        poisson = poisson * -np.expm1(-1.25 * (expected + 0.15))
         return self.is_count * poisson + slope_squared * self.log_se**2, slope_squared
 
     def simulate(self, expected: Floats, visit_sd: Floats, random: np.random.Generator) -> Floats:

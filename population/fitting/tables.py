@@ -112,7 +112,7 @@ def lengths_table(problem: Problem, draws: Chain) -> pd.DataFrame:
         found = measured.get_group((visit.unit, visit.date))
         at = np.minimum(np.searchsorted(LOW_MM, found["low_mm"].to_numpy(float)), CLASSES - 1)
         counts = np.bincount(at, found["count"].to_numpy(float), CLASSES)
-        shares = {"observed": _shares(counts), "modelled": _shares(modelled)}
+        shares = {"observed": _shares(counts.astype(float)), "modelled": _shares(modelled)}
         labels = {"reef": visit.unit, "date": visit.date.date(), "low_mm": LOW_MM}
         tables.append(pd.DataFrame(labels | shares | {"held_out": visit.held_out}))
     return pd.concat(tables) if tables else pd.DataFrame()
@@ -150,7 +150,8 @@ def _summary(amounts: Floats, could_find: Floats) -> dict[str, Floats]:
 
 def _totals(yearly: pd.DataFrame, amounts: Floats, could_find: Floats) -> pd.DataFrame:
     """Sum the units that were surveyed in each year, or all of them in a year without a survey."""
-    rows = []
+    # A sum of skewed errors would lie above the sum of their medians, so each is given a mean of 1.
+    could_find, rows = could_find * amounts.mean(axis=0) / (could_find.mean(axis=0) + 1e-30), []
     for (quantity, year), part in yearly.groupby(["quantity", "year"]):
         part = part.dropna(subset="observed") if part["observed"].notna().any() else part
         weight = 1 / len(part) if part["kind"].iloc[0] == "mortality" else 1

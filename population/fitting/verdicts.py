@@ -57,12 +57,12 @@ def range_warnings(problem: Problem, settings: pd.DataFrame) -> list[str]:
 
 def determined_finding(settings: pd.DataFrame) -> str:
     """Say how many settings the surveys determined, and name those that they did not."""
-    own = settings[settings["setting"].str.startswith("population.")]
+    own = settings[~settings["setting"].str.endswith("_sd")]
     names = own.loc[~own["determined"], "setting"].str.removeprefix("population.lengths.")
     finding = f"The surveys determined {own['determined'].sum()} of {len(own)} settings"
     if names.empty:
         return f"{finding}."
-    return f"{finding}. These rest mostly on their priors: {listing(names, len(names))}."
+    return f"{finding}. Left with over half the variance of their priors: {listing(names, len(names))}."
 
 
 def notes(problem: Problem, whole: Problem) -> list[str]:

@@ -82,7 +82,7 @@ def steady_reef(settings: CommonSettings, year: DailyWater, per_m2: float) -> St
 
     cultch_kg = dead_g / 1000 * settings.shell.half_life_years / math.log(2)
     living_m2 = spat_by_month @ by_month[:, OLDER] @ biology.classes.surface_m2
-    surface_m2 = living_m2 + CULTCH_M2_KG * cultch_kg
+    surface_m2 = float(living_m2) + CULTCH_M2_KG * cultch_kg
     return SteadyReef(
         recruits / per_m2,
         eggs / per_m2,
@@ -107,7 +107,7 @@ def holding_its_own(
     if not (per_m2 * areas_m2).any():
         per_m2 = np.full(len(per_m2), RESTORED_PER_M2)
     stock = per_m2 * areas_m2
-    steady = steady_reef(settings, good_year(water, stock), np.average(per_m2, weights=stock))
+    steady = steady_reef(settings, good_year(water, stock), float(per_m2 @ stock / stock.sum()))
     cover = shell_cover(steady.surface_m2 * stock, areas_m2, rates.half_cover_m2_m2)
     covered_m2, eggs = cover * areas_m2, max(steady.eggs, 1.0) * stock
     arriving = eggs @ matrix * (stock > 0)

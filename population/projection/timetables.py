@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from spatfall.core.arrays import Floats
@@ -25,7 +26,7 @@ def past_actions(history: xr.Dataset, areas_m2: xr.DataArray, years: range) -> P
     """Lay out a history. Habitat stays as it was last given, and all else is 0 where it is not."""
 
     def by_year(name: str) -> Floats:
-        table = (
+        table: pd.DataFrame = (
             history[name].sel(reef=areas_m2["reef"].values).transpose("year", "reef").to_pandas()
         )
         if name == "habitat_m2":

@@ -52,7 +52,7 @@ def load(folder, *overrides, years=range(2015, 2019)):
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("fitted")
-    Runner(load(folder, "cluster.workers=1"), folder / "run").run()
+    Runner(load(folder), folder / "run").run()
     return folder / "run"
 
 

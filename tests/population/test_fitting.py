@@ -47,7 +47,7 @@ def test_the_transform_of_counts_has_the_mean_and_variance_that_the_fit_takes(me
     found = error.transform(error.simulate(expected, 0.0, np.random.default_rng(0)))
     sd = error.variances(expected)[0][0] ** 0.5
     assert abs(found.mean() - error.mean(expected)[0]) < 0.06 * sd
-    assert (0.5 if mean < 2 else 0.9) * sd < found.std() < 1.1 * sd
+    assert (0.7 if mean < 2 else 0.9) * sd < found.std() < 1.1 * sd
 
 
 def test_a_mortality_is_lognormal_in_its_rate():
@@ -86,7 +86,7 @@ def test_growth_is_recovered_and_what_no_survey_bears_on_is_not_called_determine
     growth = table.loc[key := "population.lengths.growth_per_year"]
     assert fitted[1]["has_converged"].all() and growth["determined"]
     assert growth["median"] == pytest.approx(bay[3][key], rel=0.3)
-    assert not table.loc["population.lengths.freshet_salinity", "determined"]
+    assert not table.loc["population.lengths.half_cover_m2_m2", "determined"]
     assert "population.lengths.tow_catchability" not in table.index
 
 
