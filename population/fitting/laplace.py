@@ -18,7 +18,7 @@ from spatfall.population.fitting.jacobian import jacobian
 from spatfall.population.fitting.priors import PRIOR_WEIGHT
 from spatfall.population.fitting.problem import Problem, visit_sd_name
 
-MOST_STEPS = 40
+MOST_STEPS = 80
 _UPDATES_A_STEP = 4
 _STEPS_BEFORE_VARIANCES = 2  # far from the mode, the misfit would be taken for noise
 _LONGEST_STEP = 2.0  # in any unknown: prior deviations, or the log of a factor

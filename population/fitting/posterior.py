@@ -21,7 +21,7 @@ from spatfall.population.fitting.problem import Problem
 from spatfall.population.lengths.presets import YEAR_SDS
 from spatfall.population.reef.model import ReefStart
 
-USUAL_STEPS = 15
+USUAL_STEPS = 25
 _TRIALS_A_DRAW = 4
 _FAR_WORSE = 10  # in the log of the marginal likelihood
 _OF_MODE = ("mode", "mode_sd", "mode_variances", "log_evidence", "steps", "has_converged")

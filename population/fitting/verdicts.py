@@ -62,7 +62,7 @@ def determined_finding(settings: pd.DataFrame) -> str:
     finding = f"The surveys determined {own['determined'].sum()} of {len(own)} settings"
     if names.empty:
         return f"{finding}."
-    return f"{finding}. Left with over half the variance of their priors: {listing(names, len(names))}."
+    return f"{finding}. They hardly narrowed the priors of {listing(names, len(names))}."
 
 
 def notes(problem: Problem, whole: Problem) -> list[str]:

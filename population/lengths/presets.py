@@ -51,8 +51,39 @@ class Preset(NamedTuple):
     coldest_month_c: tuple[float, float]
 
 
+# The posterior's medians in configs/validation/maryland-hindcast.yaml, from the estimates of
+# Maryland's 2018 stock assessment for 1999 to 2010. They trade off, so they are kept as a set.
+# The cultch there was assumed, so half_cover_m2_m2 is left out.
+_CHESAPEAKE = {
+    "growth_per_year": 0.64,
+    "growth_salinity": 2.5,
+    "background_deaths_per_year": 0.069,
+    "freshet_salinity": 2.0,
+    "brackish_deaths_per_year": 2.2,
+    "dermo_deaths_per_year": 3.2,
+    "dermo_infection_per_year": 9.0,
+    "dermo_clearance_per_year": 3.5,
+    "dermo_salinity": 9.6,
+    "dermo_length_mm": 56.0,
+    "dermo_salinity_range": 3.6,
+    "crab_deaths_per_year": 0.25,
+    "drill_deaths_per_year": 1.2,
+    "drill_salinity": 22.5,
+    "spat_salinity": 15.9,
+    "spat_salinity_range": 1.7,
+    "brackish_spat_ratio": 0.13,
+    "spat_year_sd": 0.41,
+    "spat_neighbour_sd": 0.78,
+    "spat_local_sd": 0.65,
+    "deaths_year_sd": 0.19,
+    "deaths_neighbour_sd": 0.47,
+    "deaths_local_sd": 0.45,
+}
+
 PRESETS = {
-    "chesapeake": Preset("Maryland", {}, (5, 19), (25, 30), (0, 7)),
+    "chesapeake": Preset(
+        "Maryland's stock assessment, 1999 to 2010", _CHESAPEAKE, (3, 20), (25, 30), (0, 8)
+    ),
     "gulf": Preset("Apalachicola", {}, (12, 30), (28, 32), (9, 17)),
 }
 UNFITTED = "literature"
