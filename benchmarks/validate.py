@@ -17,6 +17,7 @@ NEEDS_DATA = {
     "chesapeake": True,
     "delaware": True,
     "maryland": True,
+    "florida_and_carolina": True,
 }
 
 if __name__ == "__main__":

@@ -57,7 +57,8 @@ each_validation_study = pytest.mark.parametrize(
 @needs_data
 @each_validation_study
 def test_the_validation_studies_load(path):
-    assert StudyFile(path).study.hydro
+    study = StudyFile(path).study
+    assert study.hydro or study.surveys
 
 
 @needs_data
