@@ -44,7 +44,7 @@ LENGTHS = ModelDeclaration(
         "background_deaths_per_year": AssumedRange(1.5),
         "dermo_deaths_per_year": AssumedRange(1.5),
         "crab_deaths_per_year": AssumedRange(1.5),
-        "larval_surplus": AssumedRange(2),
+        "larval_surplus": AssumedRange(3),
         "half_cover_m2_m2": AssumedRange(2),
     },
     calendar_days=("survey_day",),

@@ -72,6 +72,7 @@ _CHESAPEAKE = {
     "spat_salinity": 15.9,
     "spat_salinity_range": 1.7,
     "brackish_spat_ratio": 0.13,
+    "larval_surplus": 10.0,  # the hindcast's larvae over its capacity, at the mode
     "spat_year_sd": 0.41,
     "spat_neighbour_sd": 0.78,
     "spat_local_sd": 0.65,

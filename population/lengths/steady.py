@@ -98,8 +98,8 @@ def holding_its_own(
 ) -> dict[str, float]:
     """Return whichever of `recruits_per_egg` and `spat_capacity_per_m2` the settings lack.
 
-    With them, a stock of `per_m2` on each reef gets as many spat as it needs, as a mean over good
-    and bad years. `matrix` is the mean connectivity, (source, destination).
+    With them, a stock of `per_m2` on each reef gets as many spat as it needs in a median year.
+    `matrix` is the mean connectivity, (source, destination).
     """
     rates: LengthsSettings = settings.model_settings
     if rates.recruits_per_egg and rates.spat_capacity_per_m2:
@@ -123,15 +123,13 @@ def holding_its_own(
             "spat_capacity_per_m2": rates.spat_capacity_per_m2 or capacity,
         }
 
-    deviates, weights = np.polynomial.hermite_e.hermegauss(15)
-    spread = math.hypot(rates.spat_year_sd, rates.spat_neighbour_sd, rates.spat_local_sd)
-    by_year = steady.spat_survival * np.exp(spread * deviates)[:, None]
-
     def surplus(log_capacity: float) -> float:
         per_egg, capacity = values(log_capacity).values()
-        spat = by_year * beverton_holt(per_egg * arriving, capacity * steady.seasons * covered_m2)
-        settled = beverton_holt(spat, rates.most_spat_per_m2 * covered_m2)
-        return np.average(settled.sum(axis=1), weights=weights) - needed
+        with_room = beverton_holt(per_egg * arriving, capacity * steady.seasons * covered_m2)
+        settled = beverton_holt(
+            steady.spat_survival * with_room, rates.most_spat_per_m2 * covered_m2
+        )
+        return settled.sum() - needed
 
     low, high = math.log(1e-6), math.log(_MOST_CAPACITY * rates.most_spat_per_m2 / steady.seasons)
     found = values(brentq(surplus, low, high) if surplus(low) < 0 < surplus(high) else high)
