@@ -34,6 +34,7 @@ surveys:
 
 fit:
   until: 2020
+  draws: 60
   settings:
     population.lengths.growth_per_year: [0.19, 0.65]  # the cages, less selection and as measured
     population.shell.half_life_years: [1, 10]

@@ -30,6 +30,7 @@ surveys:
 
 fit:
   until: 2023
+  draws: 60
   settings: {population.lengths.spawning_temperature_c: [21, 30]}
 
 population:
