@@ -65,11 +65,8 @@ class LinearModel:
         self._weighted = self._slopes / np.sqrt(self.noise)[:, None]
         lower = cholesky(self._weighted.T @ self._weighted + self._precision, lower=True)
         self._root = dtrtri(lower, lower=True)[0]  # the covariance is root.T @ root
-
-    @property
-    def sd(self) -> Floats:
+        self.sd = np.sqrt(np.einsum("ij,ij->j", self._root, self._root))
         """The posterior's standard deviation of each unknown."""
-        return np.sqrt(np.einsum("ij,ij->j", self._root, self._root))
 
     @property
     def log_evidence(self) -> float:

@@ -22,7 +22,8 @@ from spatfall.population.lengths.presets import YEAR_SDS
 from spatfall.population.reef.model import ReefStart
 
 USUAL_STEPS = 25
-_TRIALS_A_DRAW = 4
+_CORRECTIONS = 6
+_NEAR_SDS = 0.15  # a draw is corrected until its next step would be as short as this, RMS
 _FAR_WORSE = 10  # in the log of the marginal likelihood
 _OF_MODE = ("mode", "mode_sd", "mode_variances", "log_evidence", "steps", "has_converged")
 _SCATTER = 0.7  # of a later chain's starting point, in prior deviations
@@ -162,16 +163,36 @@ def _perturbed_mode(
         tick()
         return found - problem.predicted(problem.hindcast(unknowns))
 
-    best, share = start, 1.0
-    residuals = found - model.predicted if start is model.unknowns else residuals_at(start)
-    for _ in range(_TRIALS_A_DRAW):
-        trial = best + share * model.step(residuals, best - centre)
-        tried = residuals_at(trial)
-        if model.misfit(tried, trial - centre) < model.misfit(residuals, best - centre):
-            best, residuals = trial, tried
-        else:
-            share /= 2
-    return best
+    def corrected(unknowns: Floats) -> tuple[Floats, float]:
+        """Step on from some unknowns while that gains anything, and return them with the misfit."""
+        residuals, share = residuals_at(unknowns), 1.0
+        misfit = model.misfit(residuals, unknowns - centre)
+        for _ in range(_CORRECTIONS if np.isfinite(misfit) else 0):
+            step = model.step(residuals, unknowns - centre)
+            if np.mean((step / sd) ** 2) < _NEAR_SDS**2:
+                break
+            tried = residuals_at(trial := unknowns + share * step)
+            if (lower := model.misfit(tried, trial - centre)) < misfit:
+                unknowns, residuals, misfit = trial, tried, lower
+            else:
+                share /= 2
+        return unknowns, misfit
+
+    # Along a curved ridge the first step often fits worse until it is corrected, so it is judged
+    # only then: refusing it at once would make the intervals too narrow.
+    residuals, sd = (
+        found - model.predicted if start is model.unknowns else residuals_at(start),
+        model.sd,
+    )
+    first_step, unmoved = (
+        model.step(residuals, start - centre),
+        model.misfit(residuals, start - centre),
+    )
+    for share in (1, 0.5, 0.25):
+        unknowns, misfit = corrected(start + share * first_step)
+        if misfit < unmoved:
+            return unknowns
+    return start
 
 
 def _end_of(hindcast: Hindcast, years: int) -> dict[str, Floats]:

@@ -82,12 +82,12 @@ def settings_table(problem: Problem, draws: Chain) -> pd.DataFrame:
     """Return each estimated setting's prior and posterior, and how much the surveys told of it."""
     levels, rows = list(LEVELS.values()), []
     for prior, deviates in zip(problem.priors, draws["shared"].T, strict=True):
-        points = [*stats.norm.ppf(levels), *np.quantile(deviates, levels)]
+        points = [*stats.norm.ppf(levels), *_quantiles(deviates)]
         rows.append([prior.name, *map(prior.value, points), 1 - deviates.var()])
     of_prior = np.sqrt(PRIOR_WEIGHT / stats.chi2.isf(levels, PRIOR_WEIGHT))
     for (name, expected), drawn in zip(problem.expected_sds.items(), draws["sds"].T, strict=True):
         if name not in problem.held_sds:
-            posterior = np.quantile(drawn, levels)
+            posterior = _quantiles(drawn)
             narrowing = np.log(posterior[2] / posterior[1]) / np.log(of_prior[2] / of_prior[1])
             key = f"population.lengths.{name}" if name in YEAR_SDS else name
             rows.append([key, *expected * of_prior, *posterior, 1 - narrowing**2])
@@ -99,7 +99,7 @@ def settings_table(problem: Problem, draws: Chain) -> pd.DataFrame:
 
 def effects_table(problem: Problem, draws: Chain) -> pd.DataFrame:
     """Return the lasting factor on each unit's spat, deaths and growth, and on the spat seen."""
-    factors = np.exp(np.quantile(draws["lasting"], list(LEVELS.values()), axis=0))
+    factors = np.exp(_quantiles(draws["lasting"]))
     index = pd.MultiIndex.from_product([problem.units.names, LASTING], names=["reef", "rate"])
     return pd.DataFrame(factors.T.reshape(-1, len(LEVELS)), index, list(LEVELS)).reset_index()
 
@@ -140,6 +140,11 @@ def starts_dataset(problem: Problem, draws: Chain, first_year: int) -> xr.Datase
     for name, (units, long_name) in _MEANINGS.items():
         dataset[name].attrs = {"long_name": long_name} | ({"units": units} if units else {})
     return dataset
+
+
+def _quantiles(draws: Floats) -> Floats:
+    """Return `LEVELS` by Weibull's rule, whose intervals hold 90% even from few draws."""
+    return np.quantile(draws, list(LEVELS.values()), axis=0, method="weibull")
 
 
 def _summary(amounts: Floats, could_find: Floats) -> dict[str, Floats]:
