@@ -25,7 +25,9 @@ USUAL_STEPS = 25
 _CORRECTIONS = 6
 _NEAR_SDS = 0.15  # a draw is corrected until its next step would be as short as this, RMS
 _FAR_WORSE = 10  # in the log of the marginal likelihood
-_OF_MODE = ("mode", "mode_sd", "mode_variances", "log_evidence", "steps", "has_converged")
+_OF_MODE = (
+    "mode", "mode_sd", "mode_variances", "freedom", "log_evidence", "steps", "has_converged",
+)  # fmt: skip
 _SCATTER = 0.7  # of a later chain's starting point, in prior deviations
 
 Chain = dict[str, Floats]
@@ -76,6 +78,7 @@ def run_chain(
         "mode": fitted.unknowns,
         "mode_sd": model.sd,
         "mode_variances": np.array([*fitted.variances.values()]),
+        "freedom": np.array([freedom.get(name, np.inf) for name in fitted.variances]),
         "log_evidence": np.array(model.log_evidence),
         "steps": np.array(fitted.steps),
         "has_converged": np.array([fitted.has_converged, latest.has_converged]),

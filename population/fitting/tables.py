@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import stats
+from scipy import special, stats
 
 from spatfall.core.arrays import Floats
 from spatfall.population.fitting.posterior import Chain
@@ -79,18 +79,21 @@ def forecast_tables(problem: Problem, draws: Chain, seed: int) -> dict[str, pd.D
 
 
 def settings_table(problem: Problem, draws: Chain) -> pd.DataFrame:
-    """Return each estimated setting's prior and posterior, and how much the surveys told of it."""
+    """Return each estimated setting's prior and posterior, and how much the surveys told of it.
+
+    That is reckoned at the mode: from the draws' own spread it would come and go by chance.
+    """
     levels, rows = list(LEVELS.values()), []
-    for prior, deviates in zip(problem.priors, draws["shared"].T, strict=True):
-        points = [*stats.norm.ppf(levels), *_quantiles(deviates)]
-        rows.append([prior.name, *map(prior.value, points), 1 - deviates.var()])
+    for at, prior in enumerate(problem.priors):
+        points = [*stats.norm.ppf(levels), *_quantiles(draws["shared"][:, at])]
+        rows.append([prior.name, *map(prior.value, points), 1 - draws["mode_sd"][at] ** 2])
     of_prior = np.sqrt(PRIOR_WEIGHT / stats.chi2.isf(levels, PRIOR_WEIGHT))
-    for (name, expected), drawn in zip(problem.expected_sds.items(), draws["sds"].T, strict=True):
+    for at, (name, expected) in enumerate(problem.expected_sds.items()):
         if name not in problem.held_sds:
-            posterior = _quantiles(drawn)
-            narrowing = np.log(posterior[2] / posterior[1]) / np.log(of_prior[2] / of_prior[1])
+            posterior = _quantiles(draws["sds"][:, at])
+            information = 1 - _log_variance(draws["freedom"][at]) / _log_variance(PRIOR_WEIGHT)
             key = f"population.lengths.{name}" if name in YEAR_SDS else name
-            rows.append([key, *expected * of_prior, *posterior, 1 - narrowing**2])
+            rows.append([key, *expected * of_prior, *posterior, information])
     columns = ["setting", "prior", "prior_low", "prior_high", *LEVELS, "information"]
     table = pd.DataFrame(rows, columns=columns)
     information = table["information"].clip(lower=0)
@@ -168,6 +171,11 @@ def _totals(yearly: pd.DataFrame, amounts: Floats, could_find: Floats) -> pd.Dat
             | {"held_out": part["held_out"].any(), "reefs": len(part)}
         )
     return pd.DataFrame(rows)
+
+
+def _log_variance(freedom: float) -> float:
+    """Return the variance of the log of a chi-squared variable."""
+    return float(special.polygamma(1, freedom / 2))
 
 
 def _shares(counts: Floats) -> Floats:
