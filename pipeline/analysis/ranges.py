@@ -12,7 +12,7 @@ from spatfall.core.arrays import Floats
 from spatfall.core.errors import Faults, InputError, listing, suggestion
 from spatfall.core.settings.changes import split_key
 from spatfall.core.settings.section import Section
-from spatfall.pipeline.study.fit_consistency import is_estimated
+from spatfall.pipeline.study.fit_consistency import is_of_the_start
 from spatfall.pipeline.study.keys import flattened
 from spatfall.pipeline.study.sections.ranges import Range
 from spatfall.pipeline.study.study import Study
@@ -40,17 +40,22 @@ class RangeEffect(NamedTuple):
 
 
 def uncertainty_ranges(study: Study) -> dict[str, Range]:
-    """Return the study's own uncertainty ranges, or else the assumed ones of unfitted settings."""
+    """Return the study's own uncertainty ranges, or else the assumed ones.
+
+    None is assumed beside a posterior, whose rates hold only with the other settings as they are.
+    """
     assert study.uncertainty is not None and study.population
     if study.uncertainty.ranges is not None:
         return study.uncertainty.ranges
+    if study.fit and study.surveys:
+        return {}
     population = study.population
     of_model = MODELS[population.model].assumed_ranges
     assumed = {f"{population.model}.{key}": each for key, each in of_model.items()}
     in_use, ranges = dict(flattened("population", population)), {}
     for key, (factor, ceiling) in (assumed | _COMMON_ASSUMED_RANGES).items():
         name = f"population.{key}"
-        if name not in in_use or is_estimated(study, name) or _is_replaced(study, name):
+        if name not in in_use or is_of_the_start(study, name) or _is_replaced(study, name):
             continue
         if largest := max(_numbers(own_value(study, name)), default=0):
             ranges[name] = Range(times=(1 / factor, max(1, min(factor, ceiling / largest))))

@@ -11,6 +11,7 @@ from spatfall.population.projection.models import MODELS
 _Study = Any  # its module imports this one
 _SURVEYED_MODEL = " or ".join(name for name, model in MODELS.items() if model.follows_surveys)
 _STOCK = ("population", "stock")
+_CULTCH = ("population", "shell", "cultch_kg_m2")
 
 
 def check_surveys_and_fit(study: _Study) -> None:
@@ -24,15 +25,21 @@ def is_estimated(study: _Study, names: str) -> bool:
     return any(overlap(key, other) for key in keys_in(names) for other in _estimated_keys(study))
 
 
+def is_of_the_start(study: _Study, names: str) -> bool:
+    """Tell whether any of those keys only shapes the state in which surveys leave the reefs."""
+    if not (study.surveys and study.population):
+        return False
+    model = study.population.model
+    assumptions = [("population", model, key) for key in MODELS[model].assumption_keys]
+    of_start = [_STOCK, _CULTCH, *assumptions]
+    return any(overlap(key, other) for key in keys_in(names) for other in of_start)
+
+
 def _estimated_keys(study: _Study) -> list[Key]:
     if not (study.fit and study.surveys and study.population):
         return []
     of_model = MODELS[study.population.model].fitted_keys
-    return [
-        _STOCK,
-        *(("population", *split_key(name)) for name in of_model),
-        *_listed_keys(study),
-    ]
+    return [*(("population", *split_key(name)) for name in of_model), *_listed_keys(study)]
 
 
 def _listed_keys(study: _Study) -> list[Key]:
@@ -78,11 +85,12 @@ def _check_range(study: _Study, section: str, names: str) -> None:
     where, keys = f"{section}.ranges.{names}", keys_in(names)
     if any(key[0] in ("fit", "surveys") for key in keys):
         raise setting_error(where, "would need a new fit for each run. Vary it under experiment")
+    # Without a fit, each run of a sensitivity analysis starts from the surveys anew.
+    if is_of_the_start(study, names) and (study.fit or section == "uncertainty"):
+        cause = "has no effect, since plans start from the surveys, with their uncertainty"
+        raise setting_error(where, f"{cause}. Remove this range")
     if not is_estimated(study, names):
         return
-    if any(overlap(key, _STOCK) for key in keys):
-        cause = "plans start from the stock that the fit estimates, with its uncertainty"
-        raise setting_error(where, f"{cause}. Remove this range")
     is_listed = any(overlap(key, other) for key in keys for other in _listed_keys(study))
     remedy = "Remove this range, or that in fit.settings" if is_listed else "Remove this range"
     raise setting_error(where, f"the fit estimates this, and its uncertainty. {remedy}")

@@ -77,11 +77,12 @@ def test_a_variant_shares_the_fit_unless_it_changes_what_that_rests_on(study, tm
     assert fits == {"fit": 12 if settings else 0, "fresher/fit": 0, "earlier/fit": 0}
 
 
-def test_the_assumed_ranges_leave_out_what_the_fit_estimates(study):
-    stock = "population.stock.low_relief_per_m2"
-    assert {stock, GROWTH, HALF_LIFE} <= uncertainty_ranges(study.changed({"fit": None})).keys()
-    assert {stock, GROWTH, HALF_LIFE} & uncertainty_ranges(study).keys() == {HALF_LIFE}
-    assert HALF_LIFE not in uncertainty_ranges(study.changed({"fit.settings": {HALF_LIFE: [2, 9]}}))
+def test_the_assumed_ranges_leave_out_what_the_surveys_or_the_fit_settle(study):
+    of_start = ("stock.low_relief_per_m2", "shell.cultch_kg_m2", "lengths.larval_surplus")
+    keys = {GROWTH, HALF_LIFE, *(f"population.{key}" for key in of_start)}
+    assert keys <= uncertainty_ranges(study.changed({"fit": None, "surveys": None})).keys()
+    assert keys & uncertainty_ranges(study.changed({"fit": None})).keys() == {GROWTH, HALF_LIFE}
+    assert uncertainty_ranges(study) == {}
 
 
 @pytest.mark.parametrize(
