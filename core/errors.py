@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
+from itertools import groupby
 from pathlib import Path
 
 _OVERLONG_WORD = re.compile(r"(\w{200})\w+")  # quoted from a damaged file
@@ -192,6 +193,13 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     words = [str(name) for name in names]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def listing_years(years: Iterable[int]) -> str:
+    """Join years for a message, in order, with three or more in a row as "1999 to 2004"."""
+    ranked = enumerate(sorted(set(years)))
+    runs = [[year for _, year in run] for _, run in groupby(ranked, lambda at: at[1] - at[0])]
+    return listing(f"{run[0]} to {run[-1]}" if len(run) > 2 else listing(run) for run in runs)
 
 
 def counted(count: int, noun: str) -> str:

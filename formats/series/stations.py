@@ -1,6 +1,6 @@
 """One variable's time series at stations, however a study gives them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -49,10 +49,19 @@ class Station:
         before_start, before_end = np.searchsorted(self.record.seconds, period.seconds)
         return before_start == before_end
 
-    def covering(self, period: Period) -> TimeSeries:
-        """Return the series over `period`, with its gaps filled as its settings allow."""
+    def covering(self, period: Period, essential: Period | None = None) -> TimeSeries:
+        """Return the series over `period`, with its gaps filled as its settings allow.
+
+        If it spans the `essential` part of that, its monthly means may stand in beyond its ends.
+        """
         if self.record is None:
             return load_series(self.series, self.variable, period)
+        if essential and not self.series.fill:
+            start, end = self.span or essential
+            if start <= essential.start and essential.end <= end:
+                self.covering(Period(max(start, period.start), min(end, period.end)))  # no gap
+                filling = self.series.model_copy(update={"fill": "climatology"})
+                return replace(self, series=filling).covering(period)
         return cover_period(self.record, period, self.series, self.title, self._reach_s)
 
     @property

@@ -56,7 +56,9 @@ class ReefSeries:
         stations = (self._stations[index] for index in in_use)
         return {station.title: station.span for station in stations if station.span}
 
-    def daily(self, period: Period) -> tuple[xr.DataArray, list[str]]:
+    def daily(
+        self, period: Period, essential: Period | None = None
+    ) -> tuple[xr.DataArray, list[str]]:
         """Return each day's mean as (time, reef), and what a reader must know about it."""
         has_no_samples = np.array([each.has_no_data_in(period) for each in self._stations])
         has_no_samples &= self._is_near & bool(self._given.samples)
@@ -65,7 +67,7 @@ class ReefSeries:
             raise InputError(cause, "Run on other dates, add data, or set fill.")
         weights = self._weights(self._is_near & ~has_no_samples)
         is_used = weights.sum(axis=1) > 0
-        records, fill_notes = self._records(is_used, period)
+        records, fill_notes = self._records(is_used, period, essential)
 
         days = pd.date_range(period.start.date(), period.end, inclusive="left")
         at_stations = np.column_stack([daily_values(record, days.to_numpy()) for record in records])
@@ -107,11 +109,13 @@ class ReefSeries:
         by_part = weights / weights.sum(axis=0) * self._part_shares
         return np.array([np.bincount(self._part_reef, station) for station in by_part])
 
-    def _records(self, is_used: Bools, period: Period) -> tuple[list[TimeSeries], list[str]]:
+    def _records(
+        self, is_used: Bools, period: Period, essential: Period | None
+    ) -> tuple[list[TimeSeries], list[str]]:
         """Return the records of the stations in use, without gaps, and a note on the filling."""
         used = np.flatnonzero(is_used).tolist()
         if self._given.fill != "neighbours":
-            return [self._covering(self._stations[index], period) for index in used], []
+            return [self._covering(self._stations[index], period, essential) for index in used], []
         neighbours = NeighbourFill(self._stations, period)
         filled = {self._names[index]: neighbours.filled(index) for index in used}
         shares = sorted(
@@ -124,9 +128,9 @@ class ReefSeries:
         )
         return [each.record for each in filled.values()], [note] if estimated else []
 
-    def _covering(self, station: Station, period: Period) -> TimeSeries:
+    def _covering(self, station: Station, period: Period, essential: Period | None) -> TimeSeries:
         try:
-            return station.covering(period)
+            return station.covering(period, essential)
         except InputError as error:
             if self._given.samples:
                 error.remedy += " Or set fill: neighbours, or name the station under leave_out."

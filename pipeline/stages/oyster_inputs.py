@@ -6,7 +6,8 @@ from typing import NamedTuple
 import shapely
 import xarray as xr
 
-from spatfall.core.errors import Faults, InputError, listing, under_key
+from spatfall.core.errors import Faults, InputError, under_key
+from spatfall.core.times import Period
 from spatfall.core.variables import CONSTITUENTS, VARIABLES
 from spatfall.formats.gis.reef_areas import read_reef_areas, reef_projection
 from spatfall.formats.gis.reefs import read_reefs, reef_notes
@@ -16,7 +17,6 @@ from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_surveys import check_surveyed_years, from_surveys, read_surveys
 from spatfall.pipeline.stages.readings import Reading
 from spatfall.pipeline.stages.reef_exposure import with_exposure
-from spatfall.population.fitting.rows import survey_years
 from spatfall.population.projection.checks import checked_areas
 from spatfall.population.projection.connectivity import Matrices, pooled_by_year, read_matrices
 from spatfall.population.projection.history import read_history
@@ -26,7 +26,7 @@ from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.projection.starts import Starts
 from spatfall.population.reef.calendar import OysterYear
-from spatfall.population.reef.years import in_every_year, whole_years_of
+from spatfall.population.reef.years import borrowed_larvae_note, in_every_year, whole_years_of
 from spatfall.population.surveys.monitoring.observations import Observations
 
 _KEPT = "_stated_oysters_reading"  # so that every stage does not read hundreds of series anew
@@ -154,11 +154,12 @@ def _read_stated(inputs: Inputs) -> StatedInputs:
             with faults.gathering(), under_key("population.history"):
                 history = read_history(settings, names, areas.values, dropped)
                 _check_habitat(settings, history)
-        observations, surveyed = None, range(0)
+        observations, surveyed = None, None
         if study.surveys:
             with faults.gathering():
                 observations = read_surveys(study, names)
-                surveyed = survey_years(observations, calendar)
+                dates = observations.table["date"]
+                surveyed = Period(dates.min().to_pydatetime(), dates.max().to_pydatetime())
         if probability is not None and "year" in probability.dims:
             larval_years = probability["year"].values.tolist()
         with faults.gathering():
@@ -175,13 +176,12 @@ def _read_stated(inputs: Inputs) -> StatedInputs:
     notes = [*water.notes, *(history.attrs["notes"] if history else ())]
     years = water.own_years or calendar.whole_years(study.period)
     if observations:
-        check_surveyed_years(observations, surveyed, years, history, calendar)
+        check_surveyed_years(observations, years, history, calendar)
     if study.reefs and not study.hydro:
         notes += reef_notes(study.reefs)
     if probability is not None and larval_years and years:
         probability = in_every_year(probability, years)
-        if lacking := [year for year in years if year not in larval_years]:
-            notes.append(f"The matrix lacks {listing(lacking)}, for which its mean stands in.")
+        notes += borrowed_larvae_note(years, larval_years)
     return StatedInputs(settings, areas, water, probability, notes, history, releases, observations)
 
 

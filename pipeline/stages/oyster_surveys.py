@@ -3,8 +3,9 @@
 import pandas as pd
 import xarray as xr
 
-from spatfall.core.errors import InputError, listing
+from spatfall.core.errors import InputError, listing, listing_years
 from spatfall.pipeline.study.study import Study
+from spatfall.population.fitting.rows import survey_years
 from spatfall.population.projection.inputs import ProjectionInputs
 from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.projection.starts import Starts
@@ -36,16 +37,16 @@ def read_surveys(study: Study, reef_names: list[str]) -> Observations:
 
 def check_surveyed_years(
     observations: Observations,
-    surveyed: range,
     water_years: list[int],
     history: xr.Dataset | None,
     calendar: OysterYear,
 ) -> None:
     """Refuse surveys in years that have no water, or of reefs that then had no habitat."""
+    surveyed = survey_years(observations, calendar)
     if lacking := [year for year in surveyed if year not in water_years]:
         raise InputError(
             f"they need the water of {surveyed[0]} to {surveyed[-1]}, and the study has none for "
-            f"{listing(lacking)}",
+            f"{listing_years(lacking)}",
             "Give population.water as series that cover those years, with first_year and last_year "
             "around them; or leave those surveys out.",
             key="surveys",
@@ -59,6 +60,23 @@ def check_surveyed_years(
         if (habitat.loc[year, observations.units[unit]] == 0).all():
             cause = f"{unit} was surveyed on {day:%Y-%m-%d}, when its history gives it no habitat"
             raise InputError(cause, "Correct one of them.", key="surveys")
+
+
+def relief_warnings(study: Study) -> list[str]:
+    """Warn that high relief is added to what the surveys show of a reef, which may hold it."""
+    if not (study.surveys and study.population):
+        return []
+    plans = study.population.scenarios
+    keys = [f"population.scenarios.{name}" for name in plans if plans[name].high_relief]
+    keys += ["design"] if study.design and study.design.high_relief else []
+    if not keys:
+        return []
+    factor = study.population.model_settings.high_relief_spat_factor
+    return [
+        f"With surveys, high_relief raises a reef when the plans start: an assumed {factor:g} "
+        "times as many of its spat survive as the surveys imply. A reef that was already high when "
+        f"it was surveyed would gain twice: take any such out of high_relief in {listing(keys)}."
+    ]
 
 
 def from_surveys(

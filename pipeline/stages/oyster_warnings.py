@@ -14,6 +14,7 @@ from spatfall.formats.output.netcdf import is_netcdf, open_result
 from spatfall.pipeline.stages.dry_reefs import expected_exposure, measured_exposure
 from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import OysterInputs, StatedInputs
+from spatfall.pipeline.stages.oyster_surveys import relief_warnings
 from spatfall.pipeline.stages.release_times import expected_releases, forcing_temperature
 from spatfall.pipeline.stages.year_start import year_start_warnings
 from spatfall.population.projection.checks import checked_water
@@ -61,7 +62,7 @@ def expected_warnings(inputs: Inputs, stated: StatedInputs, years: list[int]) ->
         warnings += unreached_years(
             stated.history, range(min(years), min(years) + len(years)), False
         )
-    return warnings + _of_plans(settings, stated.areas_m2)
+    return warnings + _of_plans(settings, stated.areas_m2) + relief_warnings(inputs.study)
 
 
 def found_warnings(
@@ -85,6 +86,7 @@ def found_warnings(
         *of_water.season_warnings(_days_of_year(releases)),
         *_of_matrix(oysters.probability, years),
         *_of_plans(settings, oysters.areas_m2),
+        *relief_warnings(inputs.study),
         *(unreached_years(history, projected, bool(projection.starts)) if history else ()),
         *unmet_landings(result, projection, named_plans),
         *explain(result, spawned, projection, named_plans, of_water),

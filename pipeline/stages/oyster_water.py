@@ -39,12 +39,16 @@ class SeriesWater(NamedTuple):
 
 
 def beside_hydrodynamics(
-    inputs: Inputs, settings: PopulationSettings, survey_years: range = range(0)
+    inputs: Inputs, settings: PopulationSettings, surveyed: Period | None = None
 ) -> SeriesWater:
-    """Interpolate the series of a study with a mesh to its reefs."""
+    """Interpolate the series of a study with a mesh to its reefs.
+
+    `surveyed` is the time from the first survey to the last.
+    """
     study, imported = inputs.study, inputs.hydro.imported
     water_settings, unused = _in_use(settings)
     calendar = OysterYear(settings.year_start_month)
+    survey_years = _years_around(surveyed, calendar)
     lacks_years = not set(survey_years) <= set(calendar.whole_years(study.period))
     has_gaps = lacks_years or bool(imported and imported.allow_gaps)
     series_alone = uses_series_alone(water_settings, study.period, has_gaps, calendar)
@@ -76,15 +80,16 @@ def beside_hydrodynamics(
         notes += [other_years_note(own_years, currents)] if study.particles else []
 
     water = xr.Dataset()
+    essential = surveyed if series_alone and not water_settings.first_year else None
     with Faults() as faults:
         for name, source in at_reefs.items():
             with faults.gathering(), under_key(f"population.water.{name}"):
-                water[name], series_notes = source.daily(period)
+                water[name], series_notes = source.daily(period, essential)
                 notes += series_notes
     awaited = own_exposure.reefs_without if own_exposure else reefs.names
     if own_exposure:
         with under_key("population.water"):
-            own, series_notes = own_exposure.daily(period)
+            own, series_notes = own_exposure.daily(period, essential)
         water["exposure"] = own.where(~own["reef"].isin(awaited), water.get("exposure", 0))
         notes += [note for note in series_notes[1:] if note not in notes]
         given = [name for name in reefs.names if name not in awaited]
@@ -99,7 +104,7 @@ def without_hydrodynamics(
     reef_names: list[str],
     larval_years: list[int],
     past_years: list[int],
-    survey_years: range = range(0),
+    surveyed: Period | None = None,
 ) -> SeriesWater:
     """Read the series of a study without a mesh.
 
@@ -120,18 +125,27 @@ def without_hydrodynamics(
             _EARLIEST_YEAR if spans else _ANY_YEAR
         ]
         period = calendar.period(min(wanted), max(wanted))
-        if survey_years:
+        if survey_years := _years_around(surveyed, calendar):
             period = period_of_surveys(water_settings, spans, survey_years, calendar)
         elif water_settings.first_year or (spans and not settings.year_order):
             instant = Period(period.start, period.start)
             period = period_of_series(water_settings, spans, instant, settings.years, calendar)
     water = xr.Dataset(attrs={} if spans or larval_years else {UNDATED: 1})
+    essential = None if water_settings.first_year else surveyed
     with Faults() as faults:
         for name, source in sources.items():
             with faults.gathering(), under_key("population.water"):
-                water[name], series_notes = source.daily(period)
+                water[name], series_notes = source.daily(period, essential)
                 notes += series_notes
     return SeriesWater(water, calendar.whole_years(period), [*notes, *unused])
+
+
+def _years_around(surveyed: Period | None, calendar: OysterYear) -> range:
+    """Return the oysters' years from that of the first survey to that of the last, if any."""
+    if not surveyed:
+        return range(0)
+    first, last = (calendar.containing(day.year, day.month) for day in surveyed)
+    return range(first, last + 1)
 
 
 def _in_use(settings: PopulationSettings) -> tuple[GivenWater, list[str]]:

@@ -29,6 +29,7 @@ from spatfall.population.projection.settings import PopulationSettings
 from spatfall.population.projection.summary import (
     budget_warnings,
     crowding_warnings,
+    median_shell_verdicts,
     oyster_balance,
     plan_summary,
     reef_summary,
@@ -145,13 +146,19 @@ def _write(
     crowding = crowding_warnings(result, settings.oysters_per_bushel)
     warnings = [*budget_warnings(*balances), *doubts, *crowding]
     notes = [*warnings, *result.attrs["notes"].splitlines(), *notes]
-    return Outcome(_findings(tables["summary"], settings.years), notes, budgets, figures, warnings)
+    findings = _findings(tables["summary"], median_shell_verdicts(result), settings.years)
+    return Outcome(findings, notes, budgets, figures, warnings)
 
 
-def _findings(table: pd.DataFrame, years: int) -> list[str]:
-    return [
-        f"{name}: {row.final_market_bushels:,.0f} market bushels after {counted(years, 'year')}, "
-        f"{row.total_harvest_bushels:,.0f} harvested; it {row.shell} shell "
-        f"({row.initial_shell_kg / 1000:,.0f} to {row.final_shell_kg / 1000:,.0f} t)."
-        for name, row in table.iterrows()
-    ]
+def _findings(table: pd.DataFrame, median_shell: pd.Series, years: int) -> list[str]:
+    findings = []
+    for name, row in table.iterrows():
+        tonnes = f"{row.initial_shell_kg / 1000:,.0f} to {row.final_shell_kg / 1000:,.0f} t"
+        shell = f"it {row.shell} shell ({tonnes})"
+        if median_shell[name] != row.shell:
+            shell = f"on average {shell}, but its median replicate {median_shell[name]} it"
+        findings.append(
+            f"{name}: {row.final_market_bushels:,.0f} market bushels after "
+            f"{counted(years, 'year')}, {row.total_harvest_bushels:,.0f} harvested; {shell}."
+        )
+    return findings

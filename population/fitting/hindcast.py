@@ -77,6 +77,8 @@ class Hindcast:
         """The living in each size class on the row's unit."""
         self.year_ends: list[tuple[ReefStart, Floats]] = []
         """The oysters and the cultch as each year ended."""
+        self.landed_bushels: list[Floats] = []
+        """The harvest of each year, (reef,)."""
 
     def run(self, starts: list[FirstSurvey], start_effects: Floats, years: int) -> "Hindcast":
         """Run through some years. `start_effects` is (block, unit)."""
@@ -107,6 +109,8 @@ class Hindcast:
                 self._effects.of_years[YEARLY_RATES.index("deaths"), year],
             )
             self.year_ends.append((end, run.cultch_kg.copy()))
+            so_far = run.outputs["harvest_bushels"].sum(axis=0)
+            self.landed_bushels.append(so_far - sum(self.landed_bushels))
         return self
 
     @property

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from spatfall.core.errors import listing
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import listing, listing_years
 from spatfall.population.fitting.posterior import Chain, best_chains
 from spatfall.population.fitting.problem import Problem
 from spatfall.population.lengths.presets import PRIOR_LOG_SD, YEAR_SDS
+from spatfall.population.projection.history_warnings import landings_warning
 
 _APART_SDS = 1.0
 _DOUBT = "Do not rely on its settings, its intervals or the plans."
@@ -55,6 +58,16 @@ def range_warnings(problem: Problem, settings: pd.DataFrame) -> list[str]:
     return warnings
 
 
+def landings_warnings(problem: Problem, mode: Floats) -> list[str]:
+    """Warn if, in the fitted years, the best fit has too few oysters for the history's landings."""
+    past = problem.inputs.past
+    if not past or not past.landings_bushels.any():
+        return []
+    landed = np.array(problem.hindcast(mode).landed_bushels)
+    wanted = past.landings_bushels[: len(landed)]
+    return landings_warning("In the hindcast", landed, wanted, problem.inputs)
+
+
 def determined_finding(settings: pd.DataFrame) -> str:
     """Say how many settings the surveys determined, and name those that they did not."""
     own = settings[~settings["setting"].str.endswith("_sd")]
@@ -84,16 +97,37 @@ def notes(problem: Problem, whole: Problem) -> list[str]:
     return [*written, *start_notes(problem)]
 
 
+def harvest_notes(history: xr.Dataset | None, surveyed: range) -> list[str]:
+    """Say in which of the surveyed years no harvest is given, and so none is taken."""
+    given: set[int] = set()
+    for name in ("harvest_share", "landings_bushels"):
+        if history and name in history:
+            given |= set(history[name].dropna("year", how="all")["year"].values.tolist())
+    if not (lacking := set(surveyed) - given):
+        return []
+    return [
+        f"No harvest is given for {listing_years(lacking)}, so the reefs are taken to have been "
+        "unfished then. If they were fished, give that under population.history: otherwise the fit "
+        "takes the harvest for natural deaths, which go on under every plan."
+    ]
+
+
 def start_notes(problem: Problem) -> list[str]:
     """Return the notes on what reefs are assumed to hold where and when they have no survey."""
     settings, rows, written = problem.surveyed.settings, problem.rows, []
     started = problem.units.of_reef[:, None] == [start.place for start in problem.starts]
-    if lacking := np.array(problem.inputs.reef_names)[~started.any(axis=1)].tolist():
+    lacking = np.array(problem.inputs.reef_names)[~started.any(axis=1)].tolist()
+    if lacking:
         is_given = "low_relief_per_m2" in settings.stock.model_fields_set
         stock = "population.stock" if is_given else "the surveyed reefs' mean density, as assumed"
-        written.append(
-            f"Reef {listing(lacking)} has no survey to start from, so starts with {stock}."
-        )
+        when = " in the fitted years" if rows["held_out"].any() else ""
+        written.append(f"Reef {listing(lacking)} has no survey{when}, so starts with {stock}.")
+    unused = settings.stock.model_fields_set
+    if lacking:  # these start as a reef of low relief does
+        unused = unused & {"high_relief_per_m2"}
+    if unused:
+        keys = listing(f"population.stock.{key}" for key in sorted(unused))
+        written.append(f"Not used, since the oysters start from the surveys: {keys}.")
     if rows.loc[rows["is_start"], "year"].max() > problem.years[0]:
         written.append(
             "Until its first survey, a reef is assumed to have begun the hindcast with what that "

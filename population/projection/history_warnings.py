@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from spatfall.core.errors import listing
+from spatfall.core.arrays import Floats
+from spatfall.core.errors import listing, listing_years
 from spatfall.population.projection.inputs import ProjectionInputs
 from spatfall.population.projection.management import Plan
 from spatfall.population.projection.replicate_run import MOST_LANDED_SHARE
@@ -31,9 +32,9 @@ def unreached_years(history: xr.Dataset, projected: range, is_surveyed: bool) ->
     if missed[0] < projected[0]:
         remedies.insert(0, f"start the water in {missed[0]} (population.water.first_year)")
     return [
-        f"The harvest and plantings that population.history gives for {listing(missed)} never take "
-        f"place, since the plans run from {projected[0]} to {projected[-1]}. Remove those rows, or "
-        f"{' and '.join(remedies)}."
+        f"The harvest and plantings that population.history gives for {listing_years(missed)} "
+        f"never take place, since the plans run from {projected[0]} to {projected[-1]}. Remove "
+        f"those rows, or {' and '.join(remedies)}."
     ]
 
 
@@ -48,17 +49,25 @@ def unmet_landings(
     for (name, plan), by_month in zip(plans.items(), monthly.values, strict=True):
         wanted = np.where(plan.is_managed, 0, inputs.past.landings_bushels)
         landed = by_month[1:].reshape(len(wanted), 12, -1).sum(axis=1)
-        is_short = landed < _MET * wanted
-        places = [
-            f"{inputs.reef_names[reef]} in {inputs.first_year + year}"
-            for year, reef in np.argwhere(is_short).tolist()
-        ]
-        if places:
-            warnings.append(
-                f"Under {name}, the history's landings cannot be met on reef {listing(places, 6)}: "
-                f"{landed[is_short].sum():,.0f} of {wanted[is_short].sum():,.0f} bushels are "
-                f"landed, since no harvest takes over {MOST_LANDED_SHARE:.0%} of the market "
-                "oysters. The model has fewer there than the real reef had: check the stock, the "
-                "habitat and population.oysters_per_bushel."
-            )
+        warnings += landings_warning(f"Under {name}", landed, wanted, inputs)
     return warnings
+
+
+def landings_warning(
+    where: str, landed: Floats, wanted: Floats, inputs: ProjectionInputs
+) -> list[str]:
+    """Warn if fewer bushels were landed than the history has. Both are (year, reef)."""
+    is_short = landed < _MET * wanted
+    places = [
+        f"{inputs.reef_names[reef]} in {inputs.first_year + year}"
+        for year, reef in np.argwhere(is_short).tolist()
+    ]
+    if not places:
+        return []
+    return [
+        f"{where}, the history's landings cannot be met on reef {listing(places, 6)}: "
+        f"{landed[is_short].sum():,.0f} of {wanted[is_short].sum():,.0f} bushels are "
+        f"landed, since no harvest takes over {MOST_LANDED_SHARE:.0%} of the market "
+        "oysters. The model has fewer there than the real reef had: check the stock, the "
+        "habitat and population.oysters_per_bushel."
+    ]

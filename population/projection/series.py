@@ -50,14 +50,16 @@ class SeriesByReef:
         """Return the period that each dated series covers, by its key."""
         return {key: each.span for key, each in self._stations.items() if each.span}
 
-    def daily(self, period: Period) -> tuple[xr.DataArray, list[str]]:
-        """Return each day's mean, (time, reef), and the notes that a reader must have."""
+    def daily(
+        self, period: Period, essential: Period | None = None
+    ) -> tuple[xr.DataArray, list[str]]:
+        """Return each day's mean, (time, reef), and the notes. See `Station.covering`."""
         days = pd.date_range(period.start.date(), period.end, inclusive="left")
         values = {}
         notes: list[str] = []
         for key, station in self._stations.items():
             with under_key(key):
-                record = station.covering(period)
+                record = station.covering(period, essential)
             values[key] = daily_values(record, days.values)
             notes += record.notes
         keys = list(self._keys.values())

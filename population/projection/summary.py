@@ -30,6 +30,21 @@ def plan_summary(population: xr.Dataset) -> pd.DataFrame:
     return _with_shell_verdict(pd.DataFrame(columns))
 
 
+def median_shell_verdicts(population: xr.Dataset) -> pd.Series:
+    """Return what each scenario does to shell in its median replicate. A few may sway the mean."""
+    totals = _summary_values(population).sum("reef")
+    start = totals["initial_shell_kg"].median("replicate")
+    change = (totals["final_shell_kg"] - totals["initial_shell_kg"]).median("replicate")
+    harvested = totals["harvested_shell_kg"].mean("replicate")
+    columns = {
+        "initial_shell_kg": start,
+        "final_shell_kg": start + change,
+        "harvested_shell_kg": harvested,
+    }
+    table = pd.DataFrame({name: values.to_series() for name, values in columns.items()})
+    return _with_shell_verdict(table)["shell"]
+
+
 def reef_summary(population: xr.Dataset) -> pd.DataFrame:
     """Summarise each scenario on each reef, as the means of the replicates.
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from spatfall.core.arrays import Floats, Ints
-from spatfall.core.errors import InputError, listing
+from spatfall.core.errors import InputError, listing, listing_years
 from spatfall.population.reef.calendar import CALENDAR_YEAR, YEAR_DAYS, OysterYear
 
 MONTH_END_DAYS = CALENDAR_YEAR.month_end_days
@@ -61,6 +61,18 @@ def in_every_year(probability: xr.DataArray, years: Iterable[int]) -> xr.DataArr
     return mean.expand_dims(year=years).copy(deep=False, data=np.array(matrices))
 
 
+def borrowed_larvae_note(years: Iterable[int], larval_years: Sequence[int]) -> list[str]:
+    """Return a note if any of `years` has no matrix of its own, or else no note."""
+    if not (lacking := set(years) - set(larval_years)):
+        return []
+    if len(larval_years) == 1:
+        return [f"The larval transport of {larval_years[0]} stands for every year."]
+    return [
+        f"The mean larval transport of {listing_years(larval_years)} stands for that of "
+        f"{listing_years(lacking)}."
+    ]
+
+
 def whole_years_of(water: xr.Dataset, calendar: OysterYear = CALENDAR_YEAR) -> list[int]:
     """Return the years of which `water` has all 365 days, 29 February aside."""
     years, days = np.unique(_days_and_years(water, calendar)[1], return_counts=True)
@@ -108,7 +120,7 @@ def reuse_note(years: list[int], water: xr.Dataset) -> list[str]:
         return []
     return [
         f"The {len(years)}-year projection reuses the water and larval transport of "
-        f"{listing(distinct)}{' in turn' if len(distinct) > 1 else ''}, "
+        f"{listing_years(distinct)}{' in turn' if len(distinct) > 1 else ''}, "
         "so it knows no other weather."
     ]
 

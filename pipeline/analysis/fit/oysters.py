@@ -20,7 +20,7 @@ from spatfall.pipeline.analysis.fit.members import RANGES_KEY
 from spatfall.pipeline.analysis.ranges import changes_for, check_range, quantiles
 from spatfall.pipeline.analysis.tables import write_table
 from spatfall.pipeline.stages.inputs import Inputs
-from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
+from spatfall.pipeline.stages.oyster_inputs import StatedInputs, gather_inputs, stated_inputs
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 from spatfall.pipeline.study.sections.ranges import Range
 from spatfall.pipeline.study.study import Study
@@ -57,7 +57,7 @@ def check(inputs: Inputs, ranges: Mapping[str, Range]) -> Estimate:
         )
         raise InputError(f"{cause}, so there is no change to fit", remedy, key="fit")
 
-    years = len(survey_years(stated.observations, OysterYear(stated.settings.year_start_month)))
+    years = len(_surveyed_years(stated))
     units, blocks = table["unit"].nunique(), 7 + 2 * years
     unknowns = units * blocks
     if unknowns > _MOST_UNKNOWNS or unknowns * len(table) > _MOST_DERIVATIVES:
@@ -74,7 +74,7 @@ def check(inputs: Inputs, ranges: Mapping[str, Range]) -> Estimate:
         CHAINS * USUAL_STEPS * step_s + 7 * study.fit.draws * run_s,
         1000 * len(table) + 700 * study.fit.draws * len(stated.areas_m2),
         tasks=CHAINS,
-        notes=stated.observations.notes,
+        notes=_input_notes(stated),
         holds_interpreter=True,
         warnings=warnings,
     )
@@ -95,9 +95,9 @@ def job(inputs: Inputs, work: Work, ranges: Mapping[str, Range]) -> Job:
             return run_chain(problem, whole, number, draws, study.seed, work.checkpoints, progress)
 
     def finish(results: Sequence[Arrays]) -> Outcome:
-        return _write(
-            problem, whole or problem, [*map(dict, results)], study.seed, work.folder / "fit"
-        )
+        chains, folder = [dict(each) for each in results], work.folder / "fit"
+        outcome = _write(problem, whole or problem, chains, study.seed, folder)
+        return outcome._replace(notes=[*outcome.notes, *_input_notes(stated_inputs(inputs))])
 
     return Job(finish, [partial(task, number) for number in range(CHAINS)])
 
@@ -117,6 +117,18 @@ def member_residuals(inputs: Inputs, posterior: Path, members: list[Inputs]) -> 
         of_member = Problem(varied, last_day, like=problem)
         predicted.append(of_member.predicted(of_member.hindcast(mode.unknowns)))
     return laplace.linearise(problem, mode, True, lambda: None).whitened(np.array(predicted))
+
+
+def _surveyed_years(stated: StatedInputs) -> range:
+    assert stated.observations
+    return survey_years(stated.observations, OysterYear(stated.settings.year_start_month))
+
+
+def _input_notes(stated: StatedInputs) -> list[str]:
+    """Return the notes on the surveys, and on the harvest from the first to the last."""
+    assert stated.observations
+    before_last = _surveyed_years(stated)[:-1]  # the last year's may still be to come
+    return [*verdicts.harvest_notes(stated.history, before_last), *stated.observations.notes]
 
 
 def _surveyed(inputs: Inputs, ranges: Mapping[str, Range]) -> Surveyed:
@@ -178,8 +190,9 @@ def _write(
         *convergence,
         *skill.warnings,
         *verdicts.range_warnings(problem, written["settings"]),
+        *verdicts.landings_warnings(problem, draws["mode"]),
     ]
-    notes = [*warnings, *verdicts.notes(problem, whole), *problem.surveyed.observations.notes]
+    notes = [*warnings, *verdicts.notes(problem, whole)]
     findings = [*skill.findings, verdicts.determined_finding(written["settings"])]
     figures = {"converged": not convergence, "steps": [int(each["steps"]) for each in chains]}
     return Outcome(findings, notes, figures=figures, warnings=warnings)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from spatfall.core.arrays import Floats
-from spatfall.core.errors import Faults, counted, listing, under_key
+from spatfall.core.errors import Faults, counted, listing, listing_years, under_key
 from spatfall.core.tasks import Progress
 from spatfall.pipeline.analysis.comparison import COVERAGE, differences, standings
 from spatfall.pipeline.analysis.ranges import (
@@ -29,6 +29,7 @@ from spatfall.population.projection.inputs import own_years
 from spatfall.population.projection.management import plans, without_reefs
 from spatfall.population.projection.models import MODELS
 from spatfall.population.projection.replicate import Totals, totals
+from spatfall.population.reef.years import UNDATED
 
 _TASK_S, _SET_UP_S = 1, 0.02
 _READ_FROM_FILES = ("population.water", "population.reef_areas_m2", "population.history")
@@ -69,6 +70,8 @@ def job(inputs: Inputs, work: Work) -> Job:
     with under_key("population"):
         in_turn = own_years(settings, whole, larval, oysters.starts)
     all_years = [year for year in settings.year_order or whole if year in larval]
+    if oysters.starts and oysters.water.attrs.get(UNDATED):  # the surveyed years are all alike
+        in_turn, all_years = in_turn[:1] * len(in_turn), in_turn[:1]
     drawn = draws(study, ranges, in_turn, all_years)
 
     def run_draw(draw: Draw) -> list[Totals]:
@@ -178,7 +181,7 @@ def _notes(study: Study, drawn: list[Draw]) -> list[str]:
         varied.append("the draw of the fit's posterior" if study.fit else "the surveys' error")
     if len({tuple(each.years) for each in drawn}) > 1:
         manner = "order" if study.uncertainty.years == "shuffle" else "order and mix"
-        varied.append(f"the {manner} of the years {listing(years)}")
+        varied.append(f"the {manner} of the years {listing_years(years)}")
     if count:
         whose = "assumed ranges" if study.uncertainty.ranges is None else "the ranges given"
         varied.append(f"{counted(count, 'setting')} within {whose} (uncertainty/ranges.csv)")
@@ -186,5 +189,5 @@ def _notes(study: Study, drawn: list[Draw]) -> list[str]:
         f"An interval holds {COVERAGE:.0%} of {len(drawn):,} Monte Carlo draws, which differ in "
         f"{'; '.join(varied) or 'nothing'}. It leaves out any error in the water, in the larvae's "
         "behaviour and in the form of the oyster model, and all weather but that of "
-        f"{listing(years)}. So the real uncertainty is wider."
+        f"{listing_years(years)}. So the real uncertainty is wider."
     ]
