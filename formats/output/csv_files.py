@@ -80,7 +80,10 @@ def _format_column(column: "pd.Series", digits: int) -> list[str]:
     """Format a column's cells, each distinct value only once."""
     codes, values = column.factorize()
     values = values.astype(str) if column.dtype.kind == "M" else values
-    formatted = [*(_format_cell(value, digits) for value in values.tolist()), ""]
+    if column.dtype == float:  # as `_format_cell` would, in half of the time
+        formatted = [*map(f"%.{digits}g".__mod__, (values + 0).tolist()), ""]
+    else:
+        formatted = [*(_format_cell(value, digits) for value in values.tolist()), ""]
     return [formatted[code] for code in codes.tolist()]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from spatfall.core.arrays import Floats
-from spatfall.population.lengths import stepping
+from spatfall.population.lengths import daily
 from spatfall.population.lengths.classes import size_classes
 from spatfall.population.lengths.responses import Responses, tabulate
 from spatfall.population.lengths.state import Biology, oyster_rows
@@ -34,9 +34,9 @@ def average_year(water: DailyWater, *names: str) -> dict[str, Floats]:
     return means
 
 
-def _for_kernels(water: DailyWater) -> stepping.Water:
-    given = (water.get(name, np.empty((0, 0))) for name in stepping.Water._fields)
-    return stepping.Water(
+def _for_kernels(water: DailyWater) -> daily.Water:
+    given = (water.get(name, np.empty((0, 0))) for name in daily.Water._fields)
+    return daily.Water(
         *(np.require(without_repeats(each, axis=1), float, ["C", "W"]) for each in given)
     )
 
@@ -44,7 +44,7 @@ def _for_kernels(water: DailyWater) -> stepping.Water:
 def _usual_burden(curves: Responses, water: DailyWater) -> Floats:
     usual = _for_kernels(average_year(water, "temperature", "salinity"))
     burden = np.zeros(water["salinity"].shape[1])
-    sums = np.empty((len(burden), stepping.SUM_COUNT))
+    sums = np.empty((len(burden), daily.SUM_COUNT))
     for _ in range(_SPIN_UP_YEARS):
-        stepping.sum_days(curves, usual, 0, YEAR_DAYS, burden, sums)
+        daily.sum_days(curves, usual, 0, YEAR_DAYS, burden, sums)
     return burden

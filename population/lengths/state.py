@@ -5,28 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from spatfall.core.arrays import Bools, Floats
-from spatfall.population.lengths import stepping
+from spatfall.population.lengths import daily, recruiting, stepping
 from spatfall.population.lengths.classes import (
     CLASSES,
     COHORTS,
     LENGTH_MM,
     OLDER,
     PLANTED_SPAT,
-    WILD_SPAT,
     Classes,
     dry_tissue_g,
     share_between,
     shares_at,
 )
 from spatfall.population.lengths.effects import Effects
-from spatfall.population.lengths.responses import SPAWNS_A_SEASON, Responses
+from spatfall.population.lengths.responses import Responses
 from spatfall.population.lengths.settings import CLASS_MM, LengthsSettings
-from spatfall.population.lengths.settlement import CULTCH_M2_KG, beverton_holt, shell_cover
 from spatfall.population.reef.calendar import YEAR_DAYS
 from spatfall.population.reef.model import Census, IntervalTotals, Oysters
 
-_SHORTEST_SEASON = 1e-30
-_SMALLEST_AREA_M2 = 1e-3
 _SHORTEST_BOX_MM = 25
 
 
@@ -36,12 +32,12 @@ class Biology(NamedTuple):
     rates: LengthsSettings
     classes: Classes
     curves: Responses
-    water: stepping.Water
+    water: daily.Water
     usual_burden: Floats
     """Each reef's burden of Dermo at the start of an average year."""
     rows: Oysters
     """What does not change in the table of oysters, which has a row for each of `numbers`."""
-    summed: dict[tuple[int, int], tuple[Floats, Floats, Floats]]
+    summed: dict[tuple[int, int], tuple[bytes, Floats, Floats]]
     """For each interval that a replicate has lived, the burden before and after it, and its sums.
     They owe nothing to the oysters, so the next plan or replicate need not work them out."""
 
@@ -75,16 +71,23 @@ class LengthsState:
             self.numbers, self.boxes, np.empty(reefs), growth_factor, np.ones(reefs)
         )
         self._work = np.zeros(stepping.WORK_SIZE)
-        self._spat_factor = np.ones(reefs)
-        self._spat_this_year = np.zeros(reefs)
-        self._since_settling = np.zeros((reefs, stepping.SUM_COUNT))
+        self._ground, rates = np.zeros((recruiting.GROUND_COUNT, reefs)), biology.rates
+        self._ground[recruiting.YEAR_FACTOR] = 1
+        self._limits = recruiting.Limits(
+            *(float(getattr(rates, key) or 0) for key in recruiting.Limits._fields)
+        )
+        self._new_spat = self._like_rows(np.zeros(reefs), _IN_FIRST_CLASS, is_spat=True)
+        self._since_settling = np.zeros((reefs, daily.SUM_COUNT))
         self.set_ground(areas_m2, np.zeros(reefs, bool))
 
     def set_ground(self, areas_m2: Floats, is_high_relief: Bools) -> None:
         """Give the reefs their areas and their relief, from now on."""
         rates, self.areas_m2 = self._biology.rates, areas_m2
-        self._reefs.crowded_m2[:] = rates.crowding_m2_m2 * np.maximum(areas_m2, _SMALLEST_AREA_M2)
-        self._relief_factor = np.where(is_high_relief, rates.high_relief_spat_factor, 1.0)
+        ground_m2 = np.maximum(areas_m2, recruiting.SMALLEST_AREA_M2)
+        self._reefs.crowded_m2[:] = rates.crowding_m2_m2 * ground_m2
+        relief_factor = np.where(is_high_relief, rates.high_relief_spat_factor, 1.0)
+        self._ground[recruiting.AREA_M2] = areas_m2
+        self._ground[recruiting.RELIEF_FACTOR] = relief_factor
 
     def oysters(self) -> Oysters:
         """Return a row for each reef, cohort and size class."""
@@ -124,22 +127,20 @@ class LengthsState:
         They saturate on the shell, whose capacity is spread over the warm season, and then survive
         by the water and the year.
         """
-        covered_m2, sums = self._covered_m2(cultch_kg), self._since_settling
-        season = np.maximum(sums[:, stepping.SEASON], _SHORTEST_SEASON)
-        per_m2 = (self._biology.rates.spat_capacity_per_m2 or 0.0) * season / SPAWNS_A_SEASON
-        survival = sums[:, stepping.SET] / season * self._relief_factor
-        sums[:] = 0
-        return self._add_spat(beverton_holt(larvae, per_m2 * covered_m2) * survival, covered_m2)
+        spat = self._settle(larvae, cultch_kg, is_from_outside=False)
+        self._since_settling.fill(0)
+        return spat
 
     def settle_from_outside(self, spat: Floats, cultch_kg: Floats) -> Oysters:
         """Set those of some spat from beyond the study that find shell, and return them."""
-        covered_m2 = self._covered_m2(cultch_kg)
-        cover = covered_m2 / np.maximum(self.areas_m2, _SMALLEST_AREA_M2)
-        return self._add_spat(spat * cover, covered_m2)
+        return self._settle(spat, cultch_kg, is_from_outside=True)
 
     def add(self, number: Floats, length_mm: float, age_years: int) -> Oysters:
         """Put oysters of a mean length on each reef. Those of age 0 are planted spat."""
-        return self._add(number, shares_at(length_mm), OLDER if age_years else PLANTED_SPAT)
+        shares, cohort = shares_at(length_mm), OLDER if age_years else PLANTED_SPAT
+        for size in shares.nonzero()[0]:
+            self.numbers[:, cohort, size] += number * shares[size]
+        return self._like_rows(number, shares, is_spat=not age_years)
 
     def remove(self, shares: Floats) -> Floats:
         """Remove a share of each row of `oysters()`, and return the oysters taken from each."""
@@ -149,7 +150,7 @@ class LengthsState:
 
     def census(self, cultch_kg: Floats, market_length_mm: float) -> Census:
         """Return what a survey of every reef would find now."""
-        by_length, older = self.numbers.sum(axis=1), self.numbers[:, OLDER]
+        by_length, older = self._by_length(), self.numbers[:, OLDER]
         shell_kg = cultch_kg + by_length @ self._biology.classes.shell_g / 1000
         undersized, rates = share_between(0, market_length_mm), self._biology.rates
         return Census(
@@ -165,42 +166,45 @@ class LengthsState:
     def _sum_days(self, first_day: int, end_day: int) -> Floats:
         """Return an interval's sums of daily rates, and carry the burden of Dermo through it."""
         biology, known = self._biology, self._biology.summed.get((first_day, end_day))
-        if known and (known[0] == self.burden).all():
+        if known and known[0] == self.burden.tobytes():
             self.burden[:] = known[1]
             return known[2]
-        before, sums = self.burden.copy(), np.empty((len(self.burden), stepping.SUM_COUNT))
-        stepping.sum_days(biology.curves, biology.water, first_day, end_day, self.burden, sums)
+        before, sums = self.burden.tobytes(), np.empty((len(self.burden), daily.SUM_COUNT))
+        daily.sum_days(biology.curves, biology.water, first_day, end_day, self.burden, sums)
         biology.summed[first_day, end_day] = before, self.burden.copy(), sums
         return sums
 
     def _begin_year(self, year: int) -> None:
-        self.numbers[:, OLDER] = self.numbers.sum(axis=1)
+        self.numbers[:, OLDER] = self._by_length()
         self.numbers[:, :OLDER] = 0
-        self._spat_this_year[:] = 0
+        self._ground[recruiting.SPAT_THIS_YEAR] = 0
         factors = np.exp(self._effects.of_years[:, year] + self._effects.of_reefs[:2])
-        self._spat_factor, self._reefs.deaths_factor[:] = factors
+        self._ground[recruiting.YEAR_FACTOR], self._reefs.deaths_factor[:] = factors
 
-    def _covered_m2(self, cultch_kg: Floats) -> Floats:
-        biology = self._biology
-        surface_m2 = self.numbers[:, OLDER] @ biology.classes.surface_m2 + CULTCH_M2_KG * cultch_kg
-        return self.areas_m2 * shell_cover(
-            surface_m2, self.areas_m2, biology.rates.half_cover_m2_m2
+    def _by_length(self) -> Floats:
+        return np.einsum("rcs->rs", self.numbers)  # several times as fast as sum()
+
+    def _settle(self, arriving: Floats, cultch_kg: Floats, is_from_outside: bool) -> Oysters:
+        settled = np.empty(len(arriving))
+        recruiting.settle(
+            self._limits,
+            self._biology.classes.surface_m2,
+            cultch_kg,
+            self._since_settling,
+            arriving,
+            is_from_outside,
+            self._ground,
+            self.numbers,
+            settled,
         )
+        return self._new_spat._replace(number=settled)
 
-    def _add_spat(self, in_median_year: Floats, covered_m2: Floats) -> Oysters:
-        spat = in_median_year * self._spat_factor
-        room = self._biology.rates.most_spat_per_m2 * covered_m2
-        settled = beverton_holt(spat, room, self._spat_this_year)
-        self._spat_this_year += spat
-        return self._add(settled, _IN_FIRST_CLASS, WILD_SPAT)
-
-    def _add(self, number: Floats, shares: Floats, cohort: int) -> Oysters:
-        for size in shares.nonzero()[0]:
-            self.numbers[:, cohort, size] += number * shares[size]
+    def _like_rows(self, number: Floats, shares: Floats, is_spat: bool) -> Oysters:
+        """Return a row for each reef, of oysters that are spread over the classes by `shares`."""
         traits = np.array([LENGTH_MM, self._biology.classes.shell_g, _DRY_TISSUE_G]) @ shares
         length_mm, shell_g, dry_tissue_g = np.repeat(traits[:, None], len(number), axis=1)
-        is_spat = np.full(len(number), cohort != OLDER)
-        return Oysters(np.arange(len(number)), number, length_mm, shell_g, dry_tissue_g, is_spat)
+        are_spat = np.full(len(number), is_spat)
+        return Oysters(np.arange(len(number)), number, length_mm, shell_g, dry_tissue_g, are_spat)
 
 
 _IN_FIRST_CLASS = shares_at(0)

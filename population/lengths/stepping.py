@@ -1,20 +1,22 @@
-"""The kernels: sum each day's rates over an interval, then grow and kill the oysters once."""
+"""The kernel that grows and kills the oysters once in an interval, by its sums of daily rates."""
 
 import math
 from typing import NamedTuple
 
 from spatfall.core.arrays import Floats
 from spatfall.core.compiled.jit import formula, kernel, vectorised_kernel
-from spatfall.core.compiled.simd import WIDTH, load_slice, to_tuple
 from spatfall.population.lengths import growth
-from spatfall.population.lengths import responses as by
 from spatfall.population.lengths.classes import CLASSES, COHORTS, OLDER, Classes
-from spatfall.population.lengths.responses import Responses
+from spatfall.population.lengths.daily import (
+    CRAB_DAYS,
+    DERMO_DAYS,
+    DRILL_DAYS,
+    FILTERED,
+    GROWTH,
+    SPAWNS,
+    WATER_DEATHS,
+)
 
-GROWTH, WATER_DEATHS, DERMO_DAYS, CRAB_DAYS, DRILL_DAYS, SPAWNS, FILTERED, SEASON, SET = range(9)
-"""The columns of an interval's sums, (reef, column). Days are weighted by how fully they count.
-`SEASON` is the spawns that its warmth allows, and `SET` is those times the survival of new spat."""
-SUM_COUNT = 9
 DEATHS, DERMO_DEATHS, DEAD_SHELL_G, GROWN_SHELL_G, EGGS, FILTERED_M3, OLDER_HAZARD = range(7)
 """The rows of an interval's totals, (row, reef)."""
 TOTAL_COUNT = 7
@@ -24,19 +26,6 @@ _CROWDING_DEATHS_PER_DAY = 2 / 365
 _M3_A_DAY_PER_ML_A_MINUTE = 1440e-6
 _FIRST_GROWN_CLASS = 10  # 50 mm: a survey's mortality leaves out the deaths of last year's spat
 _FEWEST = 1e-30  # oysters; smaller numbers would slow the arithmetic
-
-
-class Water(NamedTuple):
-    """The daily water, each as (day, reef), or as (day, 1) if all reefs share it.
-
-    The last three have no rows if they are not given.
-    """
-
-    temperature: Floats
-    salinity: Floats
-    oxygen: Floats
-    tss: Floats
-    exposure: Floats
 
 
 class Reefs(NamedTuple):
@@ -59,80 +48,6 @@ class _Hazards(NamedTuple):
     dermo_days: float
     drill_days: float
     crab_days: float
-
-
-@formula
-def _place(table: Floats, value: float) -> tuple[int, float]:
-    """Return the row of a table below a value, and the share of the way to the next."""
-    steps = min(max(value * by.STEPS_PER_UNIT, 0.0), len(table) - 1.001)
-    return int(steps), steps - int(steps)
-
-
-@formula
-def _at(table: Floats, place: tuple[int, float], column: int) -> float:
-    row, share = place
-    return table[row, column] + share * (table[row + 1, column] - table[row, column])
-
-
-@formula
-def _row_at(table: Floats, value: float) -> tuple[float, ...]:
-    """Return a table's columns at a value. It must have eight, which are taken four at a time."""
-    row, share = _place(table, value)
-    below, above = table[row], table[row + 1]
-    left, right = load_slice(below, 0), load_slice(below, WIDTH)
-    left = left + share * (load_slice(above, 0) - left)
-    right = right + share * (load_slice(above, WIDTH) - right)
-    return to_tuple(left) + to_tuple(right)
-
-
-@formula
-def _on(values: Floats, day: int, reef: int) -> float:
-    return values[day, min(reef, values.shape[1] - 1)]
-
-
-@kernel
-def sum_days(
-    curves: Responses, water: Water, first_day: int, end_day: int, burden: Floats, sums: Floats
-) -> None:
-    """Sum the daily rates of an interval, and carry each reef's `burden` of Dermo through it."""
-    sums[:] = 0.0
-    for day in range(first_day, end_day):
-        by_t = _row_at(curves.temperature, water.temperature[day, 0] - by.COLDEST_C)
-        for reef in range(len(burden)):
-            if water.temperature.shape[1] > 1:
-                by_t = _row_at(curves.temperature, water.temperature[day, reef] - by.COLDEST_C)
-            by_s = _row_at(curves.salinity, _on(water.salinity, day, reef))
-            stress, dermo_warmth = by_t[by.FRESHET], by_t[by.DERMO]
-            deaths = stress * by_s[by.FRESHET] + by_t[by.HEAT]
-            feeding = submerged = pumping = thriving = 1.0
-            if len(water.oxygen):
-                oxygen = _place(curves.oxygen, _on(water.oxygen, day, reef))
-                feeding *= _at(curves.oxygen, oxygen, by.FEEDING)
-                deaths += stress * _at(curves.oxygen, oxygen, by.SUFFOCATION)
-            if len(water.tss):
-                solids = _place(curves.solids, _on(water.tss, day, reef) / by.SOLIDS_UNIT_MG_L)
-                pumping = _at(curves.solids, solids, by.FEEDING)
-                thriving = _at(curves.solids, solids, by.THRIVING)
-            if len(water.exposure):
-                exposure = _on(water.exposure, day, reef)
-                submerged -= exposure
-                deaths += by_t[by.AIR] * exposure**6
-            feeding *= submerged
-
-            infection = curves.dermo_infection_per_day * dermo_warmth * by_s[by.DERMO]
-            carried = (burden[reef] + infection) / (1 + infection + by_s[by.CLEARANCE])
-            burden[reef] = carried
-            hunting = submerged * by_t[by.PREDATORS]
-
-            sums[reef, GROWTH] += feeding * thriving * by_t[by.GROWTH] * by_s[by.GROWTH]
-            sums[reef, WATER_DEATHS] += deaths
-            sums[reef, DERMO_DAYS] += carried**2 * dermo_warmth
-            sums[reef, CRAB_DAYS] += hunting
-            sums[reef, DRILL_DAYS] += hunting * by_s[by.PREDATORS]
-            sums[reef, SPAWNS] += by_t[by.SPAWNING] * by_s[by.SPAWNING]
-            sums[reef, FILTERED] += feeding * pumping * by_t[by.FILTRATION] * by_s[by.FILTRATION]
-            sums[reef, SEASON] += by_t[by.SPAWNING]
-            sums[reef, SET] += by_t[by.SPAWNING] * submerged * by_s[by.SPAT]
 
 
 @kernel

@@ -30,7 +30,13 @@ from spatfall.population.reef.calendar import OysterYear, format_day
 from spatfall.population.reef.dermo import dermo_deaths_per_day
 from spatfall.population.reef.model import DailyWater, PopulationModel
 from spatfall.population.reef.settings import Shell
-from spatfall.population.reef.years import days_in_turn, reuse_note, water_years, whole_years_of
+from spatfall.population.reef.years import (
+    days_in_turn,
+    mean_year,
+    reuse_note,
+    water_years,
+    whole_years_of,
+)
 
 
 class ProjectionInputs(NamedTuple):
@@ -171,7 +177,7 @@ def _assumed_recruitment(
         settings,
         areas_m2.values,
         values_by_reef(stock, names, "stock.low_relief_per_m2"),
-        days_in_turn(water, whole_years, OysterYear(settings.year_start_month)),
+        mean_year(water, whole_years, OysterYear(settings.year_start_month)),
         (probability.mean("year") if "year" in probability.dims else probability).values,
     )
     return {f"{settings.model}.{key}": value for key, value in values.items()}

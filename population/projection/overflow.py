@@ -18,7 +18,8 @@ _ABSURD_PER_M2 = 1e9
 
 def check_outputs(records: Floats) -> None:
     """Raise OverflowError if any of `records`, (time, output, reef), is too large or no number."""
-    if not np.abs(records[:, _IS_ALWAYS_KNOWN]).max() < _LARGEST:
+    largest = np.maximum(records.max(axis=2), -records.min(axis=2))
+    if not largest[:, _IS_ALWAYS_KNOWN].max() < _LARGEST:
         raise OverflowError
 
 

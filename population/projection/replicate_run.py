@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from spatfall.core.arrays import Floats
+from spatfall.population.projection.class_table import ClassTable
 from spatfall.population.projection.harvesting import harvest_shares
 from spatfall.population.projection.inputs import ProjectionInputs
 from spatfall.population.projection.management import Plan
@@ -48,6 +49,9 @@ class ReplicateRun:
         self._population, self._traces_spat = population, traces_spat
         follows_surveys = MODELS[settings.model].follows_surveys
         self._surveyed = cast(SurveyedState, population) if follows_surveys else None
+        self._classes: ClassTable | None = None
+        if follows_surveys:
+            self._classes = ClassTable(population.oysters(), self._reef_count, self._market)
         self._areas_m2 = inputs.past.habitat_m2[0] if inputs.past else inputs.areas_m2
         self.cultch_kg = self._areas_m2 * inputs.cultch_kg_m2
         self._outside_per_m2, self._dermo = inputs.outside_spat_per_m2, inputs.dermo_deaths_per_day
@@ -59,6 +63,7 @@ class ReplicateRun:
         record_count = outputs_a_year * settings.years + 1
         self._records = np.zeros((record_count, len(OUTPUTS), self._reef_count))
         self.outputs: dict[str, Floats] = {name: self._records[:, ROW[name]] for name in OUTPUTS}
+        self._rows = dict(zip(OUTPUTS, self._records[0], strict=True))  # of the present period
         self._settlings: list[Settling] = []
         self.spawned = np.zeros((settings.years, self._reef_count))
         self.censuses: list[Census] = []
@@ -141,7 +146,7 @@ class ReplicateRun:
         self.cultch_kg += planted_kg
         self._add_to_outputs(shell_planted=planted_kg)
         for seeding in seedings:
-            added = self._sum_by_reef(self._population.add(*seeding))
+            added = self._sum_added(self._population.add(*seeding))
             self._add_to_outputs(seeded=added.number, shell_planted=added.shell_kg)
 
     def settle_own_spat(self, year: int, day: int) -> None:
@@ -185,7 +190,7 @@ class ReplicateRun:
         plan, oysters = self._plan, self._population.oysters()
         reef, cultch_kg = oysters.reef, plan.cultch_share[year] * self.cultch_kg
         rule = self._harvest_rule(year, oysters)
-        if not (np.any(rule[:2]) or cultch_kg.any()):
+        if not (rule[0].any() or rule[1].any() or cultch_kg.any()):
             return
         shares, market_share = harvest_shares(oysters, rule, self._market.length_mm)
         if plan.is_shell_neutral[year].any():
@@ -207,9 +212,15 @@ class ReplicateRun:
 
     def close_period(self) -> None:
         """Record the stock and the cultch, and begin the next period of output."""
-        record_stock(self._population.oysters(), self._market, self._records[self._period])
+        oysters, record = self._population.oysters(), self._records[self._period]
+        if self._classes:
+            self._classes.record_stock(oysters.number, record)
+        else:
+            record_stock(oysters, self._market, record)
         self._add_to_outputs(cultch=self.cultch_kg)
         self._period += 1
+        if self._period < len(self._records):
+            self._rows = dict(zip(OUTPUTS, self._records[self._period], strict=True))
 
     def _harvest_rule(self, year: int, oysters: Oysters) -> list[Floats]:
         """Return each reef's share of spat, share of older oysters and size limit.
@@ -240,7 +251,7 @@ class ReplicateRun:
         return self._count_recruits(self._population.add(arriving, SETTLING_LENGTH_MM, 0))
 
     def _count_recruits(self, spat: Oysters) -> Floats:
-        added = self._sum_by_reef(spat)
+        added = self._sum_added(spat)
         self._settled_this_year += added.number
         self._add_to_outputs(recruits=added.number, shell_grown=added.shell_kg)
         return added.number
@@ -248,6 +259,12 @@ class ReplicateRun:
     def _remove(
         self, oysters: Oysters, shares: Floats, market_share: Floats | None = None
     ) -> "_ReefTotals":
+        if self._classes:
+            number = self._population.remove(shares)
+            totals = _ReefTotals(*self._classes.number_and_shell_kg(number))
+            if market_share is None:
+                return totals
+            return totals._replace(market=self._classes.sum_of_products(number, market_share))
         # A model may overwrite these arrays as it removes oysters.
         before = oysters._replace(reef=oysters.reef.copy(), shell_g=oysters.shell_g.copy())
         taken = before._replace(number=self._population.remove(shares))
@@ -257,14 +274,20 @@ class ReplicateRun:
         market = sum_by_reef(taken, taken.number * market_share, self._reef_count)
         return totals._replace(market=market)
 
+    def _sum_added(self, oysters: Oysters) -> "_ReefTotals":
+        if self._classes:  # it has one row a reef
+            return _ReefTotals(oysters.number, oysters.number * oysters.shell_g / 1000)
+        return self._sum_by_reef(oysters)
+
     def _sum_by_reef(self, oysters: Oysters) -> "_ReefTotals":
+        if self._classes:
+            return _ReefTotals(*self._classes.number_and_shell_kg(oysters.number))
         columns = (oysters.number, oysters.number * oysters.shell_g / 1000)
         return _ReefTotals(*(sum_by_reef(oysters, column, self._reef_count) for column in columns))
 
     def _add_to_outputs(self, **amounts: Floats) -> None:
         for name, amount in amounts.items():
-            row = self._records[self._period, ROW[name]]
-            row += amount
+            self._rows[name] += amount
 
 
 class _ReefTotals(NamedTuple):

@@ -83,6 +83,8 @@ class Transport:
         return spat
 
     def _mixed(self, year: int, day: int, use: Callable[[Floats], Floats]) -> Floats:
+        if self._mix is None:
+            return use(self._matrices[year])
         first, *others = (weight * use(self._matrices[at]) for at, weight in self._parts(year, day))
         return sum(others, first)
 

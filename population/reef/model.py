@@ -138,7 +138,10 @@ class ReefStart(NamedTuple):
 
 
 class SurveyedState(PopulationState, Protocol):
-    """The oysters of a model that `follows_surveys`, and so settles its own spat."""
+    """The oysters of a model that `follows_surveys`, and so settles its own spat.
+
+    Its `oysters()` go reef by reef, with the same rows on each. New spat have one row a reef.
+    """
 
     def set_ground(self, areas_m2: Floats, is_high_relief: Bools) -> None:
         """Give the reefs their areas and their relief, from now on."""

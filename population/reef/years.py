@@ -97,6 +97,22 @@ def days_in_turn(
     return daily
 
 
+def mean_year(
+    water: xr.Dataset, years: list[int], calendar: OysterYear = CALENDAR_YEAR
+) -> dict[str, Floats]:
+    """Return each variable's mean over `years`, as (day of the year, reef)."""
+    kept, year_of_day = _days_and_years(water, calendar)
+    means = {}
+    for name, variable in water.data_vars.items():
+        values = variable.transpose("time", "reef").values
+        distinct = without_repeats(values, axis=1)
+        total = np.zeros((YEAR_DAYS, distinct.shape[1]))
+        for year in years:
+            total += distinct[kept[year_of_day == year]]
+        means[str(name)] = at_every_reef(total / len(years), values.shape[1])
+    return means
+
+
 def at_every_reef(values: Floats, reefs: int) -> Floats:
     """Return values as (day, reef). A single column serves all reefs, and is not copied."""
     return values if values.shape[1] == reefs else np.broadcast_to(values, (len(values), reefs))
