@@ -27,7 +27,9 @@ def oysters_section(plans: Standings, downloads: Downloads) -> dict[str, Any]:
     def by_month(totals: xr.DataArray) -> xr.DataArray:
         return totals.rename(time="year").assign_coords(year=months / 12)
 
-    stock = time_series(by_month(population["market_bushels"].sum("reef")), "market_bushels")
+    stock = time_series(
+        by_month(population["market_bushels"].sum("reef", skipna=False)), "market_bushels"
+    )
     shell = time_series(by_month(shell_kg(population) / 1000), "shell_t")
     yearly = plans.yearly_harvest
     fished = [name for name in plans.names if yearly.sel(scenario=name).any()]

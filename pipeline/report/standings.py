@@ -91,7 +91,9 @@ class Standings:
     @cached_property
     def yearly_harvest(self) -> xr.DataArray:
         """The harvest in bushels, by scenario, replicate and year of the plan."""
-        landed = self.population["harvest_bushels"].sum("reef").isel(time=slice(1, None))
+        landed = (
+            self.population["harvest_bushels"].sum("reef", skipna=False).isel(time=slice(1, None))
+        )
         yearly = landed.coarsen(time=12).reduce(np.sum).rename(time="year")
         return yearly.assign_coords(year=np.arange(self.settings.years) + 1)
 
@@ -152,7 +154,7 @@ def _by_replicate(population: xr.Dataset) -> dict[str, pd.DataFrame]:
     shell = shell_kg(population.isel(time=[0, -1]))
     totals = {
         STOCK: population["market_bushels"].isel(time=-1).sum("reef"),
-        HARVEST: population["harvest_bushels"].sum(["time", "reef"]),
+        HARVEST: population["harvest_bushels"].sum(["time", "reef"], skipna=False),
         SHELL: shell.isel(time=1) - shell.isel(time=0),
     }
     return {

@@ -18,6 +18,7 @@ from spatfall.pipeline.stages.inputs import Inputs
 from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.pipeline.stages.oyster_warnings import expected_warnings, found_warnings
 from spatfall.pipeline.stages.population_file import as_task_result, write_population
+from spatfall.pipeline.stages.population_size import file_bytes, size_notes, size_warnings
 from spatfall.pipeline.stages.release_times import expected_years
 from spatfall.pipeline.stages.work import Arrays, Estimate, Job, Outcome, Work
 from spatfall.population.projection.census import census_tables
@@ -40,9 +41,11 @@ from spatfall.population.projection.variance import anova, final_bushels, has_sp
 from spatfall.population.reef.calendar import OysterYear
 from spatfall.population.reef.years import reuse_note, water_years
 
+_FILE = "population/population.nc"
 _SECONDS_PER_YEAR = 2e-3  # of the time loop, whatever the model
 _SHORTEST_TASK_S, _LONGEST_TASK_S, _ENOUGH_TASKS = 0.25, 30, 64
 _LARGEST_TASK_BYTES = 100e6
+_ANY_MACHINE_BYTES = 1e9
 
 
 def check(inputs: Inputs) -> Estimate:
@@ -58,17 +61,21 @@ def check(inputs: Inputs) -> Estimate:
         years = water_years(
             whole_years, larval_years, settings.years, settings.year_order, calendar
         )
-    warnings = expected_warnings(inputs, stated, years)
+    too_large: list[str] = []
+    if file_bytes(settings, len(names)) > _ANY_MACHINE_BYTES:
+        too_large = size_warnings(settings, len(names), inputs.path(_FILE), _memory_bytes(inputs))
+    warnings = [*too_large, *expected_warnings(inputs, stated, years)]
     runs = len(settings.scenarios) * settings.distinct_replicates
     return Estimate(
         f"scenarios: {len(settings.scenarios)}, replicates: {settings.replicates}, "
         f"years: {settings.years}",
         runs * replicate_seconds(settings, len(names)),
-        100_000 + len(settings.scenarios) * settings.replicates * settings.years * len(names) * 800,
+        file_bytes(settings, len(names)),
         tasks=len(_blocks(settings, len(names))),
         holds_interpreter=True,
         notes=[
             *warnings,
+            *([] if too_large else size_notes(settings, len(names))),
             *reuse_note(years, water.daily),
             *unused_settings(settings),
             *stated.notes,
@@ -97,7 +104,7 @@ def job(inputs: Inputs, work: Work) -> Job:
         return as_task_result(done)
 
     def finish(results: Sequence[Arrays]) -> Outcome:
-        path = work.folder / "population/population.nc"
+        path = work.folder / _FILE
         spawned = write_population(path, projection, list(named_plans), results)
         with open_result(path, keeps_values=False) as result:
             warnings = found_warnings(inputs, oysters, projection, result, spawned)
@@ -112,6 +119,14 @@ def replicate_seconds(settings: PopulationSettings, reefs: int) -> float:
     """Estimate the CPU time of one replicate of one plan."""
     per_reef_year = MODELS[settings.model].seconds_per_reef_year
     return settings.years * (_SECONDS_PER_YEAR + reefs * per_reef_year)
+
+
+def _memory_bytes(inputs: Inputs) -> float:
+    """Return this machine's memory, or infinity if the work is done on others."""
+    from distributed.system import MEMORY_LIMIT  # heavy
+
+    cluster = inputs.study.cluster
+    return math.inf if cluster.has_queue or cluster.address else MEMORY_LIMIT
 
 
 def _blocks(settings: PopulationSettings, reefs: int) -> list[range]:

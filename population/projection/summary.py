@@ -12,6 +12,7 @@ from spatfall.core.errors import listing
 HOLDS_WITHIN = 0.05
 """The change in shell, as a share of that at the start, that counts as none."""
 _BUDGET_TOLERANCE = 1e-6
+_MOST_VALUES = 1_000_000
 _CROWDED_PER_M2 = 1000  # Schulte et al. (2009)
 _MOST_OYSTERS_PER_M2 = 50_000  # about the densest of Powell et al. (1994), spat included
 _MOST_CULTCH_KG_M2 = 3000  # assumed
@@ -150,10 +151,13 @@ def _contribution(population: xr.Dataset) -> xr.DataArray:
 def _balance(
     population: xr.Dataset, stores: list[str], gains: list[str], losses: list[str]
 ) -> Balance:
-    if population.sizes.get("scenario", 1) > 1:  # a plan at a time, to spare memory
-        by_plan = (population.isel(scenario=[at]) for at in range(population.sizes["scenario"]))
-        balances = [_balance(each, stores, gains, losses) for each in by_plan]
-        return Balance(*np.max(balances, axis=0).tolist())
+    for axis in ("scenario", "replicate"):  # in parts, to spare memory
+        count, values = population.sizes.get(axis, 1), population[stores[0]].size
+        if count > 1 and values > _MOST_VALUES:
+            step = max(1, count * _MOST_VALUES // values)
+            parts = (population.isel({axis: slice(at, at + step)}) for at in range(0, count, step))
+            balances = [_balance(each, stores, gains, losses) for each in parts]
+            return Balance(*np.max(balances, axis=0).tolist())
 
     def total(names: list[str]) -> Floats:
         first, *others = (population[name] for name in names)
