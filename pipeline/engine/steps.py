@@ -86,6 +86,8 @@ class Step:
         reasons, earlier = changes(record, self.fingerprint), self._earlier_results()
         if changed := [name for name in earlier if earlier[name] != record["after"].get(name)]:
             reasons.append(f"results changed: {listing(changed, 4)}")
+        if removed := [name for name in record["after"] if name not in earlier]:
+            reasons.append(f"it no longer follows {listing(removed, 4)}")
         folder, outputs = self.variant.folder.path, record["outputs"].items()
         if lost := [name for name, seen in outputs if not _is_intact(folder / name, seen)]:
             reasons.append(f"output missing or altered: {listing(lost, 3)}")

@@ -92,5 +92,8 @@ def _check_range(study: _Study, section: str, names: str) -> None:
     if not is_estimated(study, names):
         return
     is_listed = any(overlap(key, other) for key in keys for other in _listed_keys(study))
-    remedy = "Remove this range, or that in fit.settings" if is_listed else "Remove this range"
-    raise setting_error(where, f"the fit estimates this, and its uncertainty. {remedy}")
+    if is_listed:
+        cause = "the fit estimates this, and its uncertainty"
+        raise setting_error(where, f"{cause}. Remove this range, or that in fit.settings")
+    cause = "the fit estimates this, or holds it as given while it estimates the other rates"
+    raise setting_error(where, f"{cause}. Remove this range, or move it to fit.settings")

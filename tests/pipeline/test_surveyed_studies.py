@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 from spatfall.core.errors import InputError, listing_years
+from spatfall.pipeline.engine.graph import Graph
 from spatfall.pipeline.runner import Runner
 from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.pipeline.stages.oyster_surveys import relief_warnings
@@ -75,6 +76,21 @@ def test_landings_that_the_hindcast_cannot_meet_are_named(study, tmp_path):
     (warning,) = verdicts.landings_warnings(problem, np.zeros(problem.layout.size))
     assert "on reef A in 2002: " in warning
     assert "of 9,000 bushels" in warning
+
+
+def test_plans_that_followed_a_fit_are_run_again_once_it_is_removed(study, tmp_path):
+    def plans_step(of):
+        graph = Graph(of, tmp_path / "out")
+        return graph.steps_of[graph.root]["population"]
+
+    record = {"status": "ran", **plans_step(study).provenance(tmp_path / "nothing")}
+    for each, reasons in (
+        (study, []),
+        (study.changed({"fit": None}), ["it no longer follows fit"]),
+    ):
+        step = plans_step(each)
+        step.variant.folder.stages["population"] = record
+        assert step.reasons() == reasons
 
 
 def test_years_without_a_harvest_are_named():

@@ -60,7 +60,7 @@ def pool_visits(
     if assumed:
         notes.append(
             f"A CV between samples of {ASSUMED_PATCHINESS**0.5:g} is assumed for "
-            f"{listing(assumed)}, as too few visits have more than one."
+            f"{listing(assumed)}, as too few visits found any, in more than one sample."
         )
     found["variance"] = found["patchiness"] * found["effort"] ** 2
     table = found.assign(samples=1).groupby(["unit", "date", "gear", *Group._fields], sort=False)
