@@ -144,6 +144,10 @@ def test_each_derivation_gives_its_file_back_from_a_source_made_of_it(tmp_path):
     corners = pd.read_csv(river / "great_wicomico_reef_vertices.csv").groupby("reef")
     reefs = [shapely.Polygon(each[["lon", "lat"]]) for _, each in corners]
     write_shapes(raw / "reefs.shp", reefs, 26918)
+    sondes = pd.read_csv(DATA / "florida/apalachicola_monthly_2002_2024.csv")
+    sondes.columns = ["stat", "datetimestamp", "sal", "temp", "do_mgl"]
+    sondes["stat"] = sondes["stat"].map({"Cat Point": "apacpwq", "Dry Bar": "apadbwq"})
+    sondes.melt(["stat", "datetimestamp"]).to_csv(raw / "sondes.csv", na_rep="NA")
     assert "In R" in "".join(missing := gather(derived, tmp_path).values()) and len(missing) == 1
 
     def water(folder):

@@ -77,12 +77,31 @@ def river_outline(raw: Path) -> Iterator[bytes]:
         yield json.dumps({"type": "FeatureCollection", "features": [feature]}).encode()
 
 
+def sonde_months(raw: Path) -> Iterator[bytes]:
+    """Yield the monthly means of the research reserve's two sondes in Apalachicola Bay."""
+    if not (exported := raw / "sondes.csv").is_file():
+        raise Unavailable(
+            f"its source is R data. In R, in {raw}, run the following, and then this again: "
+            'load("all_dat.RData"); '
+            'write.csv(do.call(rbind, all_dat[c("sal", "temp", "do_mgl")]), "sondes.csv")'
+        )
+    means = pd.read_csv(exported)
+    means = means.assign(
+        station=means["stat"].map({"apacpwq": "Cat Point", "apadbwq": "Dry Bar"}),
+        time=means["datetimestamp"].str[:7] + "-15",
+    )
+    names = {"sal": "salinity", "temp": "temperature", "do_mgl": "oxygen"}
+    table = means.pivot_table("value", ["station", "time"], "variable").rename(columns=names)
+    yield table[list(names.values())].round(3).to_csv(lineterminator="\n").encode()
+
+
 DERIVATIONS: dict[str, Callable[[Path], Iterator[bytes]]] = {
     "agencies/tplm2h2020.txt": partial(recorded_responses, "ndbc.yml"),
     "agencies/datagetter_9447130_water_level_201501.json": partial(
         recorded_responses, "coops.yaml"
     ),
     "agencies/mdapi_9447130_expand_harcon_datums.json": partial(recorded_responses, "coops.yaml"),
+    "florida/apalachicola_monthly_2002_2024.csv": sonde_months,
     "great-wicomico/cb5_4_surface_1985_2016.csv": surface_samples,
     "great-wicomico/great_wicomico_reef_vertices.csv": reef_corners,
     "great-wicomico/great_wicomico_water_cbpseg.geojson": river_outline,

@@ -52,9 +52,10 @@ def months_to_market(salinity: float) -> int:
 
 def cage_figures() -> list[Figure]:
     """Fit growth to the cages in three ways, and the spawning temperature to the shell strings."""
-    table = pd.read_csv(
-        DATA / "florida/south_florida_cages_2015_2024.csv", parse_dates=["deployed", "retrieved"]
-    )
+    if not (path := DATA / "florida/south_florida_cages_2015_2024.csv").is_file():
+        print(f"  skipped: the cages, since `make data` cannot derive {path.name}")
+        return []
+    table = pd.read_csv(path, parse_dates=["deployed", "retrieved"])
     cages = florida_rates.usable_cages(table)
     intact = cages[cages["live_end"] >= (1 - _FEW_LOST) * cages["live_start"]]
     strings = DATA / "florida/south_florida_recruitment_2005_2023.xlsx"
