@@ -18,7 +18,7 @@ STUDIES = {"apalachicola": "Apalachicola", "north-carolina": "North Carolina"}
 GULF_TEMPERATURE_C = [15, 16, 20, 23, 26, 29, 30, 30, 29, 26, 20, 17]
 """The monthly means at Cat Point, from 2015 to 2020."""
 _FEW_LOST = 0.1
-_REPLICATES = 100
+_REPLICATES = 50
 _DRAWN = ("spat", "small", "market")
 
 
@@ -99,7 +99,7 @@ def preset_figures() -> list[Figure]:
         found += [
             Figure(f"{name}, median oysters", float(stock.median()), "a m²", 1000, 100),
             Figure(f"{name}, in the worst 1% of years", float(stock.quantile(0.01)), "a m²"),
-            Figure(f"{name}, of market size", 100 * share, "%", 40, 3),
+            Figure(f"{name}, of market size", 100 * share, "%", 40, 2),
             Figure(f"{name}, from spat to 76 mm", months_to_market(salinity), "months", 24, 12),
         ]
     return found

@@ -61,10 +61,11 @@ def notes(settings: CommonSettings) -> list[str]:
     """Return the notes on where the model's rates come from, and on a harvest left unstated."""
     found = ["The length-structured model starts from published and assumed rates."]
     if settings.preset != UNFITTED:
+        preset = PRESETS[settings.preset]
         found = [
-            f"The length-structured model starts from the {settings.preset} preset, whose growth, "
-            f"deaths and good and bad years were fitted to {PRESETS[settings.preset].source}. Its "
-            "other rates are published or assumed: see population.lengths."
+            f"The length-structured model starts from the {settings.preset} preset, in which "
+            f"{len(preset.values)} settings were fitted to {preset.source}. The others are "
+            "published or assumed: see population.lengths."
         ]
     if unstated := [
         name

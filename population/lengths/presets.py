@@ -81,11 +81,24 @@ _CHESAPEAKE = {
     "deaths_local_sd": 0.45,
 }
 
+# Florida's data, as benchmarks/validation/florida_and_carolina.py fits them; 90% ranges are given.
+# Left out after looking: growth_per_year (0.19 in cages, 0.25 in Apalachicola) and Apalachicola's
+# dermo_deaths_per_year (4.8). They describe stunted reefs, on which 76 mm takes three years or more
+# and few live to reach it. The sizes of the good and bad years were not determined.
+_GULF = {
+    "growth_optimum_c": 23.5,  # south Florida's cages, 2015 to 2024: 21.3 to 25.6
+    "spawning_temperature_c": 25.7,  # its monthly spat on shell strings: 25.0 to 26.5
+    "drill_deaths_per_year": 7.9,  # Apalachicola's quadrats, 2016 to 2020: 3 to 17
+    "drill_salinity": 21.9,  # the same, in yearly means of about 19 to 23 only: 18 to 26
+}
+
 PRESETS = {
     "chesapeake": Preset(
         "Maryland's stock assessment, 1999 to 2010", _CHESAPEAKE, (3, 20), (25, 30), (0, 8)
     ),
-    "gulf": Preset("Apalachicola", {}, (12, 30), (28, 32), (9, 17)),
+    "gulf": Preset(
+        "Florida's cages, spat and quadrats, 2015 to 2024", _GULF, (8, 24), (29, 34), (11, 23)
+    ),
 }
 UNFITTED = "literature"
 """The preset that leaves every default as it is. Both of the others were fitted from it."""
