@@ -93,8 +93,8 @@ class LinearModel:
         residuals = self.problem.found - predicted + self._slopes @ self.unknowns
         return solve_triangular(lower, residuals.T, lower=True, check_finite=False).T
 
-    def updated_variances(self) -> tuple[dict[str, float], dict[str, float]]:
-        """Return better variances, and the degrees of freedom on which each rests."""
+    def updated_variances(self) -> dict[str, float]:
+        """Return variances under which the surveys are more likely."""
         problem, residuals = self.problem, self.problem.found - self.predicted
         step = self.step(residuals, self.unknowns)
         scores = self._precision @ (self.unknowns + step)
@@ -110,18 +110,45 @@ class LinearModel:
         leverage = ((self._weighted @ self._root.T) ** 2).sum(axis=1)
         for name in set(self._visit_names):
             at_visits = self._per_visit * (self._visit_names == name)
-            squares[name], traces[name] = (
-                at_visits @ left**2,
-                at_visits @ ((1 - leverage) / self.noise),
-            )
+            squares[name] = at_visits @ left**2
+            traces[name] = at_visits @ ((1 - leverage) / self.noise)
 
-        variances, freedom, expected = dict(self.variances), {}, problem.expected_sds
-        for name in [name for name in variances if name not in problem.held_sds]:
+        variances, expected = dict(self.variances), problem.expected_sds
+        for name in self._estimated_variances:
             now = variances[name]
-            freedom[name] = now * traces[name] + PRIOR_WEIGHT
             evidence = now**2 * squares[name] + PRIOR_WEIGHT * expected[name] ** 2
-            variances[name] = evidence / freedom[name]
-        return variances, freedom
+            variances[name] = evidence / (now * traces[name] + PRIOR_WEIGHT)
+        return variances
+
+    def degrees_of_freedom(self) -> dict[str, float]:
+        """Return how many direct observations each estimated variance is as well known as.
+
+        They come from the average information of the marginal likelihood (Gilmour et al. 1995),
+        which allows for one variance standing in for another.
+        """
+        problem, names = self.problem, self._estimated_variances
+        residuals = problem.found - self.predicted
+        step = self.step(residuals, self.unknowns)
+        scores = self._precision @ (self.unknowns + step)
+        left = (residuals - self._slopes @ step) / self.noise
+        # The part of the residuals that each variance accounts for.
+        parts = {name: self._per_visit * (self._visit_names == name) * left for name in names}
+        for block in range(problem.layout.blocks):
+            at = problem.layout.block(block)
+            for name, pattern in problem.effects_prior.patterns(block).items():
+                if name in parts:
+                    parts[name] += self._slopes[:, at] @ (pattern @ scores[at])
+        scaled = np.column_stack([self.variances[name] * parts[name] for name in names])
+        scaled /= np.sqrt(self.noise)[:, None]
+        explained = self._root @ (self._weighted.T @ scaled)
+        information = (
+            scaled.T @ scaled - explained.T @ explained + PRIOR_WEIGHT * np.eye(len(names))
+        )
+        return dict(zip(names, 1 / np.diag(np.linalg.inv(information)), strict=True))
+
+    @property
+    def _estimated_variances(self) -> list[str]:
+        return [name for name in self.variances if name not in self.problem.held_sds]
 
 
 def linearise(
@@ -146,7 +173,7 @@ def steps_to_mode(
         change = np.inf if with_shared else 0.0
         if with_shared and estimate.steps >= _STEPS_BEFORE_VARIANCES:
             for _ in range(_UPDATES_A_STEP):
-                before, (after, _) = model.variances, model.updated_variances()
+                before, after = model.variances, model.updated_variances()
                 change = max(abs(after[name] / before[name] - 1) for name in after if before[name])
                 model.set_variances(after)
         step = model.step(problem.found - model.predicted, estimate.unknowns)

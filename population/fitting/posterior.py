@@ -72,7 +72,7 @@ def run_chain(
         padded = np.pad(fitted.unknowns, (0, whole.layout.size - layout.size))
         latest, latest_model = mode(whole, Estimate(padded, fitted.variances), "latest")
 
-    freedom = model.updated_variances()[1]
+    freedom = model.degrees_of_freedom()
     drawn = [_drawn(model, latest_model, freedom, random, tick) for _ in range(draws)]
     return {name: np.array([each[name] for each in drawn]) for name in drawn[0]} | {
         "mode": fitted.unknowns,
