@@ -16,6 +16,7 @@ _PRIOR_OYSTERS = 5  # the weight of the model's own sizes beside those measured
 _LEAST_SD, _MOST_SD, _ASSUMED_CULTCH_SD = 0.15, 1.0, 0.5
 _LEAST_CULTCH_KG_M2 = 0.005
 _TILTS = 4
+_SIZES_SD, _RESIZING_MM = 0.6, 20  # unmeasured sizes may lean by a factor of e^0.6 in 20 mm
 
 
 class FirstSurvey(NamedTuple):
@@ -33,7 +34,7 @@ class FirstSurvey(NamedTuple):
     cultch_kg: float | None
     cultch_gear: str
     log_sd: Floats
-    """The doubt in the cultch, and then in each group."""
+    """The doubt in the cultch, in how large the oysters are within groups, and in each group."""
 
     def stock(
         self,
@@ -44,7 +45,9 @@ class FirstSurvey(NamedTuple):
         own_cultch_kg: float,
     ) -> tuple[Floats, Floats, float]:
         """Return the unit's living oysters, boxes and cultch, with `effects` like `log_sd`."""
-        living = np.tensordot(np.exp(effects[1 : len(self.log_sd)]), self.living, 1)
+        resized = self.living * np.exp(effects[1] * LENGTH_MM / _RESIZING_MM)
+        found = np.exp(effects[2 : len(self.log_sd)]) * self.living.sum((1, 2))
+        living = np.einsum("g,gcl->cl", found / resized.sum((1, 2)), resized)
         cultch_kg = own_cultch_kg
         if self.cultch_kg is not None:
             cultch_kg = self.cultch_kg * to_whole_unit(self.cultch_gear, rates, area_m2, 0)
@@ -105,7 +108,9 @@ def first_survey(visit: pd.DataFrame, lengths: pd.DataFrame, usual: Floats) -> F
         _spread(boxes, selections(boxes) * sizes).sum((0, 1)) if len(boxes) else np.zeros(CLASSES),
         cultch_kg,
         cultch_gear,
-        np.minimum([cultch_sd, *np.sqrt(variance)], _MOST_SD),
+        np.minimum(
+            [cultch_sd, _SIZES_SD if lengths.empty else _LEAST_SD, *np.sqrt(variance)], _MOST_SD
+        ),
     )
 
 

@@ -194,7 +194,7 @@ class Problem:
     def _effects_prior(self) -> EffectsPrior:
         membership, live = self.units.membership, self.rows[self.rows["kind"] == "live"]
         groups = live.dropna(subset="value").groupby(["place", "year", "day", "gear"]).size().max()
-        start_sd = np.ones((1 + groups, len(membership)))
+        start_sd = np.ones((2 + groups, len(membership)))
         for start in self.starts:
             start_sd[: len(start.log_sd), start.place] = start.log_sd
         last_year = self.rows.loc[self.rows["is_fitted"] | self.rows["is_start"], "year"].max()
