@@ -107,7 +107,9 @@ def test_the_list_is_pinned_and_covers_the_studies():
         assert len(each.sha256) == 64 or each.file.startswith("raw/")
     for study in (ROOT / "configs").rglob("*.yaml"):
         for pattern in re.findall(r'\{SPATFALL_DATA\}/([^"\s,}]+)', study.read_text("utf-8")):
-            assert any((ROOT / each.file).match(pattern) for each in sources), pattern
+            is_listed = any((ROOT / each.file).match(pattern) for each in sources)
+            # The manual says why Maryland's are not fetched, and where they come from.
+            assert is_listed != pattern.startswith("maryland/"), pattern
 
 
 @needs_data

@@ -96,7 +96,7 @@ class CommonSettings(Section):
     model: str
     """The name of the population model."""
     preset: Literal["chesapeake", "gulf", "literature"] = "chesapeake"
-    """The rates of `model: lengths`: as fitted to Maryland's reefs, to Apalachicola's, or the
+    """The rates of `model: lengths`: as fitted to Maryland's reefs, to Florida's, or the
     published and assumed values from which both fits began."""
     years: int = Field(8, ge=1, le=200)
     """The length of the projection in years. It reuses the years of water in turn if they are
