@@ -162,7 +162,10 @@ def _range_priors(study: Study, ranges: Mapping[str, Range]) -> list[Prior]:
                 "Remove it: name single rates. The sizes of the years' effects are fitted anyway."
             )
             raise InputError("cannot be fitted within a range", remedy, key=key)
-    return [Prior(names, value_of(span), changes_of(names)) for names, span in ranges.items()]
+    return [
+        Prior(f"{names} (factor)" if span.times else names, value_of(span), changes_of(names))
+        for names, span in ranges.items()
+    ]
 
 
 def _write(
