@@ -20,7 +20,7 @@ from spatfall.core.errors import InputError, RunError
 from spatfall.pipeline.cluster import queues
 from spatfall.pipeline.cluster.queued_workers import LOOPBACK, QueueWatch, job_cluster
 from spatfall.pipeline.engine.monitor import Event, Notify
-from spatfall.pipeline.engine.task_graph import TaskGraph
+from spatfall.pipeline.engine.task_graph import TaskGraph, priority
 from spatfall.pipeline.progress import announce
 from spatfall.pipeline.study.sections.cluster import ClusterSettings
 
@@ -45,7 +45,8 @@ class DistributedExecutor:
     def compute(self, graph: TaskGraph) -> None:
         """Give the scheduler the graph, and wait for its ends."""
         ended: SimpleQueue[Any] = SimpleQueue()
-        futures = self._client.get(graph.nodes, graph.ends, sync=False)
+        with dask.annotate(priority=priority):
+            futures = self._client.get(graph.nodes, graph.ends, sync=False)
         self._client.subscribe_topic("all", _announce_lost_worker)
         try:
             for future in futures:
@@ -157,6 +158,7 @@ def _configured(allowed_failures: int) -> Iterator[None]:
         "distributed.scheduler.worker-ttl": None,  # a long task may keep a worker from answering
         "distributed.scheduler.allowed-failures": allowed_failures,
         "distributed.deploy.lost-worker-timeout": "365d",  # it would cancel a replacement
+        "distributed.worker.profile.enabled": False,  # it samples every task 100 times a second
         # Dask's own list makes malloc give memory back eagerly, which slows numpy.
         "distributed.nanny.pre-spawn-environ": dict.fromkeys(queues.THREAD_LIMITS, "1"),
     }

@@ -68,6 +68,14 @@ def task_graph(
     return TaskGraph(nodes, list(finish_keys.values()))
 
 
+def priority(key: tuple[Any, ...]) -> int:
+    """Rank a node: set-ups first, then the steps in their order.
+
+    So one step's finish, which takes a single core, runs beside the next one's tasks.
+    """
+    return 1 if key[0].startswith("begin_") else -int(key[1])
+
+
 def _begin(spec: TaskSpec, context: RunContext, _earlier_steps: object) -> StepRun | None:
     return begin(spec, context)
 
