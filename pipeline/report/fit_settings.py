@@ -32,6 +32,7 @@ _MEANINGS = {
     "half_cover_m2_m2": "the shell that spat need",
     "spat_salinity": "the salinity that spat need",
     "spat_salinity_range": "how gradually spat follow salinity",
+    "brackish_spat_ratio": "the spat that survive in brackish water",
     "box_half_life_days": "how long boxes last",
     "tow_catchability": "the share that a tow catches",
     "bushel_catchability": "the dredge’s catch of oysters against shell",

@@ -133,6 +133,7 @@ def without_reefs(settings: PopulationSettings, dropped: Collection[str]) -> Pop
                     if name not in dropped
                 }
                 for key in keys
+                if key in original.model_fields_set  # a default must not come to count as given
             }
         )
 

@@ -13,6 +13,7 @@ from spatfall.pipeline.stages.oyster_surveys import relief_warnings
 from spatfall.pipeline.study.file import StudyFile
 from spatfall.population.fitting import verdicts
 from spatfall.population.fitting.problem import Problem, Surveyed
+from spatfall.population.projection.management import without_reefs
 from spatfall.population.projection.summary import median_shell_verdicts, plan_summary
 from spatfall.population.reef.years import borrowed_larvae_note
 
@@ -106,6 +107,12 @@ def test_a_stock_that_the_surveys_replace_is_noted(study, tmp_path):
     assert verdicts.start_notes(problem_of(stocked, tmp_path)) == [
         "Not used, since the oysters start from the surveys: population.stock.low_relief_per_m2."
     ]
+
+
+def test_dropping_reefs_from_a_mesh_does_not_make_the_default_stock_a_given_one(study):
+    assert not without_reefs(study.population, ["B"]).stock.model_fields_set
+    stocked = study.changed({"population.stock.low_relief_per_m2": {"A": 5, "B": 9}})
+    assert "B" not in without_reefs(stocked.population, ["B"]).stock.low_relief_per_m2
 
 
 def test_high_relief_on_a_surveyed_reef_is_warned_of(study):
