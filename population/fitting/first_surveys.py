@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from spatfall.core.arrays import Floats
-from spatfall.population.fitting.rows import selections
-from spatfall.population.lengths.classes import CLASSES, COHORTS, LENGTH_MM, LOW_MM, PLANTED_SPAT
+from spatfall.population.fitting.rows import measured_by_class, selections
+from spatfall.population.lengths.classes import CLASSES, COHORTS, LENGTH_MM, PLANTED_SPAT
 from spatfall.population.lengths.settings import LengthsSettings
 
 _GEARS = ("estimate", "quadrat", "tow", "bushel")  # the best first
@@ -121,9 +121,8 @@ def with_every_size(by_cohort: Floats) -> Floats:
 
 
 def _sizes(usual: Floats, lengths: pd.DataFrame) -> Floats:
-    at = np.minimum(np.searchsorted(LOW_MM, lengths["low_mm"].to_numpy(float)), CLASSES - 1)
-    measured = np.bincount(at, lengths["count"].to_numpy(float), CLASSES)
-    return usual * (measured / usual.sum(axis=0) + _PRIOR_OYSTERS / usual.sum())
+    """Blend the measured sizes with the usual ones, which also divide them among the cohorts."""
+    return usual * (measured_by_class(lengths) / usual.sum(axis=0) + _PRIOR_OYSTERS / usual.sum())
 
 
 def _tilted(sizes: Floats, groups: pd.DataFrame, counted: Floats) -> Floats:
@@ -144,5 +143,6 @@ def _tilted(sizes: Floats, groups: pd.DataFrame, counted: Floats) -> Floats:
 
 
 def _spread(groups: pd.DataFrame, weights: Floats) -> Floats:
+    """Share each group's density among the cohorts and classes, by its weights."""
     found = groups["value"].where(groups["value"] > 0, _NONE_FOUND) / groups["effort"]
     return weights * (found.to_numpy(float) / weights.sum((1, 2)))[:, None, None]

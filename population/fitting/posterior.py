@@ -74,7 +74,7 @@ def run_chain(
 
     freedom = model.degrees_of_freedom()
     drawn = [_drawn(model, latest_model, freedom, random, tick) for _ in range(draws)]
-    return {name: np.array([each[name] for each in drawn]) for name in drawn[0]} | {
+    return _by_draw(drawn) | {
         "mode": fitted.unknowns,
         "mode_sd": model.sd,
         "mode_variances": np.array([*fitted.variances.values()]),
@@ -114,7 +114,7 @@ def unfitted_chain(problem: Problem, draws: int, seed: int) -> Chain:
         effects = problem.effects_prior.draw(range(layout.blocks), variances, random)
         hindcast = problem.hindcast(np.concatenate([np.zeros(layout.shared), effects]), inputs)
         drawn.append(_end_of(hindcast, layout.years))
-    return {name: np.array([each[name] for each in drawn]) for name in drawn[0]}
+    return _by_draw(drawn)
 
 
 def _drawn(
@@ -157,7 +157,8 @@ def _drawn(
 def _perturbed_mode(
     model: LinearModel, start: Floats, random: np.random.Generator, tick: Callable[[], None]
 ) -> Floats:
-    problem, layout = model.problem, model.problem.layout
+    """Draw the unknowns, as the mode under a prior and observations that are perturbed."""
+    problem, layout, sd = model.problem, model.problem.layout, model.sd
     effects = problem.effects_prior.draw(range(layout.blocks), model.variances, random)
     centre = np.concatenate([random.standard_normal(layout.shared), effects])
     found = problem.found + np.sqrt(model.noise) * random.standard_normal(len(model.noise))
@@ -183,19 +184,18 @@ def _perturbed_mode(
 
     # Along a curved ridge the first step often fits worse until it is corrected, so it is judged
     # only then: refusing it at once would make the intervals too narrow.
-    residuals, sd = (
-        found - model.predicted if start is model.unknowns else residuals_at(start),
-        model.sd,
-    )
-    first_step, unmoved = (
-        model.step(residuals, start - centre),
-        model.misfit(residuals, start - centre),
-    )
+    residuals = found - model.predicted if start is model.unknowns else residuals_at(start)
+    first_step = model.step(residuals, start - centre)
+    unmoved = model.misfit(residuals, start - centre)
     for share in (1, 0.5, 0.25):
         unknowns, misfit = corrected(start + share * first_step)
         if misfit < unmoved:
             return unknowns
     return start
+
+
+def _by_draw(drawn: list[dict[str, Floats]]) -> Chain:
+    return {name: np.array([each[name] for each in drawn]) for name in drawn[0]}
 
 
 def _end_of(hindcast: Hindcast, years: int) -> dict[str, Floats]:

@@ -20,7 +20,7 @@ from spatfall.population.fitting.priors import (
     Prior,
     own_priors,
 )
-from spatfall.population.fitting.rows import rows_of, units_of
+from spatfall.population.fitting.rows import rows_of, units_of, with_roles
 from spatfall.population.fitting.sampling_error import SamplingError, with_level_errors
 from spatfall.population.lengths.classes import share_between, size_classes
 from spatfall.population.lengths.effects import (
@@ -70,7 +70,9 @@ class Problem:
         self.units = units_of(observations, inputs.reef_names)
         calendar = OysterYear(settings.year_start_month)
         rows = rows_of(observations, self.units, self.years, calendar, settings.market_length_mm)
-        self.rows = rows = _with_roles(rows, self.years[0], last_day)
+        self.rows = rows = with_roles(rows, last_day)
+        lacks_a_year = (rows["kind"] == "mortality") & (rows["year"] == self.years[0])
+        rows["is_fitted"] &= ~lacks_a_year
         self._visits = Visits(rows, self.years[0])
         self.fitted = np.flatnonzero(rows["is_fitted"])
         """The indices of the rows that are fitted."""
@@ -144,18 +146,12 @@ class Problem:
         inputs, lengths = self.surveyed.inputs, self.surveyed.observations.lengths
         year = good_year(inputs.water, inputs.areas_m2)
         by_month = steady_reef(inputs.settings, year, RESTORED_PER_M2).by_month
-        return [
-            first_survey(
-                visit,
-                lengths[(lengths["unit"] == unit) & (lengths["date"] == day)],
-                with_every_size(
-                    by_month[abs(np.subtract(calendar.month_end_days, number)).argmin()]
-                ),
-            )
-            for (unit, day, number), visit in self.rows[self.rows["is_start"]].groupby(
-                ["unit", "date", "day"]
-            )
-        ]
+        starts, visits = [], self.rows[self.rows["is_start"]].groupby(["unit", "date", "day"])
+        for (unit, surveyed_on, day), visit in visits:
+            measured = lengths[(lengths["unit"] == unit) & (lengths["date"] == surveyed_on)]
+            nearest_month = abs(np.subtract(calendar.month_end_days, day)).argmin()
+            starts.append(first_survey(visit, measured, with_every_size(by_month[nearest_month])))
+        return starts
 
     def _assumed_values(self) -> dict[str, Any]:
         settings, inputs = self.surveyed.settings, self.surveyed.inputs
@@ -217,17 +213,3 @@ def _measured_rows(rows: pd.DataFrame, lengths: pd.DataFrame) -> Ints:
     measured = set(zip(lengths["unit"], lengths["date"], strict=True))
     is_measured = [each in measured for each in zip(visits["unit"], visits["date"], strict=True)]
     return visits.index.to_numpy()[is_measured]
-
-
-def _with_roles(rows: pd.DataFrame, first_year: int, last_day: date | None) -> pd.DataFrame:
-    """Mark the rows that are held out, that a unit starts from, and that are fitted."""
-    held_out = rows["date"].dt.normalize() > pd.Timestamp(last_day or pd.Timestamp.max)
-    is_known = rows["value"].notna() & ~held_out
-    first = rows[is_known & (rows["kind"] == "live")].groupby("unit")["date"].min()
-    start = first.reindex(rows["unit"]).to_numpy()
-    lacks_a_year = (rows["kind"] == "mortality") & (rows["year"] == first_year)
-    return rows.assign(
-        held_out=held_out,
-        is_start=is_known & (rows["date"] == start),
-        is_fitted=is_known & (rows["date"] > start) & ~lacks_a_year,
-    )

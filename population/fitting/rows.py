@@ -1,16 +1,17 @@
 """What a hindcast works out: every observation, and the same in the years that have none."""
 
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from spatfall.core.arrays import Floats, Ints
-from spatfall.population.lengths.classes import share_between
+from spatfall.population.lengths.classes import CLASSES, LOW_MM, share_between
 from spatfall.population.reef.calendar import OysterYear
 from spatfall.population.surveys.monitoring.observations import Observations
 
-DEFINITION = ["kind", "cohort", "low_mm", "high_mm"]
+_DEFINITION = ["kind", "cohort", "low_mm", "high_mm"]
 _IN_COHORTS = {"any": (1, 1, 1), "spat": (1, 1, 0), "wild_spat": (1, 0, 0), "older": (0, 0, 1)}
 _UNSURVEYED = "(not surveyed)"
 
@@ -83,6 +84,25 @@ def rows_of(
     return rows.sort_values(["year", "day", "place"], kind="stable", ignore_index=True)
 
 
+def with_roles(rows: pd.DataFrame, last_day: date | None) -> pd.DataFrame:
+    """Mark the rows that are held out, those that a unit starts from, and those fitted."""
+    held_out = rows["date"].dt.normalize() > pd.Timestamp(last_day or pd.Timestamp.max)
+    is_known = rows["value"].notna() & ~held_out
+    first = rows[is_known & (rows["kind"] == "live")].groupby("unit")["date"].min()
+    start = first.reindex(rows["unit"]).to_numpy()
+    return rows.assign(
+        held_out=held_out,
+        is_start=is_known & (rows["date"] == start),
+        is_fitted=is_known & (rows["date"] > start),
+    )
+
+
+def measured_by_class(lengths: pd.DataFrame) -> Floats:
+    """Return the measured oysters in each size class. The last class takes any longer ones."""
+    classes = np.minimum(np.searchsorted(LOW_MM, lengths["low_mm"].to_numpy(float)), CLASSES - 1)
+    return np.bincount(classes, lengths["count"].to_numpy(float), CLASSES).astype(float)
+
+
 def selections(rows: pd.DataFrame) -> Floats:
     """Return the share of each cohort and size class that each row counts, (row, cohort, class)."""
     return np.array(
@@ -100,8 +120,8 @@ def _quantities(seen: pd.DataFrame, market_length_mm: float) -> pd.DataFrame:
         "wild_spat": ("live", "wild_spat", 0.0, np.inf),
         "natural_mortality": ("mortality", "older", 0.0, np.inf),
     }
-    surveyed = seen.groupby("quantity", sort=False)[DEFINITION].first()
-    standard = pd.DataFrame.from_dict(always, "index", columns=DEFINITION)
+    surveyed = seen.groupby("quantity", sort=False)[_DEFINITION].first()
+    standard = pd.DataFrame.from_dict(always, "index", columns=_DEFINITION)
     return pd.concat([surveyed, standard.drop(surveyed.index, errors="ignore")])
 
 

@@ -87,8 +87,9 @@ def with_level_errors(rows: pd.DataFrame) -> pd.DataFrame:
     the bad years, and so forecast too many oysters.
     """
     stated = rows[(rows["gear"] == "estimate") & (rows["log_se"] > 0) & (rows["value"] > 0)]
-    logs, keys = np.log(stated[["value", "log_se"]].astype(float)), stated[["quantity", "place"]]
-    value, error = (logs - logs.groupby([*keys.T.values]).transform("mean")).T.values
+    logs = np.log(stated[["value", "log_se"]].astype(float))
+    departures = logs - logs.groupby([stated["quantity"], stated["place"]]).transform("mean")
+    value, error = departures["value"].to_numpy(), departures["log_se"].to_numpy()
     sums = pd.DataFrame({"cross": value * error, "square": value**2}, stated.index)
     sums = sums.groupby(stated["quantity"]).transform("sum")
     slope = np.minimum(sums["cross"] / (sums["square"] + _SLOPE_SHRINKAGE), 0)

@@ -11,8 +11,9 @@ from spatfall.core.arrays import Floats
 from spatfall.population.fitting.posterior import Chain
 from spatfall.population.fitting.priors import LASTING, PRIOR_WEIGHT
 from spatfall.population.fitting.problem import Problem, visit_sd_name
+from spatfall.population.fitting.rows import measured_by_class
 from spatfall.population.fitting.sampling_error import SamplingError
-from spatfall.population.lengths.classes import CLASSES, LOW_MM
+from spatfall.population.lengths.classes import LOW_MM
 from spatfall.population.lengths.effects import REEF_RATES
 from spatfall.population.lengths.presets import YEAR_SDS
 
@@ -20,7 +21,9 @@ LEVELS = {"median": 0.5, "low": 0.05, "high": 0.95}
 DETERMINED = 0.5
 """The share of a prior's variance that the surveys must remove to have determined a setting."""
 _SIMULATED_SURVEYS = 2000
-_HINDCAST = ["reef", "year", "quantity", "median", "low", "high", "observed", "held_out"]
+_FORECAST = [*LEVELS, "observed", "held_out"]
+_HINDCAST = ["reef", "year", "quantity", *_FORECAST, "date", "area_m2"]
+_SURVEYS = ["reef", "date", "year", "quantity", "gear", *_FORECAST, "is_start", "area_m2", "least"]
 _STATE_DIMS = {
     "oysters": ("draw", "reef", "low_mm"),
     "boxes": ("draw", "reef", "low_mm"),
@@ -61,19 +64,9 @@ def forecast_tables(problem: Problem, draws: Chain, seed: int) -> dict[str, pd.D
     )
     yearly = table.drop_duplicates(["reef", "year", "quantity"], keep="last")
     in_order = ["place", "quantity", "date"]
-    of_surveys = [
-        "reef",
-        "date",
-        *_HINDCAST[1:3],
-        "gear",
-        *_HINDCAST[3:],
-        "is_start",
-        "area_m2",
-        "least",
-    ]
     return {
-        "surveys": table.dropna(subset="observed").sort_values(in_order)[of_surveys],
-        "hindcast": yearly.sort_values(in_order)[[*_HINDCAST, "date", "area_m2"]],
+        "surveys": table.dropna(subset="observed").sort_values(in_order)[_SURVEYS],
+        "hindcast": yearly.sort_values(in_order)[_HINDCAST],
         "totals": _totals(yearly, draws["amount"], could_find),
     }
 
@@ -112,10 +105,8 @@ def lengths_table(problem: Problem, draws: Chain) -> pd.DataFrame:
     measured = problem.surveyed.observations.lengths.groupby(["unit", "date"])
     visits, tables = problem.rows.iloc[problem.measured_rows], []
     for visit, modelled in zip(visits.itertuples(), draws["by_length"].mean(axis=0), strict=True):
-        found = measured.get_group((visit.unit, visit.date))
-        at = np.minimum(np.searchsorted(LOW_MM, found["low_mm"].to_numpy(float)), CLASSES - 1)
-        counts = np.bincount(at, found["count"].to_numpy(float), CLASSES)
-        shares = {"observed": _shares(counts.astype(float)), "modelled": _shares(modelled)}
+        counts = measured_by_class(measured.get_group((visit.unit, visit.date)))
+        shares = {"observed": _shares(counts), "modelled": _shares(modelled)}
         labels = {"reef": visit.unit, "date": visit.date.date(), "low_mm": LOW_MM}
         tables.append(pd.DataFrame(labels | shares | {"held_out": visit.held_out}))
     return pd.concat(tables) if tables else pd.DataFrame()

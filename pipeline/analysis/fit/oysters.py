@@ -8,7 +8,6 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
@@ -28,7 +27,7 @@ from spatfall.population.fitting import laplace, tables, verdicts
 from spatfall.population.fitting.posterior import USUAL_STEPS, pooled, run_chain
 from spatfall.population.fitting.priors import Prior
 from spatfall.population.fitting.problem import Problem, Surveyed
-from spatfall.population.fitting.rows import survey_years
+from spatfall.population.fitting.rows import survey_years, with_roles
 from spatfall.population.fitting.skill import score
 from spatfall.population.lengths.presets import PRIOR_LOG_SD, YEAR_SDS
 from spatfall.population.reef.calendar import OysterYear
@@ -44,13 +43,11 @@ def check(inputs: Inputs, ranges: Mapping[str, Range]) -> Estimate:
     study, stated = inputs.study, stated_inputs(inputs)
     assert study.fit and stated.observations
     _range_priors(study, ranges)
-    table = stated.observations.table
-    fitted = table[table["date"] <= pd.Timestamp(study.fit.last_day or pd.Timestamp.max)]
-    starts = fitted[fitted["kind"] == "live"].groupby("unit")["date"].min()
-    fitted = fitted[fitted["date"] > starts.reindex(fitted["unit"]).to_numpy()]
+    table = with_roles(stated.observations.table, study.fit.last_day)
+    fitted = table[table["is_fitted"]]
     if fitted.empty:
         cause = "no reef has two surveys of its living oysters"
-        if study.fit.until and len(table[table["date"] > pd.Timestamp(study.fit.last_day)]):
+        if table["held_out"].any():
             raise InputError(f"{cause} up to {study.fit.until}", "Make it later.", key="fit.until")
         remedy = (
             "Add surveys; or remove this section, and the plans start from those that there are."
@@ -85,9 +82,7 @@ def job(inputs: Inputs, work: Work, ranges: Mapping[str, Range]) -> Job:
     study, surveyed = inputs.study, _surveyed(inputs, ranges)
     assert study.fit
     problem, draws = Problem(surveyed, study.fit.last_day), math.ceil(study.fit.draws / CHAINS)
-    holds_out = surveyed.observations.table["date"].max() > pd.Timestamp(
-        study.fit.last_day or pd.Timestamp.max
-    )
+    holds_out = problem.rows.dropna(subset="value")["held_out"].any()
     whole = Problem(surveyed, like=problem) if holds_out else None
 
     def task(number: int, progress: Progress) -> Arrays:
