@@ -70,7 +70,7 @@ class Step:
         It leaves out the variants that a step reads: the study's fit has an ensemble and a
         variant's has none, but their oysters are the same.
         """
-        earlier = [step.identity for name, step in self.after.items() if "/" not in name]
+        earlier = {name: step.identity for name, step in self.after.items() if "/" not in name}
         return _digest([self.stage.name, self.fingerprint, earlier])
 
     @property

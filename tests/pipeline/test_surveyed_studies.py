@@ -94,6 +94,11 @@ def test_plans_that_followed_a_fit_are_run_again_once_it_is_removed(study, tmp_p
         assert step.reasons() == reasons
 
 
+def test_a_variant_without_the_fit_has_plans_of_its_own(study, tmp_path):
+    graph = Graph(study.changed({"experiment.variants": {"unfitted": {"fit": None}}}), tmp_path)
+    assert "unfitted/population" in [step.name for step in graph.steps]
+
+
 def test_years_without_a_harvest_are_named():
     shares = xr.DataArray([[0.0], [0.2], [np.nan]], {"year": [2001, 2002, 2003], "reef": ["A"]})
     history = xr.Dataset({"harvest_share": shares})
