@@ -108,11 +108,11 @@ def by_nearest_release(
     day_of = np.array(calendar.day(dates.day_of_year - (dates.is_leap_year & (dates.month > 2))))
     apart = np.abs(np.arange(1, YEAR_DAYS + 1)[:, None] - day_of)
     apart = np.minimum(apart, YEAR_DAYS - apart)
-    daily = {
+    daily: dict[int, Floats] = {
         year: np.eye(len(dates))[np.where(year_of == year, apart, YEAR_DAYS).argmin(axis=1)]
         for year in np.unique(year_of).tolist()
     }
-    usual = np.mean(list(daily.values()), axis=0)
+    usual: Floats = np.mean(list(daily.values()), axis=0)
     mix = {
         (number, day): daily.get(year, usual)[before:day].mean(axis=0)
         for number, year in enumerate(years)
