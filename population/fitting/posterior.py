@@ -24,6 +24,7 @@ from spatfall.population.reef.model import ReefStart
 USUAL_STEPS = 25
 _CORRECTIONS = 6
 _NEAR_SDS = 0.15  # a draw is corrected until its next step would be as short as this, RMS
+_MOST_VARIANCE = 4  # times its estimate: few years leave a tail of draws that no reef has seen
 _FAR_WORSE = 10  # in the log of the marginal likelihood
 _OF_MODE = (
     "mode", "mode_sd", "mode_variances", "freedom", "log_evidence", "steps", "has_converged",
@@ -129,7 +130,7 @@ def _drawn(
     # Later surveys get a stream of their own, so that they cannot change the hindcast's numbers.
     (of_latest,) = random.spawn(1)
     variances = model.variances | {
-        name: model.variances[name] * degrees / random.chisquare(degrees)
+        name: model.variances[name] * min(degrees / random.chisquare(degrees), _MOST_VARIANCE)
         for name, degrees in freedom.items()
     }
     unknowns = _perturbed_mode(model, model.unknowns, random, tick)
