@@ -36,7 +36,7 @@ from spatfall.population.surveys.monitoring.reading import read_observations
 from spatfall.population.surveys.monitoring.settings import MonitoringSettings
 from validation import Figure
 
-TRIALS = 30
+TRIALS = 40
 FIRST_YEAR, AREA_M2 = 2001, 50_000
 _QUADRATS, _QUADRAT_M2, _PATCHINESS = 12, 1.0, 0.4
 _SURVEY_DAY = 288

@@ -133,7 +133,7 @@ def _drawn(
         name: model.variances[name] * min(degrees / random.chisquare(degrees), _MOST_VARIANCE)
         for name, degrees in freedom.items()
     }
-    unknowns = _perturbed_mode(model, model.unknowns, random, tick)
+    unknowns = _perturbed_mode(model, model.unknowns, variances, random, tick)
     later = range(layout.blocks, layout._replace(years=len(problem.years)).blocks)
     hindcast = problem.hindcast(
         np.concatenate([unknowns, problem.effects_prior.draw(later, variances, random)])
@@ -142,7 +142,7 @@ def _drawn(
     if latest_model:
         whole, effects = latest_model.problem, latest_model.unknowns[layout.shared :]
         start = np.concatenate([unknowns[: layout.shared], effects])
-        latest = _perturbed_mode(latest_model, start, of_latest, tick)
+        latest = _perturbed_mode(latest_model, start, variances, of_latest, tick)
         end = _end_of(whole.hindcast(latest), whole.layout.years)
     return end | {
         "shared": unknowns[: layout.shared],
@@ -156,11 +156,18 @@ def _drawn(
 
 
 def _perturbed_mode(
-    model: LinearModel, start: Floats, random: np.random.Generator, tick: Callable[[], None]
+    model: LinearModel,
+    start: Floats,
+    variances: dict[str, float],
+    random: np.random.Generator,
+    tick: Callable[[], None],
 ) -> Floats:
-    """Draw the unknowns, as the mode under a prior and observations that are perturbed."""
+    """Draw the unknowns, as the mode under a prior and observations that are perturbed.
+
+    The effects are perturbed by the draw's own `variances`, so that the doubt in those counts too.
+    """
     problem, layout, sd = model.problem, model.problem.layout, model.sd
-    effects = problem.effects_prior.draw(range(layout.blocks), model.variances, random)
+    effects = problem.effects_prior.draw(range(layout.blocks), variances, random)
     centre = np.concatenate([random.standard_normal(layout.shared), effects])
     found = problem.found + np.sqrt(model.noise) * random.standard_normal(len(model.noise))
 
