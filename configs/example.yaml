@@ -98,7 +98,5 @@ population:
       title: Rotation with shell planting
       rotation: *thirds
       harvest: *legal
-      actions:  # about 1,000 bushels of shell an acre, in the spring after each harvest
-        - {reefs: [1, 2, 3], years: 2, every_years: 3, plant_shell_kg_m2: 6}
-        - {reefs: [4, 5, 6, 7], years: 3, every_years: 3, plant_shell_kg_m2: 6}
-        - {reefs: [8, 9, 10], years: 4, every_years: 3, plant_shell_kg_m2: 6}
+      # About 1,000 bushels of shell an acre, every third spring.
+      actions: [{reefs: all, years: 1, every_years: 3, plant_shell_kg_m2: 6}]

@@ -30,6 +30,8 @@ class _AsTyped(GenerateJsonSchema):
 
     def function_before_schema(self, schema: Any) -> Any:
         long_form = super().function_before_schema(schema)
+        if schema["schema"]["type"] == "tuple":  # its last item may be left out
+            return long_form | {"minItems": 1}
         is_many = schema["schema"]["type"] in ("list", "dict")
         return {"anyOf": [long_form, _SCALAR]} if is_many else long_form
 

@@ -151,7 +151,7 @@ def test_bad_input_is_refused_by_check(run, change, matrix, message):
 
 def test_the_manuals_study_and_code_give_one_result(spatfall):
     page = (ROOT / "docs/oysters.md").read_text(encoding="utf-8")
-    (study, *_), (matrix,), (code,) = (
+    (study, *_), (matrix, *_), (code,) = (
         re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ("yaml", "csv", "python")
     )
     Path("study.yaml").write_text(study)

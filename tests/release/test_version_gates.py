@@ -9,12 +9,15 @@ from pathlib import Path
 
 import netCDF4
 import pytest
+import xarray as xr
 import yaml
 
 import spatfall
 from release import workload
 from release.workload import command
+from spatfall.core.errors import InputError
 from spatfall.core.versions import VERSIONS
+from spatfall.formats.output.netcdf import global_attributes, read_dataset, write_dataset
 from spatfall.population import read_connectivity
 from speed.portal_site import serving
 
@@ -42,7 +45,7 @@ NETCDF = {kind: f"out/creek/{name}" for kind, name in IN_A_RUN.items()} | {
     "surface-area sweep": "out/msy/bar-sweep.nc",
     "surface-area risk": "out/msy/bar-risk.nc",
 }
-TESTED_ONE_BY_ONE = {"manifest", "reefs geojson", "portal run inputs", "portal backup"}
+TESTED_ONE_BY_ONE = {"posterior", "manifest", "reefs geojson", "portal run inputs", "portal backup"}
 NEVER_READ_BACK = {
     "checkpoint",  # only the code that wrote it looks for it
     "surface-area run",
@@ -216,3 +219,10 @@ def test_a_saved_run_of_a_newer_format_is_refused_wherever_it_is_read():
         assert (answer["status"], "Upgrade" in answer["body"]["error"]) == (400, True)
         assert "Upgrade" in manager.get("/export/everything.xlsx").text
         assert manager.get("/quotas").status == 200
+
+
+def test_a_newer_posterior_is_refused():
+    write_dataset(xr.Dataset(attrs=global_attributes("posterior")), Path("posterior.nc"))
+    assert not read_dataset(Path("posterior.nc")).variables
+    with pytest.raises(InputError, match="Upgrade"):
+        read_dataset(Path(make_newer("posterior.nc")))
