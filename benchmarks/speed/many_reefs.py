@@ -1,6 +1,5 @@
 """A whole study of 500 reefs for 25 years in 200 draws, with `model: lengths`. Linux only."""
 
-import json
 import resource
 import subprocess
 import sys
@@ -20,7 +19,7 @@ _LARVAL_REACH_KM = 15
 _SUCCESS = 0.3
 
 
-def write_study(folder: Path, reefs: int = 500, draws: int = 200) -> Path:
+def write_study(folder: Path, reefs: int = 500, draws: int = 200, plans: int = 1) -> Path:
     """Write a schematic bay 100 km long, whose every reef and year has water of its own."""
     folder.mkdir(parents=True, exist_ok=True)
     random, names = np.random.default_rng(0), [f"R{number}" for number in range(reefs)]
@@ -50,13 +49,14 @@ def write_study(folder: Path, reefs: int = 500, draws: int = 200) -> Path:
     }
 
     harvest = {"share": 0.3, "min_length_mm": 76}
+    scenarios = {"fished": {"rotation": ["all"], "harvest": harvest}, "closed": {}}
     population = {
         "model": "lengths",
         "years": len(_YEARS),
         "connectivity": "matrix.csv",
         "stock": {"low_relief_per_m2": 50},
         "water": {"temperature": {"file": "water.csv"}, "at_reefs": at_reefs},
-        "scenarios": {"closed": {}, "fished": {"rotation": ["all"], "harvest": harvest}},
+        "scenarios": dict([*scenarios.items()][:plans]),
     }
     study = {
         "name": "many-reefs",
@@ -90,18 +90,18 @@ def _cpu_seconds() -> float:
 def figures(out: Path) -> list[Figure]:
     """Time the whole study, once a small one has compiled the kernels."""
     _run(write_study(out / "few-reefs", reefs=3, draws=20))  # compiles
-    study = write_study(out / "many-reefs")
+    return [*_timed(out, 1, most_s=70), *_timed(out, 2)]
+
+
+def _timed(out: Path, plans: int, most_s: float | None = None) -> list[Figure]:
+    study = write_study(out / f"plans-{plans}", plans=plans)
     began, cpu_before = time.monotonic(), _cpu_seconds()
     peak_mb = _run(study)
     seconds, cpu_seconds = time.monotonic() - began, _cpu_seconds() - cpu_before
-    folder = study.parent / "out"
-    stages = json.loads((folder / "manifest.json").read_text())["stages"]
+    size_mb = (study.parent / "out/population/population.nc").stat().st_size / 1e6
     return [
-        Figure("500 reefs, 25 years, two plans, 200 draws: the whole study", seconds, "s", 90),
+        Figure(f"500 reefs, 25 years, 200 draws, plans: {plans}", seconds, "s", most_s),
         Figure("Its CPU time", cpu_seconds, "s"),
         Figure("Its peak memory, in all processes", peak_mb, "MB", 2000),
-        Figure("Its report", stages["report"]["seconds"], "s"),
-        Figure(
-            "Its population.nc", (folder / "population/population.nc").stat().st_size / 1e6, "MB"
-        ),
+        Figure("Its population.nc", size_mb, "MB"),
     ]

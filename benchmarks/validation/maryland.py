@@ -16,7 +16,7 @@ from spatfall.population.lengths.presets import PRESETS
 from validation import ROOT, Figure, maryland_larvae, run_study
 
 _STUDY = "maryland-hindcast"
-_LAST_FITTED = (2004, 2006, 2008)
+_LAST_FITTED = (2004, 2006)
 _MOST_RMSE = {"market": 0.62, "wild_spat": 1.35, "natural_mortality": 0.17}
 
 

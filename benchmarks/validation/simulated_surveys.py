@@ -79,6 +79,7 @@ def estuary(
     settings = PopulationSettings(
         model="lengths",
         preset="literature",
+        lengths={"bad_year_ratio": 1},  # as the true years are drawn
         years=years,
         stock={"low_relief_per_m2": 100},
         scenarios={"as_managed": {}},

@@ -28,6 +28,7 @@ from spatfall.population.lengths.effects import (
     Effects,
     lingering,
     neighbour_correlation,
+    tempered,
 )
 from spatfall.population.lengths.presets import YEAR_SDS
 from spatfall.population.lengths.steady import (
@@ -125,7 +126,9 @@ class Problem:
         _, lasting, starting, yearly = self.layout.split(unknowns)
         inputs = inputs or self.inputs_at(unknowns)
         inputs = inputs._replace(transport=transport or inputs.transport)
-        yearly = lingering(yearly, inputs.settings.model_settings.deaths_persistence)
+        rates, fitted = inputs.settings.model_settings, self.layout.years
+        yearly = lingering(yearly, rates.deaths_persistence)
+        yearly[:, fitted:] = tempered(yearly[:, fitted:], rates.bad_year_ratio)
         years_before = np.maximum(self._trend_years - 1 - np.arange(yearly.shape[1]), 0)
         yearly[YEARLY_RATES.index("deaths")] -= (
             DEATHS_TREND.value(unknowns[0]) * years_before[:, None]

@@ -58,6 +58,12 @@ def lingering(shocks: Floats, persistence: float, before: Floats | None = None) 
     return effects
 
 
+def tempered(effects: Floats, bad_year_ratio: float) -> Floats:
+    """Shorten the upper tail of drawn effects on deaths, in effects by (rate, year, reef)."""
+    is_deaths = (np.array(YEARLY_RATES) == "deaths")[:, None, None]
+    return np.where(is_deaths & (effects > 0), bad_year_ratio * effects, effects)
+
+
 def draw_years(rates: LengthsSettings, neighbours: Floats, years: int, rng_key: int) -> Floats:
     """Draw independent years' effects, (rate, year, reef). Their median is 0.
 

@@ -13,6 +13,7 @@ from spatfall.population.lengths.effects import (
     draw_years,
     lingering,
     neighbour_factor,
+    tempered,
 )
 from spatfall.population.lengths.state import LengthsState
 from spatfall.population.lengths.steady import holding_its_own
@@ -61,7 +62,8 @@ class LengthsModel:
     def _draw_years(self, rng_key: int, deaths_before: Floats | None = None) -> Floats:
         rates, years = self.biology.rates, len(self.biology.water.salinity) // YEAR_DAYS
         shocks = draw_years(rates, self._neighbours, years, rng_key)
-        return lingering(shocks, rates.deaths_persistence, deaths_before)
+        effects = lingering(shocks, rates.deaths_persistence, deaths_before)
+        return tempered(effects, rates.bad_year_ratio)
 
     @cached_property
     def _neighbours(self) -> Floats:

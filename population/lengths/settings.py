@@ -124,6 +124,9 @@ class LengthsSettings(Section):
     deaths_persistence: float = Field(0.5, ge=0, lt=1)
     """The correlation of the effect on deaths from one year to the next. Chosen by forecasting
     Maryland's deaths within 1999 to 2010."""
+    bad_year_ratio: float = Field(0.75, gt=0, le=1)
+    """The factor on the effects that raise deaths, in years that are drawn and not fitted. The
+    worst twentieth of Maryland's fitted effects lie this far out, against a normal's."""
     neighbour_km: Positive = 30.0
     """The distance over which the neighbours' correlation falls by a factor e. Reefs without
     positions are all close neighbours. Assumed."""
