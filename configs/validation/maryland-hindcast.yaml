@@ -137,7 +137,13 @@ surveys:
   file: ${SPATFALL_DATA}/maryland/assessment_1999_2010.csv
   date: 11-01  # assumed: the dredge survey runs through October and November
 
-fit: {until: 2010, draws: 400}
+fit:
+  until: 2010
+  draws: 400
+  settings:
+    # A freshet is weaker at the bed than in the samples from the surface. At the usual rate, the
+    # Upper Bay would have lost 97% in 2004, when it lost 71%.
+    population.lengths.freshet_deaths_per_day: {times: [0.03, 1]}
 
 population:
   model: lengths

@@ -53,7 +53,8 @@ class Preset(NamedTuple):
 
 # The posterior's medians in configs/validation/maryland-hindcast.yaml, from the estimates of
 # Maryland's 2018 stock assessment for 1999 to 2010. They trade off, so they are kept as a set.
-# The cultch there was assumed, so half_cover_m2_m2 is left out.
+# They are fitted with freshet_deaths_per_day held, since that study's own rate is for water sampled
+# at the surface. The cultch there was assumed, so half_cover_m2_m2 is left out.
 _CHESAPEAKE = {
     "growth_per_year": 0.64,
     "growth_salinity": 2.4,

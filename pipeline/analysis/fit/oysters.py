@@ -79,7 +79,7 @@ def check(inputs: Inputs, ranges: Mapping[str, Range]) -> Estimate:
 
 def job(inputs: Inputs, work: Work, ranges: Mapping[str, Range]) -> Job:
     """Return a task for each chain, and the step that pools, scores and writes them."""
-    study, surveyed = inputs.study, _surveyed(inputs, ranges)
+    study, surveyed = inputs.study, surveyed_of(inputs, ranges)
     assert study.fit
     problem, draws = Problem(surveyed, study.fit.last_day), math.ceil(study.fit.draws / CHAINS)
     holds_out = problem.rows.dropna(subset="value")["held_out"].any()
@@ -101,7 +101,7 @@ def member_residuals(inputs: Inputs, posterior: Path, members: list[Inputs]) -> 
     """Return the standardised residuals of the surveys under each member's water and larvae."""
     assert inputs.study.fit
     ranges, last_day = inputs.study.fit.oyster_ranges, inputs.study.fit.last_day
-    problem, stored = Problem(_surveyed(inputs, ranges), last_day), read_dataset(posterior)
+    problem, stored = Problem(surveyed_of(inputs, ranges), last_day), read_dataset(posterior)
     variances = dict(
         zip(problem.expected_sds, stored["mode_variances"].values.tolist(), strict=True)
     )
@@ -126,7 +126,8 @@ def _input_notes(stated: StatedInputs) -> list[str]:
     return [*verdicts.harvest_notes(stated.history, before_last), *stated.observations.notes]
 
 
-def _surveyed(inputs: Inputs, ranges: Mapping[str, Range]) -> Surveyed:
+def surveyed_of(inputs: Inputs, ranges: Mapping[str, Range]) -> Surveyed:
+    """Gather all that the oysters' fit is given."""
     oysters = gather_inputs(inputs, with_starts=False)
     assert oysters.observations
     with under_key("population"):
@@ -168,7 +169,7 @@ def _write(
 ) -> Outcome:
     draws, convergence = pooled(chains), verdicts.convergence_warnings(problem, chains)
     written = tables.forecast_tables(problem, draws, seed)
-    skill = score(written["surveys"], _past_by_unit(problem))
+    skill = score(written["surveys"], past_by_unit(problem))
     written |= {
         "surveys": skill.surveys,
         "skill": skill.table,
@@ -196,7 +197,7 @@ def _write(
     return Outcome(findings, notes, figures=figures, warnings=warnings)
 
 
-def _past_by_unit(problem: Problem) -> xr.Dataset | None:
+def past_by_unit(problem: Problem) -> xr.Dataset | None:
     """Return each unit's share harvested, as its reefs' mean by area, and the spat planted."""
     if not (past := problem.inputs.past):
         return None
