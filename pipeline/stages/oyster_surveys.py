@@ -87,7 +87,7 @@ def from_surveys(
 
     unfitted = problem.Problem(problem.Surveyed(settings, inputs, observations))
     draws = posterior.unfitted_chain(unfitted, _UNFITTED_DRAWS, seed)
-    first_year = unfitted.years[0] + unfitted.layout.years
+    first_year = unfitted.year_after_surveys
     starts = tables.starts_dataset(unfitted, draws, first_year)
     # The model's other rates stay the study's own, which an analysis may vary.
     assumed = [key for key in starts["setting"].values.tolist() if key in unfitted.assumed]

@@ -5,7 +5,7 @@ maximise the marginal likelihood of that linear model, by the update of Fellner 
 (1991), with a weak prior.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -95,23 +95,20 @@ class LinearModel:
 
     def updated_variances(self) -> dict[str, float]:
         """Return variances under which the surveys are more likely."""
-        problem, residuals = self.problem, self.problem.found - self.predicted
-        step = self.step(residuals, self.unknowns)
-        scores = self._precision @ (self.unknowns + step)
-        squares, traces = Counter[str](), Counter[str]()
+        problem, (scores, left) = self.problem, self._at_mode()
+        squares, traces = defaultdict[str, float](float), defaultdict[str, float](float)
         for block in range(problem.layout.blocks):
             at = problem.layout.block(block)
             explained = self._root[:, at] @ self._precision[at, at]
             informed = self._precision[at, at] - explained.T @ explained
             for name, pattern in problem.effects_prior.patterns(block).items():
-                squares[name] += scores[at] @ pattern @ scores[at]
+                squares[name] += float(scores[at] @ pattern @ scores[at])
                 traces[name] += (informed * pattern).sum()
-        left = (residuals - self._slopes @ step) / self.noise
         leverage = ((self._weighted @ self._root.T) ** 2).sum(axis=1)
         for name in set(self._visit_names):
             at_visits = self._per_visit * (self._visit_names == name)
-            squares[name] = at_visits @ left**2
-            traces[name] = at_visits @ ((1 - leverage) / self.noise)
+            squares[name] = float(at_visits @ left**2)
+            traces[name] = float(at_visits @ ((1 - leverage) / self.noise))
 
         variances, expected = dict(self.variances), problem.expected_sds
         for name in self._estimated_variances:
@@ -127,10 +124,7 @@ class LinearModel:
         which allows for one variance standing in for another.
         """
         problem, names = self.problem, self._estimated_variances
-        residuals = problem.found - self.predicted
-        step = self.step(residuals, self.unknowns)
-        scores = self._precision @ (self.unknowns + step)
-        left = (residuals - self._slopes @ step) / self.noise
+        scores, left = self._at_mode()
         # The part of the residuals that each variance accounts for.
         parts = {name: self._per_visit * (self._visit_names == name) * left for name in names}
         for block in range(problem.layout.blocks):
@@ -145,6 +139,13 @@ class LinearModel:
             scaled.T @ scaled - explained.T @ explained + PRIOR_WEIGHT * np.eye(len(names))
         )
         return dict(zip(names, 1 / np.diag(np.linalg.inv(information)), strict=True))
+
+    def _at_mode(self) -> tuple[Floats, Floats]:
+        """Return the unknowns and the residuals at the linear mode, each times its precision."""
+        residuals = self.problem.found - self.predicted
+        step = self.step(residuals, self.unknowns)
+        scores = self._precision @ (self.unknowns + step)
+        return scores, (residuals - self._slopes @ step) / self.noise
 
     @property
     def _estimated_variances(self) -> list[str]:

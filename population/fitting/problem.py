@@ -92,6 +92,11 @@ class Problem:
         self._trend_years: int = like._trend_years if like else self.layout.years
 
     @property
+    def year_after_surveys(self) -> int:
+        """The year after the last survey that it knows, in which plans would start."""
+        return self.years[0] + self.layout.years
+
+    @property
     def expected_sds(self) -> dict[str, float]:
         """The standard deviations of the effects and of the visits' errors, before the fit."""
         rates, surveyed = self.inputs.settings.model_settings, self.rows.dropna(subset="value")

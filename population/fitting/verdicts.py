@@ -81,7 +81,7 @@ def determined_finding(settings: pd.DataFrame) -> str:
 def notes(problem: Problem, whole: Problem) -> list[str]:
     """Return the notes on what a fit held fixed, and on where it leaves the plans."""
     settings = problem.surveyed.settings
-    first_year = whole.years[0] + whole.layout.years
+    first_year = whole.year_after_surveys
     written = [
         f"The fit's priors are centred on the {settings.preset} preset. Plans start in "
         f"{first_year}, after the last survey, each replicate from a draw of the posterior."

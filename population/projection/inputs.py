@@ -61,6 +61,8 @@ class ProjectionInputs(NamedTuple):
     past: PastActions | None
     starts: Starts | None
     """The states that the surveys leave, if replicates start from those and not from `stock`."""
+    dermo_deaths_per_day: Floats | None
+    """The mortality rate that `population.dermo` adds, (day, reef), if it is in use."""
     notes: list[str]
 
     @property
@@ -75,14 +77,6 @@ class ProjectionInputs(NamedTuple):
         return values_by_reef(
             self.settings.shell.cultch_kg_m2, self.reef_names, "shell.cultch_kg_m2"
         )
-
-    @property
-    def dermo_deaths_per_day(self) -> Floats | None:
-        """The mortality rate that `population.dermo` adds, (day, reef), if it is in use."""
-        dermo, water = self.settings.dermo, self.water
-        if not dermo or "dermo" in MODELS[self.settings.model].replaces:
-            return None
-        return dermo_deaths_per_day(dermo, water["salinity"], water["temperature"])
 
     def with_values(self, values: Mapping[str, Any]) -> "ProjectionInputs":
         """Set the model up anew with other rates, by their dotted keys under `population`."""
@@ -142,10 +136,13 @@ def projection_inputs(
     if releases is not None and declaration.follows_surveys:
         releases = checked_probability(releases, names)
         transport = by_nearest_release(releases, years, [*model.settling_days], calendar)
+    dermo = None
+    if settings.dermo and "dermo" not in declaration.replaces:
+        dermo = dermo_deaths_per_day(settings.dermo, daily["salinity"], daily["temperature"])
     notes += [*model.notes, *_reef_notes(settings, bool(starts)), *unused]
     return ProjectionInputs(
         settings, names, areas.values, places_m, first_year, years, daily, model, shares,
-        transport, past, starts, notes,
+        transport, past, starts, dermo, notes,
     )  # fmt: skip
 
 

@@ -180,7 +180,7 @@ def _write(
     for name, table in written.items():
         if len(table.columns):
             write_table(folder / f"{name}.csv", table)
-    starts = tables.starts_dataset(problem, draws, whole.years[0] + whole.layout.years)
+    starts = tables.starts_dataset(problem, draws, whole.year_after_surveys)
     starts["mode"] = ("unknown", draws["mode"], {"long_name": "the unknowns at the mode"})
     starts["mode_variances"] = ("sd", draws["mode_variances"], {"long_name": "their variances"})
     write_dataset(starts.assign_attrs(global_attributes("posterior")), folder / "posterior.nc")
