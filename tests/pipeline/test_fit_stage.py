@@ -15,19 +15,8 @@ from spatfall.pipeline.analysis.ranges import uncertainty_ranges
 from spatfall.pipeline.engine.graph import Graph
 from spatfall.pipeline.runner import Runner
 from spatfall.pipeline.stages.work import Estimate, Job, Outcome
-from spatfall.pipeline.study.file import StudyFile
+from surveyed_reef import surveyed_study
 
-STUDY = """\
-name: surveyed
-surveys: {file: surveys.csv}
-fit: {}
-population:
-  model: lengths
-  reef_areas_m2: {A: 10000}
-  connectivity: matrix.csv
-  water: {salinity: 15, temperature: 20}
-  scenarios: {closed: {}}
-"""
 SURVEYS = """\
 reef,date,quadrat,gear_m2,spat,seed,market
 A,2001-10-14,1,1,40,50,20
@@ -39,11 +28,7 @@ HALF_LIFE, DRILLS = "population.shell.half_life_years", "population.lengths.dril
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("surveyed")
-    (folder / "matrix.csv").write_text("source,destination,probability\nA,A,0.3\n")
-    (folder / "surveys.csv").write_text(SURVEYS)
-    (folder / "study.yaml").write_text(STUDY)
-    return StudyFile(folder / "study.yaml").study
+    return surveyed_study(tmp_path_factory.mktemp("surveyed"), SURVEYS)
 
 
 def test_the_plans_follow_the_fit_and_a_change_to_them_does_not_redo_it(study, tmp_path):

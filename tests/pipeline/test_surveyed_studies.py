@@ -10,24 +10,13 @@ from spatfall.pipeline.engine.graph import Graph
 from spatfall.pipeline.runner import Runner
 from spatfall.pipeline.stages.oyster_inputs import gather_inputs, stated_inputs
 from spatfall.pipeline.stages.oyster_surveys import relief_warnings
-from spatfall.pipeline.study.file import StudyFile
 from spatfall.population.fitting import verdicts
 from spatfall.population.fitting.problem import Problem, Surveyed
 from spatfall.population.projection.management import without_reefs
 from spatfall.population.projection.summary import median_shell_verdicts, plan_summary
 from spatfall.population.reef.years import borrowed_larvae_note
+from surveyed_reef import surveyed_study
 
-STUDY = """\
-name: surveyed
-surveys: {file: surveys.csv}
-fit: {}
-population:
-  model: lengths
-  reef_areas_m2: {A: 10000}
-  connectivity: matrix.csv
-  water: {salinity: 15, temperature: 20}
-  scenarios: {closed: {}}
-"""
 SURVEYS = """\
 reef,date,quadrat,gear_m2,spat,seed,market
 A,2001-10-14,1,1,40,50,20
@@ -38,10 +27,7 @@ A,2003-10-14,1,1,35,40,22
 
 @pytest.fixture
 def study(tmp_path):
-    (tmp_path / "matrix.csv").write_text("source,destination,probability\nA,A,0.3\n")
-    (tmp_path / "surveys.csv").write_text(SURVEYS)
-    (tmp_path / "study.yaml").write_text(STUDY)
-    return StudyFile(tmp_path / "study.yaml").study
+    return surveyed_study(tmp_path, SURVEYS)
 
 
 def problem_of(study, folder):
